@@ -1,0 +1,1 @@
+"""A real-time composer of Renaissance counterpoint."""

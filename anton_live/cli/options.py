@@ -1,0 +1,51 @@
+"""The musical flags that the commands share."""
+
+import argparse
+
+from anton_live.choices import PARSERS, Choices
+from anton_live.music.modes import MODES
+from anton_live.music.score import STYLES
+from anton_live.solver.rulebook import RULEBOOKS, TEXTURES
+
+
+def add_musical_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("music").add_argument
+    add("--config", metavar="FILE|NAME", help="a TOML file or a shipped set-up; flags override it")
+    add("--rules", metavar="|".join(RULEBOOKS), help="the rulebook")
+    add("--style", metavar="|".join(STYLES), help="how many voices")
+    add("--mode", metavar="MODE", help=", ".join(MODES))
+    add("--key", "--fundamental", metavar="NOTE", help="the final, such as D, Bb or F#3")
+    add("--meter", "--time-signature", metavar="N/D", help="the time signature")
+    add("--tempo", metavar="N", help="quarter notes a minute")
+    add("--seed", metavar="N", help="the same seed gives the same notes")
+    add("--bars", "--measures", metavar="N", help="the length in bars")
+    add("--notes", "--time", metavar="N", help="notes in a piece, phrase or cantus firmus")
+    add("--rhythm", action=argparse.BooleanOptionalAction, help="Farey rhythm (anton)")
+    add("--species", metavar="1-5", help="the species (fux)")
+    add("--cantus", metavar="VOICE", help="the cantus firmus's voice, from 1 at the top (fux)")
+    add("--texture", metavar="|".join(TEXTURES), help="keep to one texture (palestrina)")
+    add("--mensurations", metavar="3x2,2x2,...", help="one for each voice (palestrina)")
+    add("--density", metavar="0-1", help="from calm to busy")
+    add("--subject", metavar="NOTES", help='a theme to build on, such as "D4 A4 G4 F4"')
+    add("--allow", action="append", metavar="ID", help="switch a rule off; repeatable")
+    add(
+        "--rule-file",
+        action="append",
+        dest="rule_files",
+        metavar="FILE.lp",
+        help="add rules of your own; repeatable",
+    )
+
+
+def flag_choices(arguments: argparse.Namespace) -> Choices:
+    return Choices.parse({name: getattr(arguments, name) for name in PARSERS}, prefix="--")
+
+
+def musical_choices(arguments: argparse.Namespace) -> Choices:
+    """The flags, over the config's music."""
+    flags = flag_choices(arguments)
+    if arguments.config is None:
+        return flags
+    from anton_live.config.load import load_config
+
+    return flags.over(load_config(arguments.config).music)

@@ -1,0 +1,1 @@
+"""What the next phrase should be: cadence, texture, subject and density."""

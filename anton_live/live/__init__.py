@@ -1,0 +1,1 @@
+"""The conductor, its timeline, clocks, commands and state."""

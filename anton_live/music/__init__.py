@@ -1,0 +1,1 @@
+"""Musical values: immutable, exact and free of I/O."""

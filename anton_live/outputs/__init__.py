@@ -1,0 +1,1 @@
+"""Where the music goes: MIDI, the synth and recordings."""

@@ -1,0 +1,1 @@
+"""The rulebooks and the clingo controls that solve them."""

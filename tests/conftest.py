@@ -1,0 +1,41 @@
+"""Leaves out, by name, the tests whose corpora or programs are missing. CI leaves out none."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+def missing_programs(item):
+    needed = [program for mark in item.iter_markers("needs") for program in mark.args]
+    return [program for program in needed if not shutil.which(program)]
+
+
+def pytest_collection_modifyitems(config, items):
+    if not os.environ.get("ANTON_CORPORA"):
+        outside = [item for item in items if item.get_closest_marker("corpora")]
+        config.hook.pytest_deselected(items=outside)
+        items[:] = [item for item in items if not item.get_closest_marker("corpora")]
+
+
+def pytest_runtest_setup(item):
+    if missing := missing_programs(item):
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"{item.nodeid} needs {', '.join(missing)}")
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    return Path(os.environ["ANTON_CORPORA"]).resolve()
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """No test reads or writes the developer's own state."""
+    for variable in ("XDG_STATE_HOME", "XDG_CONFIG_HOME"):
+        monkeypatch.setenv(variable, str(tmp_path_factory.mktemp("home")))
