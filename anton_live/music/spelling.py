@@ -76,6 +76,12 @@ def signature_alterations(signature: int) -> dict[str, int]:
     return {_FIFTHS[place % 7]: place // 7 for place in places}
 
 
+def signature_final(signature: int, mode: str) -> Spelling:
+    """The final that a signature gives a mode, in the octave of middle C."""
+    alteration, index = divmod(signature + _WHITE_FINALS[mode] + 1, 7)
+    return Spelling(_FIFTHS[index], alteration, 4)
+
+
 def _lowest_name(mode: str) -> int:
     """The flattest of the twelve names where there is no signature."""
     # They run from E flat to G sharp, but on A and E a D sharp is of more use than an E flat.

@@ -1,0 +1,88 @@
+"""Writes a type 1 MIDI file: a conductor track, then a track for each voice."""
+
+import io
+from fractions import Fraction
+from math import lcm
+from typing import Any
+
+from mido import Message, MetaMessage, MidiFile, MidiTrack, bpm2tempo
+
+from anton_live.errors import InputError
+from anton_live.formats.header import header_text
+from anton_live.formats.notation.bars import meter_changes
+from anton_live.formats.options import USUAL_VELOCITY, Keys, Options, plain_text, tempo_map
+from anton_live.music.score import Score, Voice
+from anton_live.music.spelling import key_signature, signature_final
+
+_USUAL_TICKS, _FINEST_TICKS, _MOST_TICKS = 480, 30240, 32767
+_LONGEST_WAIT = 2**28 - 1
+_CHURCH_ORGAN = 19
+_CHANNELS = tuple(channel for channel in range(16) if channel != 9)
+"""General MIDI keeps channel 10 for drums."""
+
+Timed = list[tuple[int, Any]]
+
+
+def to_midi(score: Score, options: Options) -> bytes:
+    ticks = _ticks_per_quarter(score)
+    file = MidiFile(type=1, ticks_per_beat=ticks, charset="utf-8")
+    file.tracks.append(_track(_conductor(score, ticks)))
+    file.tracks += [_track(_voice(notes, n, ticks)) for n, notes in enumerate(score.voices)]
+    written = io.BytesIO()
+    file.save(file=written)
+    return written.getvalue()
+
+
+def _ticks_per_quarter(score: Score) -> int:
+    """Fine enough to hold every time exactly, where the format allows it."""
+    denominators = {time.denominator for v in score.voices for note in v for time in note[1:3]}
+    choices = (lcm(_USUAL_TICKS, *denominators), lcm(*denominators))
+    return next((ticks for ticks in choices if ticks <= _MOST_TICKS), _FINEST_TICKS)
+
+
+def _conductor(score: Score, ticks: int) -> Timed:
+    events = [(Fraction(0), MetaMessage("text", text=header_text(score)))]
+    if title := plain_text(score.title or ""):
+        events.insert(0, (Fraction(0), MetaMessage("track_name", name=title)))
+    for start, (upper, lower) in meter_changes(score):
+        events.append((start, MetaMessage("time_signature", numerator=upper, denominator=lower)))
+    keys, shown = Keys(score), None
+    for start in (Fraction(0), *(head.start for head in score.phrases)):
+        key = keys.at(start)
+        # MIDI knows two modes, so any other goes by the major key with its signature.
+        minor = key.mode == "minor"
+        name = (
+            signature_final(key_signature(*key), "minor" if minor else "major").name + "m" * minor
+        )
+        if name != shown:
+            events.append((start, MetaMessage("key_signature", key=(shown := name))))
+    for start, tempo in tempo_map(score):
+        events.append((start, MetaMessage("set_tempo", tempo=bpm2tempo(tempo))))
+    return sorted(((round(at * ticks), event) for at, event in events), key=lambda pair: pair[0])
+
+
+def _voice(notes: Voice, index: int, ticks: int) -> Timed:
+    channel = _CHANNELS[index % len(_CHANNELS)]
+    events = [
+        (0, MetaMessage("track_name", name=f"Voice {index + 1}")),
+        (0, Message("program_change", channel=channel, program=_CHURCH_ORGAN)),
+    ]
+    for note in notes:
+        start = max(round(note.start * ticks), events[-1][0])
+        end = max(round(note.end * ticks), start + 1)
+        velocity = note.velocity or USUAL_VELOCITY
+        events.append(
+            (start, Message("note_on", channel=channel, note=note.pitch, velocity=velocity))
+        )
+        events.append((end, Message("note_off", channel=channel, note=note.pitch)))
+    return events
+
+
+def _track(events: Timed) -> Any:
+    track, now = MidiTrack(), 0
+    for tick, event in events:
+        if tick - now > _LONGEST_WAIT:
+            raise InputError("a note or a silence is too long for a MIDI file")
+        event.time, now = tick - now, tick
+        track.append(event)
+    return track

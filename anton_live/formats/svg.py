@@ -1,0 +1,62 @@
+"""Engraves a whole score as one SVG image on white, with Verovio."""
+
+import re
+import threading
+from importlib.resources import files
+from typing import Any
+from xml.etree.ElementTree import tostring
+
+from anton_live.errors import InputError, SetupError
+from anton_live.formats.musicxml_write import score_element
+from anton_live.formats.options import Options
+from anton_live.music.score import Score
+
+_ONE_AT_A_TIME = threading.Lock()
+"""Verovio keeps some of its state for the whole process."""
+_SIZE = re.compile(r'<svg width="(\d+)px" height="(\d+)px"')
+_PAGE = {
+    "pageWidth": 2600,
+    "pageHeight": 60000,
+    "adjustPageHeight": True,
+    "scale": 45,
+    "spacingSystem": 12,
+    "footer": "none",
+    "xmlIdSeed": 1,
+}
+
+
+def to_svg(score: Score, options: Options) -> str:
+    music = tostring(score_element(score, options), encoding="unicode")
+    with _ONE_AT_A_TIME:
+        toolkit = _toolkit()
+        toolkit.setOptions(_PAGE | {"header": "auto" if score.title else "none"})
+        if not toolkit.loadData(music):
+            raise InputError("this score cannot be engraved")
+        pages = [toolkit.renderToSVG(n + 1) for n in range(toolkit.getPageCount())]
+    return _stacked(pages)
+
+
+def _toolkit() -> Any:
+    try:
+        import verovio
+    except ImportError as error:
+        raise SetupError(f"SVG needs the verovio package, which did not load: {error}") from None
+    verovio.enableLog(verovio.LOG_OFF)
+    toolkit = verovio.toolkit(False)
+    # The default path to the fonts is known only to the thread that imported Verovio.
+    toolkit.setResourcePath(str(files("verovio") / "data"))
+    return toolkit
+
+
+def _stacked(pages: list[str]) -> str:
+    """Verovio's tallest page holds about a hundred bars, so a long piece takes several."""
+    width, height, placed = 0, 0, []
+    for page in pages:
+        page_width, page_height = map(int, _SIZE.findall(page)[0])
+        placed.append(page.replace("<svg ", f'<svg y="{height}" ', 1))
+        width, height = max(width, page_width), height + page_height
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}"'
+        f' viewBox="0 0 {width} {height}">\n'
+        f'<rect width="{width}" height="{height}" fill="white"/>\n{"".join(placed)}</svg>\n'
+    )
