@@ -1,0 +1,120 @@
+"""Turns a reader's draft into a score: the user's word first, then the file's, then a guess."""
+
+from dataclasses import replace
+
+from anton_live.errors import InputError
+from anton_live.formats import limits
+from anton_live.formats.draft import Draft, Hints, usual_meter
+from anton_live.formats.tonality import (
+    likely_tonality,
+    outer_basses,
+    place_final,
+    signature_final,
+)
+from anton_live.music.modes import final_of
+from anton_live.music.pitch import pitch_class, split_name
+from anton_live.music.score import Score, Voices
+from anton_live.music.spelling import key_name, note_name
+
+
+def note_against_note(score: Score) -> bool:
+    """Whether all voices strike together. Blanks count as notes."""
+    onsets = [{note.start for note in voice} for voice in score.voices]
+    for blank in score.blanks:
+        if not blank.one_note:
+            return False
+        onsets[blank.voice].add(blank.start)
+    sung = [starts for starts in onsets if starts]
+    return all(starts == sung[0] for starts in sung)
+
+
+def settle(draft: Draft, hints: Hints) -> Score:
+    score = Score(
+        voices=draft.voices,
+        mode="major",
+        final=60,
+        meter=hints.meter or draft.meter or usual_meter(hints.rules or draft.rules),
+        tempo=draft.tempo,
+        rules=draft.rules,
+        seed=draft.seed,
+        title=draft.title,
+        blanks=draft.blanks,
+        tempo_changes=draft.tempo_changes,
+        details=draft.details,
+    )
+    check_size(score)
+    rules = hints.rules or draft.rules
+    ficta = rules != "anton" if rules else not note_against_note(score)
+    mode, final = _tonality(draft, hints, ficta)
+    key = _key(draft, hints, mode, final)
+    told = hints.key or draft.key
+    placed = draft.final == final or (told and split_name(told)[1] is not None)
+    if not (placed and (hints.mode or draft.mode)):
+        draft.assumed.append(
+            f"assuming {key_name(mode, final, key)} {mode} with the final "
+            f"{note_name(final, mode, final, key)} (--mode and --key override)"
+        )
+    return replace(score, mode=mode, final=final, key=key)
+
+
+def check_size(score: Score) -> None:
+    if not any(score.voices) and not score.blanks:
+        raise InputError("there are no notes")
+    limits.check_voices(len(score.voices))
+    limits.check_notes(sum(map(len, score.voices)) + len(score.blanks))
+    limits.check_time(score.length)
+
+
+def overridden(score: Score, hints: Hints) -> Score:
+    """A score that states everything, with the user's word in place of its own."""
+    changes: dict[str, object] = {}
+    if hints.mode:
+        changes["mode"] = hints.mode
+    if hints.key:
+        changes["final"] = _final(score.voices, score.mode, hints.key, score.final)
+        score = replace(score, key=split_name(hints.key)[0])
+    if hints.meter:
+        changes["meter"] = hints.meter
+    heads = tuple(replace(head, **changes) for head in score.phrases)  # type: ignore[arg-type]
+    return replace(score, phrases=heads, **changes)  # type: ignore[arg-type]
+
+
+def _final(voices: Voices, mode: str, key: str, stated: int | None) -> int:
+    if split_name(key)[1] is not None:
+        return final_of(mode, key)
+    if stated is not None and stated % 12 == pitch_class(key):
+        return stated
+    return place_final(voices, mode, pitch_class(key)) if any(voices) else final_of(mode, key)
+
+
+def _tonality(draft: Draft, hints: Hints, ficta: bool) -> tuple[str, int]:
+    key, mode = hints.key or draft.key, hints.mode or draft.mode
+    final = pitch_class(key) if key else None if draft.final is None else draft.final % 12
+    if draft.signature is not None and draft.signature_mode:
+        signed = signature_final(draft.signature, draft.signature_mode)
+        agrees = mode in (None, draft.signature_mode) and final in (None, signed)
+        if agrees and _believable(draft, signed):
+            mode, final = draft.signature_mode, signed
+    if mode is None or final is None:
+        mode, final = likely_tonality(draft.voices, mode, final, draft.signature, ficta)
+    if hints.key or (key and draft.final is None):
+        return mode, _final(draft.voices, mode, str(key), draft.final)
+    return mode, place_final(draft.voices, mode, final) if draft.final is None else draft.final
+
+
+def _believable(draft: Draft, final: int) -> bool:
+    """Many programs know only major and minor, and call Dorian on D `C major`."""
+    if draft.signature_mode not in ("major", "minor") or not any(draft.voices):
+        return True
+    first, last = (pitch % 12 for pitch in outer_basses(draft.voices))
+    if final in (first, last):
+        return True
+    return first != last and (draft.signature, draft.signature_mode) != (0, "major")
+
+
+def _key(draft: Draft, hints: Hints, mode: str, final: int) -> str | None:
+    """The final's name, where it is not the usual one."""
+    told = hints.key or draft.key
+    spelled = (n.spelling for voice in draft.voices for n in voice if n.pitch % 12 == final % 12)
+    name = split_name(told)[0] if told else next(spelled, None)
+    return name if name != key_name(mode, final) else None
