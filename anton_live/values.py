@@ -1,5 +1,6 @@
 """Parsers for single values, given as text or as Python values. Errors say what is allowed."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from typing import Any
@@ -82,3 +83,17 @@ def parse_table(given: Any, parsers: Mapping[str, Parser], prefix: str = "") -> 
         except InputError as error:
             raise InputError(f"{prefix}{key}: {error}") from None
     return parsed
+
+
+def matching(pattern: str, description: str) -> Callable[[Any], str]:
+    def parse(value: Any) -> str:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value):
+            raise InputError(f"{shown(value)} is not {description}")
+        return value
+
+    return parse
+
+
+def listed(parse: Parser) -> Callable[[Any], tuple[Any, ...]]:
+    """A single value counts as a list of one."""
+    return lambda value: tuple(map(parse, value if isinstance(value, list | tuple) else [value]))

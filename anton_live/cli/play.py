@@ -1,0 +1,85 @@
+"""`anton play`: perform until stopped, or for a number of bars."""
+
+import argparse
+import asyncio
+import signal
+import sys
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from anton_live.choices import PARSERS
+from anton_live.cli.options import add_musical_options
+from anton_live.controls.printer import Printer
+from anton_live.controls.registry import plugins
+from anton_live.live.performance import Performance
+
+_FADE_SECONDS = 1.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_musical_options(parser)
+    add = parser.add_argument_group("performance").add_argument
+    add("--midi-out", metavar="PATTERN", help="a MIDI port by part of its name, or `virtual`")
+    add("--synth", metavar="PATCH|off", help="a shipped patch or a patch file")
+    add("--volume", metavar="0-1", help="the volume to start at")
+    add("--record", action="append", metavar="FILE", help=".mid, .wav or .json; repeatable")
+    add("--offline", action="store_true", help="without waiting, to the recordings only")
+    add("--cue", action="append", metavar='"BAR:COMMAND [VALUE]"', help="repeatable")
+    add("--replay", metavar="FILE.json", help="perform a recording again from its commands")
+    add("--name", help="what remote controls call this performance")
+    add("--unattended", action="store_true", default=None, help="wait for ports and devices")
+    for plugin in plugins():
+        plugin.add_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    names = (*PARSERS, "midi_out", "synth", "volume", "record", "name", "unattended")
+    options: dict[str, Any] = {name: getattr(arguments, name) for name in names}
+    for plugin in plugins():
+        options.update(plugin.overrides(arguments))
+    performance = Performance(
+        arguments.config,
+        offline=arguments.offline,
+        replay=arguments.replay,
+        cues=arguments.cue,
+        **options,
+    )
+    asyncio.run(_perform(performance))
+    return 0
+
+
+async def _perform(performance: Performance) -> None:
+    with Printer() as printer, ExitStack() as stack:
+        if sys.stderr.isatty() and not performance.offline:
+            from anton_live.controls.terminal import terminal
+
+            stack.enter_context(terminal(performance, printer))
+        else:
+            from anton_live.controls.plain_log import log_plainly
+
+            log_plainly(performance, printer)
+        _handle_signals(performance)
+        await performance.run()
+
+
+def _handle_signals(performance: Performance) -> None:
+    fading = False
+
+    def fade_out() -> None:
+        nonlocal fading
+        if fading or performance.offline or not performance.state["playing"]:
+            performance.end()
+        else:
+            fading = True
+            performance.fade(0, _FADE_SECONDS)
+            loop.call_later(_FADE_SECONDS, performance.end)
+
+    def hang_up() -> None:
+        """From a closed terminal it means the end; to a service it means reload."""
+        performance.end() if had_terminal and not sys.stderr.isatty() else performance.reload()
+
+    loop, had_terminal = asyncio.get_running_loop(), sys.stderr.isatty()
+    with suppress(NotImplementedError):  # On Windows, Ctrl-C cancels the performance instead.
+        loop.add_signal_handler(signal.SIGINT, performance.end)
+        loop.add_signal_handler(signal.SIGTERM, fade_out)
+        loop.add_signal_handler(signal.SIGHUP, hang_up)

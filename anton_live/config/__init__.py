@@ -1,0 +1,1 @@
+"""TOML set-ups: what they hold, and how they are read."""

@@ -1,0 +1,38 @@
+"""A checked set-up: a config file with the flags laid over it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from anton_live.choices import Choices
+from anton_live.live.commands import Command, CommandTable
+from anton_live.live.cues import Cue
+from anton_live.outputs.settings import MidiSettings, SynthSettings
+
+Table = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Config:
+    music: Choices
+    commands: CommandTable
+    name: str = "anton"
+    volume: float = 1.0
+    midi_out: MidiSettings | None = None
+    synth: SynthSettings = field(default_factory=SynthSettings)
+    synth_on: bool | None = None
+    """None sounds the synth unless there is a MIDI output, and if there is a device."""
+    patches: Mapping[str, str] = field(default_factory=dict)
+    """What the synth loads for each name that the `patch` command takes."""
+    patch: str = "organ"
+    record: tuple[Path, ...] = ()
+    cues: tuple[Cue, ...] = ()
+    """With each preset followed by its commands."""
+    presets: Mapping[str, tuple[Command, ...]] = field(default_factory=dict)
+    unattended: bool = False
+    """Waits for missing ports and devices, where otherwise they are errors."""
+    sections: Table = field(default_factory=dict)
+    """The controls' settings, by the name of their table."""
+    path: Path | None = None
+    overrides: Table = field(default_factory=dict)

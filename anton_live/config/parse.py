@@ -1,0 +1,212 @@
+"""Checks a config's tables, and lays the flags over them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from anton_live import values
+from anton_live.choices import PARSERS, Choices
+from anton_live.config.model import Config, Table
+from anton_live.controls.registry import section_parsers
+from anton_live.errors import InputError
+from anton_live.live.commands import Command, CommandTable
+from anton_live.live.cues import Cue, parse_cue
+from anton_live.outputs.patch_names import find_patch, shipped_patches
+from anton_live.outputs.settings import MIDI_BACKENDS, SYNTH_BACKENDS, MidiSettings, SynthSettings
+
+VERSION = 1
+RECORDING_SUFFIXES = (".mid", ".midi", ".wav", ".json")
+_OFF = "off"
+_name = values.matching(r"[A-Za-z0-9_-]{1,64}", "a name of 1 to 64 letters, digits, _ and -")
+_latency = values.number(-1000, 1000)
+_MIDI_OUT = {
+    "port": values.text,
+    "channels": values.listed(values.integer(1, 16)),
+    "programs": values.listed(values.integer(1, 128)),
+    "latency_ms": _latency,
+    "backend": values.one_of(MIDI_BACKENDS),
+}
+
+
+def parse_config(table: Table, path: Path | None, overrides: Table) -> Config:
+    folder = path.parent if path else Path()
+    prefix = f"{path}: " if path else ""
+    own = _parse_plain(table, prefix, folder)
+    flags = _parse_plain(overrides, "--", Path())
+    given = _overlaid(own, flags)
+
+    synth = dict(given.get("synth", {}))
+    patches, patch = _patches(synth)
+    synth_on = None if "patch" not in synth else synth["patch"] != _OFF
+    if "patch" not in flags.get("synth", {}) and "midi_out" not in given and synth_on:
+        synth_on = None  # A mood that names a patch still falls back where there is no device.
+    synth.pop("extra_patches", None)
+
+    commands = CommandTable(patches, given.get("presets", {}))
+    presets = {
+        name: _preset(settings, commands, f"{prefix}presets.{name}.")
+        for name, settings in given.get("presets", {}).items()
+    }
+    cues = [
+        *_cues(own.get("cues", ()), commands, presets, f"{prefix}cues: "),
+        *_cues(flags.get("cues", ()), commands, presets, "--cue: "),
+    ]
+    return Config(
+        music=Choices(**{name: given[name] for name in PARSERS if name in given}),
+        commands=commands,
+        midi_out=_midi_out(given.get("midi_out"), prefix),
+        synth=SynthSettings(**{**_in_seconds(synth), "patch": patches[patch]}),
+        synth_on=synth_on,
+        patches=patches,
+        patch=patch,
+        cues=tuple(sorted(cues, key=lambda cue: cue.bar)),
+        presets=presets,
+        sections=_sections(table, overrides, prefix, folder, commands),
+        path=path,
+        overrides=overrides,
+        **{key: given[key] for key in ("name", "volume", "record", "unattended") if key in given},
+    )
+
+
+def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
+    """All that can be checked without knowing the rest."""
+
+    def located(value: Any) -> Path:
+        return (
+            folder / (value if isinstance(value, Path) else Path(values.text(value))).expanduser()
+        )
+
+    def patch(value: Any) -> str:
+        name = str(value) if isinstance(value, Path) else values.text(value)
+        if name.lower() in (_OFF, *shipped_patches()):
+            return name.lower()
+        return str(find_patch(str(located(name))))
+
+    def recording(value: Any) -> Path:
+        if (path := located(value)).suffix.lower() not in RECORDING_SUFFIXES:
+            raise InputError(f"{path} must end in .mid, .wav or .json")
+        return path
+
+    synth = {
+        "patch": patch,
+        "extra_patches": values.listed(patch),
+        "reverb": values.number(0, 1),
+        "latency_ms": _latency,
+        "device": values.text,
+        "backend": values.one_of(SYNTH_BACKENDS),
+    }
+    parsers: dict[str, values.Parser] = {
+        "version": _version,
+        **PARSERS,
+        "rule_files": lambda files: PARSERS["rule_files"](values.listed(located)(files)),
+        "name": _daemon_name,
+        "volume": values.number(0, 1),
+        "unattended": values.switch,
+        "record": lambda files: tuple(dict.fromkeys(values.listed(recording)(files))),
+        "cues": values.listed(values.text),
+        "midi_out": lambda given: values.parse_table(_tabled(given, "port"), _MIDI_OUT),
+        "synth": lambda given: values.parse_table(_tabled(given, "patch"), synth),
+        "presets": _named_tables,
+        **dict.fromkeys(section_parsers(), lambda given: given),
+    }
+    # A file from a later release may have keys that are unknown here, so this comes first.
+    values.parse_table({"version": table.get("version")}, parsers, prefix)
+    return values.parse_table(table, parsers, prefix)
+
+
+def _version(value: Any) -> int:
+    if value != VERSION:
+        raise InputError(f"{values.shown(value)} is not {VERSION}, the version this release reads")
+    return VERSION
+
+
+def _daemon_name(value: Any) -> str:
+    if _name(value).lower() == "all":
+        raise InputError("'all' addresses every performance, so choose another name")
+    return str(value)
+
+
+def _tabled(given: Any, key: str) -> Any:
+    """`synth = "lute"` is short for a table with only the patch."""
+    return {key: given} if isinstance(given, str | Path) else given
+
+
+def _named_tables(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError("must hold tables, such as [presets.calm]")
+    return {_name(name): table for name, table in given.items()}
+
+
+def _overlaid(base: Table, top: Table) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in top.items():
+        if isinstance(value, Mapping) and isinstance(base.get(key), Mapping):
+            merged[key] = _overlaid(base[key], value)
+        elif value is not None:
+            merged[key] = value
+    return merged
+
+
+def _in_seconds(table: Table) -> dict[str, Any]:
+    settings = {key: value for key, value in table.items() if key != "latency_ms"}
+    return {**settings, "latency": table.get("latency_ms", 0) / 1000}
+
+
+def _midi_out(table: Table | None, prefix: str) -> MidiSettings | None:
+    if table is None or table.get("port", _OFF).lower() == _OFF:
+        return None
+    if not table["port"] or table.get("channels") == ():
+        raise InputError(f"{prefix}midi_out: port and channels may not be empty")
+    return MidiSettings(**_in_seconds(table))
+
+
+def _patches(synth: Table) -> tuple[dict[str, str], str]:
+    """The patches by name, and the name of the first to play."""
+    chosen = synth.get("patch", _OFF)
+    chosen = SynthSettings().patch if chosen == _OFF else chosen
+    sources = (*shipped_patches(), *synth.get("extra_patches", ()), chosen)
+    return {Path(source).stem: source for source in sources if source != _OFF}, Path(chosen).stem
+
+
+def _preset(table: Any, commands: CommandTable, prefix: str) -> tuple[Command, ...]:
+    settable = {
+        name: lambda value, spec=spec: _unprefixed(spec.parse, value)
+        for name, spec in commands.items()
+        if spec.kind != "button" and name != "preset"
+    }
+    return tuple(values.parse_table(table, settable, prefix).values())
+
+
+def _unprefixed(parse: values.Parser, value: Any) -> Any:
+    try:
+        return parse(value)
+    except InputError as error:
+        raise InputError(str(error).partition(": ")[2]) from None
+
+
+def _cues(
+    texts: tuple[str, ...],
+    commands: CommandTable,
+    presets: Mapping[str, tuple[Command, ...]],
+    prefix: str,
+) -> list[Cue]:
+    try:
+        cues = [parse_cue(text, commands) for text in texts]
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+    return [
+        Cue(bar, part)
+        for bar, command in cues
+        for part in (command, *(presets[str(command.value)] if command.name == "preset" else ()))
+    ]
+
+
+def _sections(
+    table: Table, overrides: Table, prefix: str, folder: Path, commands: CommandTable
+) -> dict[str, Any]:
+    given, sections = _overlaid(table, overrides), {}
+    for name, parse in section_parsers().items():
+        if name in given:
+            origin = prefix if name in table else ""
+            sections[name] = parse(given[name], f"{origin}{name}.", folder, commands)
+    return sections

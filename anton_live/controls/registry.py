@@ -1,0 +1,42 @@
+"""The table of controls. Each has a light `plugin` module with the names of `Plugin`."""
+
+import argparse
+from collections.abc import Callable, Mapping
+from contextlib import AbstractAsyncContextManager
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, cast
+
+from anton_live.live.commands import CommandTable
+
+if TYPE_CHECKING:
+    from anton_live.live.performance import Performance
+
+SectionParser = Callable[[Any, str, Path, CommandTable], Any]
+"""Takes a config's table, the prefix for its errors, the config's folder and the commands."""
+
+_CONTROLS = ("service", "midi_in", "sync", "osc", "mqtt", "web")
+
+
+class Plugin(Protocol):
+    SECTIONS: Mapping[str, SectionParser]
+    """The config tables that it reads. It is attached if any of them is given."""
+
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
+
+    def overrides(self, arguments: argparse.Namespace) -> Mapping[str, Any]:
+        """Its flags, in the shape of its tables."""
+
+    def attach(self, performance: "Performance") -> AbstractAsyncContextManager[Any]:
+        """Entered while the solver warms up, and left after the last note."""
+
+
+def plugins() -> list[Plugin]:
+    names = [f"anton_live.controls.{name}" for name in _CONTROLS]
+    names = [n for n in names if find_spec(n) and find_spec(f"{n}.plugin")]
+    return [cast(Plugin, import_module(f"{name}.plugin")) for name in names]
+
+
+def section_parsers() -> dict[str, SectionParser]:
+    return {name: parse for plugin in plugins() for name, parse in plugin.SECTIONS.items()}

@@ -1,0 +1,42 @@
+"""How a performance tells its controls and displays what happens."""
+
+import os
+import traceback
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, Literal
+
+Topic = Literal["state", "phrase", "timeline", "command", "config", "progress", "message"]
+"""What a listener is given for each topic:
+
+state     the state, whenever it changes
+phrase    a JSON object about the phrase that has just begun
+timeline  the Timeline, whenever the coming music changes
+command   each Command that was sent and accepted, with presets taken apart
+config    the new Config, after a reload
+progress  a solver's Setup, and the share of its warming up that is done
+message   a line for the user
+"""
+
+
+class Events:
+    def __init__(self) -> None:
+        self._listeners: defaultdict[Topic, list[Callable[[Any], None]]] = defaultdict(list)
+
+    def subscribe(self, topic: Topic, listener: Callable[[Any], None]) -> Callable[[], None]:
+        """The listener runs on the event loop and must not wait. Returns how to unsubscribe."""
+        self._listeners[topic].append(listener)
+        return lambda: self._listeners[topic].remove(listener)
+
+    def heard(self, topic: Topic) -> bool:
+        return bool(self._listeners[topic])
+
+    def emit(self, topic: Topic, content: Any) -> None:
+        for listener in tuple(self._listeners[topic]):
+            try:
+                listener(content)
+            except Exception as error:  # A broken display or control must not stop the music.
+                if os.environ.get("ANTON_DEBUG"):
+                    traceback.print_exc()
+                if topic != "message":
+                    self.emit("message", f"a {topic} listener failed: {error!r}")

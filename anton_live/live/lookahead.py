@@ -1,0 +1,262 @@
+"""Keeps the timeline ahead of the music, and works the performer's commands into it."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from anton_live.errors import AntonError
+from anton_live.live.commands import Command
+from anton_live.live.cues import Cue
+from anton_live.live.intent import SETTINGS, Intent
+from anton_live.live.ladder import Solved
+from anton_live.live.planner import Planner
+from anton_live.live.script import Script
+from anton_live.live.timeline import CONTEXT_BARS, Step, Timeline
+from anton_live.solver.requests import Setup
+
+_BARS_AHEAD = 4
+_URGENT_BARS = 1
+_WARM_BARS_AHEAD = 24
+_RETRY_SECONDS = 1.0
+_REGENERATE = Command("regenerate")
+
+
+class Stage(Protocol):
+    def first_open_bar(self) -> int:
+        """The first bar that the outputs have not yet begun."""
+
+    def timeline_changed(self) -> None: ...
+
+    def notify(self, message: str) -> None: ...
+
+
+class Lookahead:
+    def __init__(self, planner: Planner, script: Script, stage: Stage) -> None:
+        self.planner, self.script, self._stage = planner, script, stage
+        self.timeline = Timeline()
+        self.queue: dict[str, Command] = {}
+        """Commands that have no bar yet. A newer value replaces an older one."""
+        self.on_placed: Callable[[Command, int | None], None] = lambda _command, _bar: None
+        """Told each command's bar, or None if it had to be dropped."""
+        self.keeps_alternative = False
+        self.keeps_reserve = False
+        self._reserve: tuple[Solved, Intent] | None = None
+        self._reserve_wanted_for: tuple[Setup, int, int] | None = None
+        self._rescues = 0
+        self._alternative_for: tuple[int, Timeline] | None = None
+        self._warming: dict[Setup, asyncio.Task[None]] = {}
+        self._last_edit = self._margin = 0
+        self.begun = asyncio.Event()
+        self._wake, self._idle = asyncio.Event(), asyncio.Event()
+
+    def submit(self, command: Command) -> None:
+        self.queue.pop(command.name, None)
+        self.queue[command.name] = command
+        self.nudge()
+
+    def nudge(self) -> None:
+        self._idle.clear()
+        self._wake.set()
+
+    async def caught_up(self) -> None:
+        await self._idle.wait()
+
+    def replace_cues(self, cues: Iterable[Cue]) -> int:
+        """Returns the bar from which they count."""
+        bar = max(self._stage.first_open_bar() + _URGENT_BARS + 1, *self.script.set_lists, 1)
+        self.script = self.script.with_cues(bar, cues)
+        self._commit(self.timeline.before(bar))
+        self.nudge()
+        return bar
+
+    def rescue(self) -> None:
+        """The music is about to run out: append the reserve phrase, if there is one."""
+        if self._reserve:
+            self._rescues += 1
+            self._commit(
+                self.timeline.plus(self.planner.rescue(self.timeline, self.script, *self._reserve))
+            )
+            self.nudge()
+
+    async def run(self) -> None:
+        try:
+            while True:
+                self._wake.clear()
+                if not await self._work() and not self._wake.is_set():
+                    self._idle.set()
+                    await self._wake.wait()
+        finally:
+            self._idle.set()
+            for task in self._warming.values():
+                task.cancel()
+
+    async def _work(self) -> bool:
+        """Does the most urgent job, and says whether there was one."""
+        bar = self._stage.first_open_bar()
+        due = self.planner.next_decision(self.timeline, self.script)
+        regenerating = _REGENERATE.name in self.queue
+        if self.queue and not self.timeline.steps:
+            commands = list(self.queue.values())
+            self.script = self.script.with_played(1, commands)
+            self._settle(commands, 1)
+        elif due is not None and due <= bar + (0 if regenerating else _URGENT_BARS):
+            await self._extend(due)
+        elif commands := await self._ready_commands(bar):
+            await self._place(commands, max(bar + self._margin, self._last_edit))
+        elif due is not None and due <= self._horizon(bar):
+            await self._extend(due)
+        else:
+            self._forget_the_past(bar)
+            self._warm_for_cues(bar)
+            return await self._prepare_alternative(bar) or await self._prepare_reserve()
+        return True
+
+    def _horizon(self, bar: int) -> int:
+        """The phrase after the sounding one is solved, and a few bars at the least."""
+        return max(self.timeline.segment_in(bar - 1).end_bar, bar + _BARS_AHEAD)
+
+    def _commit(self, timeline: Timeline) -> None:
+        self.timeline = timeline
+        self.begun.set()
+        self._stage.timeline_changed()
+
+    async def _extend(self, bar: int) -> None:
+        timeline, script = self.timeline, self.script
+        try:
+            step = await self.planner.decide(timeline, script, bar)
+        except AntonError as error:
+            if not timeline.steps or not self.keeps_reserve:
+                raise
+            await self._carry_on(error, bar)
+            return
+        if self.timeline is not timeline:
+            return
+        if bar < min(self._stage.first_open_bar(), timeline.end_bar):
+            # Too late for this bar: its commands stay wanted, and the next bar tries again.
+            last = timeline.steps[-1]
+            step = Step(bar, last.intent.after(script.at(bar)), last.segment)
+        self._commit(timeline.plus(step))
+
+    async def _carry_on(self, error: AntonError, bar: int) -> None:
+        """On stage, a set-up that yields no music gives way to the one that was playing."""
+        self._stage.notify(str(error))
+        last = self.timeline.steps[-1]
+        wanted, working = last.intent.after(self.script.at(bar)), last.segment.intent
+        if wanted.joins(working) or not (undoing := wanted.commands_toward(working)):
+            await asyncio.sleep(_RETRY_SECONDS)  # The reserve plays meanwhile.
+            return
+        self.script = self.script.with_played(bar, undoing)
+        for command in undoing:
+            self.on_placed(command, None)
+
+    async def _ready_commands(self, bar: int) -> list[Command]:
+        """The queue, less the settings whose solver is still warming up."""
+        commands = list(self.queue.values())
+        if not commands:
+            return []
+        intent = self.timeline.step_in(max(bar, self._last_edit)).intent
+        setup = intent.after(commands).setup
+        if setup == intent.setup:
+            return commands
+        settings = [command for command in commands if command.name in SETTINGS]
+        others = [command for command in commands if command.name not in SETTINGS]
+        warming = self._warm(setup)
+        if warming is None:
+            return others
+        if not self.keeps_reserve:  # Offline, nothing is gained by going on meanwhile.
+            await asyncio.wait([warming])
+        if not warming.done():
+            return others
+        del self._warming[setup]
+        if error := warming.exception():
+            self._drop(settings, error)
+            return others
+        return commands
+
+    def _warm(self, setup: Setup) -> "asyncio.Task[None] | None":
+        """One at a time, so that a sweep of a knob does not start a solver for each value."""
+        if setup not in self._warming:
+            if not all(task.done() for task in self._warming.values()):
+                return None
+            task = asyncio.create_task(self.planner.ladder.solvers.warm(setup))
+            task.add_done_callback(self._warmed)
+            self._warming = {setup: task}
+        return self._warming[setup]
+
+    def _warmed(self, task: "asyncio.Task[None]") -> None:
+        if not task.cancelled():
+            task.exception()  # It is reported when the set-up is needed.
+            self.nudge()
+
+    def _warm_for_cues(self, bar: int) -> None:
+        last = self.timeline.steps[-1]
+        cue_bar = self.script.next_bar_after(last.bar)
+        if self.keeps_reserve and not self.queue and cue_bar and cue_bar <= bar + _WARM_BARS_AHEAD:
+            self._warm(last.intent.after(self.script.at(cue_bar)).setup)
+        elif self.keeps_reserve and not self.queue and not last.intent.joins(last.segment.intent):
+            self._warm(last.intent.setup)
+
+    async def _place(self, commands: list[Command], bar: int) -> None:
+        if self.planner.end_bar is not None and bar >= self.planner.end_bar:
+            self._drop(commands, None)
+            return
+        timeline = self.timeline
+        due = self.planner.next_decision(timeline, self.script)
+        if due is not None and due < bar:
+            await self._extend(due)
+            return
+        script = self.script.with_played(bar, commands)
+        try:
+            step = await self.planner.decide(timeline.before(bar), script, bar)
+        except AntonError as error:
+            self._drop(commands, error)
+            return
+        if bar < self._stage.first_open_bar():
+            # One miss only means that the bar line was close. Then leave the solver more time.
+            self._margin = 2 * self._margin + 1 if self._last_edit == bar else self._margin
+            self._last_edit = bar + 1
+        elif self.timeline is timeline:
+            self.script, self._last_edit, self._margin = script, bar, 0
+            self._commit(timeline.before(bar).plus(step))
+            self._settle(commands, bar)
+
+    def _drop(self, commands: list[Command], reason: BaseException | None) -> None:
+        if reason:
+            self._stage.notify(f"{', '.join(map(str, commands))}: {reason}")
+        self._settle(commands, None)
+
+    def _settle(self, commands: list[Command], bar: int | None) -> None:
+        for command in commands:
+            if self.queue.get(command.name) is command:
+                del self.queue[command.name]
+                self.on_placed(command, bar)
+
+    async def _prepare_alternative(self, bar: int) -> bool:
+        """Solves what `regenerate` would ask for, so that the ladder has its answer ready."""
+        over = self.planner.end_bar is not None and bar >= self.planner.end_bar
+        if over or not self.keeps_alternative or self._alternative_for == (bar, self.timeline):
+            return False
+        self._alternative_for = bar, self.timeline
+        script = self.script.with_played(bar, [_REGENERATE])
+        try:
+            await self.planner.decide(self.timeline.before(bar), script, bar)
+        except AntonError:
+            return False  # Reported if the command is really given.
+        return True
+
+    async def _prepare_reserve(self) -> bool:
+        intent = self.timeline.segments[-1].intent
+        wanted = (intent.setup, intent.final, self._rescues)
+        if not self.keeps_reserve or wanted == self._reserve_wanted_for:
+            return False
+        self._reserve_wanted_for = wanted
+        try:
+            if solved := await self.planner.reserve(intent, self._rescues):
+                self._reserve = solved, intent
+        except AntonError:
+            return False  # The old reserve is still good.
+        return True
+
+    def _forget_the_past(self, bar: int) -> None:
+        self.timeline = self.timeline.since(bar - CONTEXT_BARS - 2)
+        self.script = self.script.since(bar - CONTEXT_BARS)

@@ -1,0 +1,159 @@
+"""Keeps a few solver processes warm, one for each set-up, and replaces any that fail."""
+
+import asyncio
+import os
+import pickle
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Protocol
+
+from anton_live.errors import SetupError
+from anton_live.solver import wire
+from anton_live.solver.requests import Phrase, PhraseRequest, Setup
+
+KEPT_WARM = 3
+_SILENT_SECONDS = 3
+_STARTING_SECONDS = 20
+_STARTS_A_REQUEST = 5
+_PACKAGE_ROOT = str(Path(__file__).parents[2])
+_LAUNCH = (
+    "import sys; sys.path.append(sys.argv[1]); from anton_live.solver.worker import main; main()"
+)
+
+
+class Solvers(Protocol):
+    async def warm(self, setup: Setup) -> None: ...
+
+    async def solve(self, setup: Setup, request: PhraseRequest) -> Phrase | None: ...
+
+
+class _Worker:
+    def __init__(self, setup: Setup, pool: "SolverPool") -> None:
+        self._setup, self._pool = setup, pool
+        self._process: asyncio.subprocess.Process | None = None
+        self._turn = asyncio.Lock()
+        self.users = 0
+
+    async def ask(self, request: PhraseRequest | None) -> Phrase | None:
+        """None as the request only warms up."""
+        async with self._turn:
+            for _ in range(_STARTS_A_REQUEST):
+                try:
+                    if self._process is None:
+                        await self._start()
+                    return None if request is None else await self._exchange(request)
+                except (EOFError, OSError):
+                    await self.stop()
+                    self._pool.restarts += 1
+                    self._pool.notify("the solver stopped answering; starting a new one")
+                except BaseException:
+                    await self.stop()
+                    raise
+        raise SetupError("the solver process keeps failing; ANTON_DEBUG=1 shows its errors")
+
+    async def _start(self) -> None:
+        self._process = await asyncio.create_subprocess_exec(
+            *(sys.executable, "-P", "-c", _LAUNCH, _PACKAGE_ROOT),
+            stdin=asyncio.subprocess.PIPE,
+            stdout=asyncio.subprocess.PIPE,
+            stderr=None if os.environ.get("ANTON_DEBUG") else asyncio.subprocess.DEVNULL,
+            start_new_session=True,
+        )
+        self._pool.progress(self._setup, 0.0)
+        await self._exchange(self._setup, _STARTING_SECONDS)
+        self._pool.progress(self._setup, 1.0)
+
+    async def _exchange(self, message: object, patience: int = _SILENT_SECONDS) -> Phrase | None:
+        assert self._process and self._process.stdin
+        self._process.stdin.write(wire.pack(message))
+        while True:
+            kind, content = await self._receive(patience)
+            patience = _SILENT_SECONDS
+            if kind == "progress":
+                self._pool.progress(self._setup, min(content, 0.99))
+            elif kind == "refused":
+                raise content
+            elif kind == "failed":
+                self._pool.notify(f"a phrase could not be solved: {content}")
+                return None
+            elif kind != "alive":
+                phrase: Phrase | None = content
+                return phrase
+
+    async def _receive(self, patience: int) -> Any:
+        assert self._process and self._process.stdout
+        replies = self._process.stdout
+        # Several short waits, so that a stall of this process is not blamed on the worker.
+        for _ in range(patience):
+            with suppress(TimeoutError):
+                async with asyncio.timeout(1):
+                    header = await replies.readexactly(wire.HEADER)
+                break
+        else:
+            raise TimeoutError
+        async with asyncio.timeout(_SILENT_SECONDS):
+            return pickle.loads(await replies.readexactly(wire.body_size(header)))
+
+    async def stop(self) -> None:
+        process, self._process = self._process, None
+        if process is None:
+            return
+        with suppress(ProcessLookupError, PermissionError):
+            if hasattr(os, "killpg"):
+                os.killpg(process.pid, signal.SIGKILL)  # Its fork goes with it.
+            else:
+                process.kill()
+        await process.wait()
+
+
+class SolverPool:
+    def __init__(
+        self,
+        notify: Callable[[str], None] = lambda _line: None,
+        progress: Callable[[Setup, float], None] = lambda _setup, _share: None,
+    ) -> None:
+        self.notify, self.progress = notify, progress
+        self.restarts = 0
+        self._workers: dict[Setup, _Worker] = {}
+        self._jobs: set[asyncio.Task[Phrase | None]] = set()
+
+    async def warm(self, setup: Setup) -> None:
+        await self._run(setup, None)
+
+    async def solve(self, setup: Setup, request: PhraseRequest) -> Phrase | None:
+        return await self._run(setup, request)
+
+    async def _run(self, setup: Setup, request: PhraseRequest | None) -> Phrase | None:
+        # A caller that gives up must not leave half an exchange in the pipe.
+        job = asyncio.create_task(self._ask(setup, request))
+        self._jobs.add(job)
+        job.add_done_callback(self._forget)
+        return await asyncio.shield(job)
+
+    def _forget(self, job: "asyncio.Task[Phrase | None]") -> None:
+        self._jobs.discard(job)
+        if not job.cancelled():
+            job.exception()
+
+    async def _ask(self, setup: Setup, request: PhraseRequest | None) -> Phrase | None:
+        worker = self._workers.pop(setup, None) or _Worker(setup, self)
+        self._workers[setup] = worker
+        worker.users += 1
+        try:
+            while len(self._workers) > KEPT_WARM and (
+                oldest := next((s for s, w in self._workers.items() if not w.users), None)
+            ):
+                await self._workers.pop(oldest).stop()
+            return await worker.ask(request)
+        finally:
+            worker.users -= 1
+
+    async def close(self) -> None:
+        for job in self._jobs:
+            job.cancel()
+        await asyncio.gather(*self._jobs, return_exceptions=True)
+        await asyncio.gather(*(worker.stop() for worker in self._workers.values()))
+        self._workers.clear()
