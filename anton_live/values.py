@@ -81,7 +81,8 @@ def parse_table(given: Any, parsers: Mapping[str, Parser], prefix: str = "") -> 
             if value is not None:
                 parsed[key] = parsers[key](value)
         except InputError as error:
-            raise InputError(f"{prefix}{key}: {error}") from None
+            name = key.replace("_", "-") if prefix == "--" else key
+            raise InputError(f"{prefix}{name}: {error}") from None
     return parsed
 
 

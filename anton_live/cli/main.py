@@ -17,6 +17,9 @@ COMMANDS = {
     "convert": "change format, or render audio or a score",
     "rules": "list and explain a rulebook",
     "doctor": "show MIDI ports and audio devices, and what is missing",
+    "learn": "map a MIDI controller's pads and knobs to commands",
+    "send": "give a running performance a command over MQTT",
+    "status": "show a running performance's state over MQTT",
 }
 _INTERRUPTED = 130
 

@@ -58,6 +58,8 @@ async def _perform(performance: Performance) -> None:
             from anton_live.controls.plain_log import log_plainly
 
             log_plainly(performance, printer)
+        if performance.offline and performance.endless:
+            performance.notify("with no --bars, this composes until Ctrl-C")
         _handle_signals(performance)
         await performance.run()
 

@@ -38,8 +38,6 @@ def parse_config(table: Table, path: Path | None, overrides: Table) -> Config:
     synth = dict(given.get("synth", {}))
     patches, patch = _patches(synth)
     synth_on = None if "patch" not in synth else synth["patch"] != _OFF
-    if "patch" not in flags.get("synth", {}) and "midi_out" not in given and synth_on:
-        synth_on = None  # A mood that names a patch still falls back where there is no device.
     synth.pop("extra_patches", None)
 
     commands = CommandTable(patches, given.get("presets", {}))
@@ -80,7 +78,7 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         name = str(value) if isinstance(value, Path) else values.text(value)
         if name.lower() in (_OFF, *shipped_patches()):
             return name.lower()
-        return str(find_patch(str(located(name))))
+        return str(find_patch(str(located(name)) if name.endswith(".py") else name))
 
     def recording(value: Any) -> Path:
         if (path := located(value)).suffix.lower() not in RECORDING_SUFFIXES:
@@ -104,14 +102,22 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         "unattended": values.switch,
         "record": lambda files: tuple(dict.fromkeys(values.listed(recording)(files))),
         "cues": values.listed(values.text),
-        "midi_out": lambda given: values.parse_table(_tabled(given, "port"), _MIDI_OUT),
-        "synth": lambda given: values.parse_table(_tabled(given, "patch"), synth),
         "presets": _named_tables,
-        **dict.fromkeys(section_parsers(), lambda given: given),
+        **dict.fromkeys(("midi_out", "synth", *section_parsers()), lambda given: given),
     }
     # A file from a later release may have keys that are unknown here, so this comes first.
     values.parse_table({"version": table.get("version")}, parsers, prefix)
-    return values.parse_table(table, parsers, prefix)
+    parsed = values.parse_table(table, parsers, prefix)
+    for name, keys in (("midi_out", _MIDI_OUT), ("synth", synth)):
+        if isinstance(given := parsed.get(name), str | Path):
+            # `synth = "lute"` is short for a table with only its first key.
+            first = next(iter(keys))
+            parsed[name] = {
+                first: values.parse_table({name: given}, {name: keys[first]}, prefix)[name]
+            }
+        elif given is not None:
+            parsed[name] = values.parse_table(given, keys, f"{prefix}{name}.")
+    return parsed
 
 
 def _version(value: Any) -> int:
@@ -124,11 +130,6 @@ def _daemon_name(value: Any) -> str:
     if _name(value).lower() == "all":
         raise InputError("'all' addresses every performance, so choose another name")
     return str(value)
-
-
-def _tabled(given: Any, key: str) -> Any:
-    """`synth = "lute"` is short for a table with only the patch."""
-    return {key: given} if isinstance(given, str | Path) else given
 
 
 def _named_tables(given: Any) -> dict[str, Any]:

@@ -87,6 +87,10 @@ class Conductor:
             bar += 1
         return bar
 
+    def bars_in(self, seconds: float) -> int:
+        meter = self.lookahead.timeline.segment_at(self.position).meter
+        return ceil(seconds * self.transport.tempo / 60 / meter.bar)
+
     def timeline_changed(self) -> None:
         # The halt moves at once, as it decides which bars are still open.
         self._move_halt(self.clock.now())

@@ -15,6 +15,7 @@ from anton_live.live.timeline import CONTEXT_BARS, Step, Timeline
 from anton_live.solver.requests import Setup
 
 _BARS_AHEAD = 4
+_SECONDS_AHEAD = 8.0
 _URGENT_BARS = 1
 _WARM_BARS_AHEAD = 24
 _RETRY_SECONDS = 1.0
@@ -24,6 +25,8 @@ _REGENERATE = Command("regenerate")
 class Stage(Protocol):
     def first_open_bar(self) -> int:
         """The first bar that the outputs have not yet begun."""
+
+    def bars_in(self, seconds: float) -> int: ...
 
     def timeline_changed(self) -> None: ...
 
@@ -113,7 +116,8 @@ class Lookahead:
 
     def _horizon(self, bar: int) -> int:
         """The phrase after the sounding one is solved, and a few bars at the least."""
-        return max(self.timeline.segment_in(bar - 1).end_bar, bar + _BARS_AHEAD)
+        ahead = max(_BARS_AHEAD, self._stage.bars_in(_SECONDS_AHEAD))
+        return max(self.timeline.segment_in(bar - 1).end_bar, bar + ahead)
 
     def _commit(self, timeline: Timeline) -> None:
         self.timeline = timeline

@@ -97,6 +97,11 @@ class Performance:
     def state(self) -> State:
         return self._keeper.snapshot()
 
+    @property
+    def endless(self) -> bool:
+        stops = any(cue.command.name in ("stop", "pause") for cue in self._cues)
+        return not (self._music.bars or self._replay or stops)
+
     def send(self, name: str, value: Any = None) -> None:
         """Gives a command. Raises InputError, and changes nothing, if it is not allowed."""
         command = self.config.commands.parse(name, value)

@@ -1,6 +1,8 @@
 """Opens a performance's outputs and recordings."""
 
 import asyncio
+import os
+import tempfile
 from collections.abc import Callable
 from contextlib import AsyncExitStack
 from itertools import count
@@ -44,8 +46,10 @@ async def open_outputs(
 
 
 def unused_path(stem: str, suffix: str) -> Path:
+    """In the working folder if that can be written to, as a service's often cannot."""
+    folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
     names = (f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
-    return next(Path(name) for name in names if not Path(name).exists())
+    return next(folder / name for name in names if not (folder / name).exists())
 
 
 def open_recordings(

@@ -1,4 +1,5 @@
 from fractions import Fraction
+from itertools import pairwise
 
 import pytest
 from pytest import approx
@@ -188,7 +189,7 @@ async def test_after_a_long_stall_no_burst_of_notes_follows(rehearse):
     await take.run()
     times = onsets(take)
     assert len(times) == 48
-    assert min(later - earlier for earlier, later in zip(times, times[1:], strict=False)) > 0.99
+    assert min(later - earlier for earlier, later in pairwise(times)) > 0.99
 
 
 async def test_a_bad_command_is_refused_and_changes_nothing(rehearse):

@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: play test lint bench docs
+
+# Options go in ARGS, as in: make play ARGS="--mode phrygian --synth lute"
+play: .venv/installed
+	@exec $(BIN)/anton play $(ARGS)
+
+test: .venv/installed-dev
+	@sh tools/system-packages.sh test
+	@$(MAKE) --no-print-directory lint
+	$(BIN)/pytest -n auto -rs $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	@sh tools/system-packages.sh test
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: .venv/installed
+	$(BIN)/python -m tools.reference
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "anton-live needs Python 3.11 or later: set PYTHON")'
+	@PYTHON="$(PYTHON)" sh tools/system-packages.sh build
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
+	@touch $@ .venv/installed
