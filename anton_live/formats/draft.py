@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from anton_live.music.meter import Meter
-from anton_live.music.score import Blank, Voices
+from anton_live.music.score import Blank, Score, Voices
 from anton_live.solver.rulebook import RULEBOOKS
 
 _MOST_TEMPO_CHANGES = 20_000
@@ -39,9 +39,15 @@ class Draft:
     rules: str | None = None
     seed: int | None = None
     title: str | None = None
+    header: Score | None = None
+    """What our own writers put in the file: the score without its notes."""
     details: dict[str, Any] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
     """A sentence for each thing that the reader had to work out."""
+
+    def remark(self, sentence: str) -> None:
+        if sentence not in self.assumed:
+            self.assumed.append(sentence)
 
     def add_tempo(self, start: Fraction, tempo: float) -> None:
         """Takes marks in order of time, and passes over those that change nothing."""

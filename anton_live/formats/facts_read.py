@@ -2,17 +2,24 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import accumulate, pairwise
+from math import prod
 
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.draft import Draft, Hints, plain_length, usual_meter
+from anton_live.formats.header import parse_header
+from anton_live.formats.tonality import likely_mode
 from anton_live.music.modes import final_of, parse_mode
-from anton_live.music.score import STYLES, Blank, Note
+from anton_live.music.score import STYLES, Blank, Note, Score
 
 FINAL_NOTE = 25
 _COMMENT = re.compile(r"%\*.*?(?:\*%|\Z)|%[^\n]*", re.DOTALL)
+_HEADER = re.compile(r"^% ?(anton-live/.*)", re.MULTILINE)
+_LENGTH = re.compile(r"[1-9][0-9]{0,8}(/[1-9][0-9]{0,6})?")
 _FULL_STOP = re.compile(r"(?<!\.)\.(?!\.)")
 _DIRECTIVE = re.compile(r"#\s{0,9}(script|include)", re.IGNORECASE)
 _FACT = re.compile(r"([a-z]+)\(([-a-z0-9_,;.]*)\)")
@@ -83,21 +90,28 @@ class _Facts:
 
 
 def read_facts(text: str, hints: Hints) -> list[Draft]:
-    facts = _Facts()
-    for line, statement in _statements(text):
-        try:
-            facts.add(statement, line)
-        except InputError as error:
-            raise InputError(f"line {line}: {error}") from None
-    return [_draft(facts, hints)]
+    """Each piece that we wrote starts with a header, so a file can hold several."""
+    starts = [found.start() for found in _HEADER.finditer(text)]
+    drafts, first_line, cells = [], 1, 0
+    for start, end in pairwise([0, *starts[1:], len(text)]):
+        piece, facts = text[start:end], _Facts()
+        for line, statement in _statements(piece, first_line):
+            try:
+                facts.add(statement, line)
+            except InputError as error:
+                raise InputError(f"line {line}: {error}") from None
+        limits.check_notes(cells := cells + prod(_size(facts)))
+        header = _HEADER.search(piece)
+        drafts.append(_draft(facts, parse_header(header[1]) if header else None, hints))
+        first_line += piece.count("\n")
+    return drafts
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
+def _statements(text: str, line: int) -> Iterator[tuple[int, str]]:
     code = _COMMENT.sub(lambda comment: " " + "\n" * comment[0].count("\n"), text)
     if found := _DIRECTIVE.search(code):
-        line = code.count("\n", 0, found.start()) + 1
+        line += code.count("\n", 0, found.start())
         raise InputError(f"line {line}: #{found[1]} is not allowed; a piece file is only data")
-    line = 1
     pieces = _FULL_STOP.split(code)
     for count, piece in enumerate(pieces, 1):
         if statement := piece.lstrip():
@@ -139,34 +153,61 @@ def _size(facts: _Facts) -> tuple[int, int]:
     return voices, length
 
 
-def _draft(facts: _Facts, hints: Hints) -> Draft:
+def _draft(facts: _Facts, header: Score | None, hints: Hints) -> Draft:
     count, length = _size(facts)
-    meter = hints.meter or usual_meter(hints.rules)
-    unit = plain_length(hints.rules, meter)
+    meter = hints.meter or (header.meter if header else usual_meter(hints.rules))
     draft = Draft(meter=meter, rules="anton")
-    draft.mode = hints.mode or str(facts.settings.get("mode", ""))
+    draft.mode = hints.mode or str(facts.settings.get("mode", header.mode if header else ""))
     if not draft.mode:
         draft.mode = _likely_mode(facts, count)
-        draft.assumed.append(f"assuming the {draft.mode} mode (--mode overrides)")
-    draft.final = final_of(draft.mode, hints.key)
+        draft.remark(f"assuming the {draft.mode} mode (--mode overrides)")
+    draft.final = header.final if header and not hints.key else final_of(draft.mode, hints.key)
+    lengths = _lengths(header, length) if header else [plain_length(hints.rules, meter)] * length
+    if header:
+        draft.header = _updated(header, draft.mode, draft.final, count)
     voices: list[list[Note]] = [[] for _ in range(count)]
     blanks = []
+    times = list(zip(accumulate(lengths, initial=Fraction(0)), lengths, strict=False))
     for voice, notes in enumerate(voices):
-        for position in range(length):
-            note, line = facts.notes.get((voice + 1, position + 1), (None, 0))
+        for position, time in enumerate(times, 1):
+            note, line = facts.notes.get((voice + 1, position), (None, 0))
             if not line:
-                blanks.append(Blank(voice, position * unit, unit))
+                blanks.append(Blank(voice, *time))
             elif note is not None:
                 if not 0 <= (pitch := draft.final + note - FINAL_NOTE) <= 127:
                     raise InputError(f"line {line}: note {note} lies outside MIDI's range")
-                notes.append(Note(pitch, position * unit, unit))
+                notes.append(Note(pitch, *time))
     draft.voices, draft.blanks = tuple(map(tuple, voices)), tuple(blanks)
     return draft
 
 
-def _likely_mode(facts: _Facts, count: int) -> str:
-    from anton_live.formats.tonality import likely_mode
+def _lengths(header: Score, count: int) -> list[Fraction]:
+    given = header.details.get("lengths", ["1"] * count)
+    if not isinstance(given, list) or len(given) != count:
+        raise InputError(f"the header's rhythm is not one of {count} notes; remove that comment")
+    if not all(isinstance(text, str) and _LENGTH.fullmatch(text) for text in given):
+        raise InputError("the header's lengths are not fractions of a quarter note")
+    lengths = [Fraction(text) for text in given]
+    for end in accumulate(lengths):
+        limits.check_time(end)
+    return lengths
 
+
+def _updated(header: Score, mode: str, final: int, voices: int) -> Score:
+    """The facts may have been edited, and then they hold."""
+    return replace(
+        header,
+        voices=((),) * voices,
+        mode=mode,
+        final=final,
+        phrases=tuple(replace(head, mode=mode, final=final) for head in header.phrases)
+        if voices == len(header.voices)
+        else (),
+        details={name: value for name, value in header.details.items() if name != "lengths"},
+    )
+
+
+def _likely_mode(facts: _Facts, count: int) -> str:
     ordered = sorted(facts.notes.items())
     lines = [
         [note - FINAL_NOTE for (part, _), (note, _) in ordered if part == voice and note]

@@ -11,6 +11,7 @@ from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.draft import Draft, Hints
+from anton_live.formats.header import parse_header
 from anton_live.formats.staves import Written, add_staves, spelling_of
 from anton_live.formats.xml_safe import parse_xml, unpack_mxl
 from anton_live.music.meter import Meter
@@ -19,8 +20,7 @@ from anton_live.music.pitch import LETTERS
 from anton_live.music.score import Note
 
 _DECIMAL = re.compile(r"[-+]?([0-9]{1,9}(\.[0-9]{0,17})?|\.[0-9]{1,17})")
-_FINEST_MEANT = 1000
-"""Programs round a triplet that their `divisions` cannot express; finer times are such errors."""
+_HEADER = "identification/miscellaneous/miscellaneous-field[@name='anton-live']"
 
 
 def read_mxl(data: bytes, hints: Hints) -> list[Draft]:
@@ -31,6 +31,7 @@ def read_musicxml(data: bytes, _hints: Hints) -> list[Draft]:
     root = parse_xml(data)
     title = root.findtext("work/work-title") or root.findtext("movement-title")
     draft = Draft(title=title.strip() if title else None)
+    draft.header = parse_header(root.findtext(_HEADER, ""))
     bars_by_part = _bars_by_part(root)
     limits.check_voices(len(bars_by_part))
     parts = [_Part(draft) for _ in bars_by_part]
@@ -45,8 +46,6 @@ def read_musicxml(data: bytes, _hints: Hints) -> list[Draft]:
         first_bar = first_bar or start
     staves = [staff for part in parts for staff in part.sung_staves()]
     add_staves(draft, staves, first_bar if start > first_bar else Fraction(0))
-    for remark in sorted({remark for part in parts for remark in part.remarks}):
-        draft.assumed.append(remark)
     return [draft]
 
 
@@ -76,7 +75,6 @@ class _Part:
     staves: dict[str, list[Written]] = field(default_factory=lambda: defaultdict(list))
     divisions: Fraction = Fraction(1)
     transposition: int = 0
-    remarks: set[str] = field(default_factory=set)
 
     def sung_staves(self) -> list[list[Written]]:
         return [self.staves[name] for name in sorted(self.staves)] or [[]]
@@ -94,7 +92,7 @@ class _Part:
             elif element.tag == "forward":
                 time += self._duration(element)
             elif element.tag == "note" and element.find("grace") is not None:
-                self.remarks.add("leaving out the grace notes")
+                self.draft.remark("leaving out the grace notes")
             elif element.tag == "note":
                 length = self._duration(element)
                 if element.find("chord") is None:
@@ -108,7 +106,7 @@ class _Part:
         length = _number(element, "duration") / self.divisions
         if length < 0:
             raise InputError("a <duration> is negative")
-        return length.limit_denominator(_FINEST_MEANT)
+        return length
 
     def _note(self, element: Element, start: Fraction, length: Fraction) -> None:
         written = element.find("pitch")
@@ -147,11 +145,11 @@ class _Part:
             beats = re.findall(r"[0-9]{1,3}", element.findtext("time/beats", ""))
             meter = Meter.parse(f"{sum(map(int, beats))}/{element.findtext('time/beat-type')}")
             self.draft.meter = self.draft.meter or meter
-            if meter != self.draft.meter:
-                self.remarks.add(f"counting bars in {self.draft.meter} though the metre changes")
+            if meter != self.draft.meter and not self.draft.header:
+                self.draft.remark(f"counting bars in {self.draft.meter} though the metre changes")
         concert = self.transposition % 12 == 0
         if element.find("key/fifths") is not None and concert and self.draft.signature is None:
-            self.draft.signature = int(_number(element, "key/fifths"))
+            self.draft.signature = max(-7, min(7, int(_number(element, "key/fifths"))))
             try:
                 self.draft.signature_mode = parse_mode(element.findtext("key/mode", ""))
             except InputError:

@@ -1,20 +1,16 @@
 """Turns a reader's draft into a score: the user's word first, then the file's, then a guess."""
 
+from bisect import bisect_left
 from dataclasses import replace
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.draft import Draft, Hints, usual_meter
-from anton_live.formats.tonality import (
-    likely_tonality,
-    outer_basses,
-    place_final,
-    signature_final,
-)
+from anton_live.formats.tonality import likely_tonality, outer_basses, place_final
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import pitch_class, split_name
-from anton_live.music.score import Score, Voices
-from anton_live.music.spelling import key_name, note_name
+from anton_live.music.score import Blank, Score, Voices
+from anton_live.music.spelling import key_name, key_signature, note_name, signature_final
 
 
 def note_against_note(score: Score) -> bool:
@@ -29,6 +25,9 @@ def note_against_note(score: Score) -> bool:
 
 
 def settle(draft: Draft, hints: Hints) -> Score:
+    if own := _own_score(draft):
+        check_size(own)
+        return overridden(own, hints)
     score = Score(
         voices=draft.voices,
         mode="major",
@@ -55,6 +54,29 @@ def settle(draft: Draft, hints: Hints) -> Score:
             f"{note_name(final, mode, final, key)} (--mode and --key override)"
         )
     return replace(score, mode=mode, final=final, key=key)
+
+
+def _own_score(draft: Draft) -> Score | None:
+    """The score that we wrote to this file, unless it has been changed too much since."""
+    header = draft.header
+    if header is None or len(header.voices) != len(draft.voices):
+        return None
+    opening = header.phrases[0] if header.phrases and not header.phrases[0].start else header
+    if draft.signature not in (None, key_signature(opening.mode, opening.final, header.key)):
+        return None
+    blanks = draft.blanks or _still_open(header.blanks, draft.voices)
+    score = replace(header, voices=draft.voices, blanks=blanks)
+    length = score.length
+    return replace(score, phrases=tuple(head for head in header.phrases if head.start < length))
+
+
+def _still_open(blanks: tuple[Blank, ...], voices: Voices) -> tuple[Blank, ...]:
+    def is_open(blank: Blank) -> bool:
+        voice = voices[blank.voice]
+        later = bisect_left(voice, blank.start + blank.length, key=lambda note: note.start)
+        return later == 0 or voice[later - 1].end <= blank.start
+
+    return tuple(filter(is_open, blanks))
 
 
 def check_size(score: Score) -> None:
@@ -91,7 +113,7 @@ def _tonality(draft: Draft, hints: Hints, ficta: bool) -> tuple[str, int]:
     key, mode = hints.key or draft.key, hints.mode or draft.mode
     final = pitch_class(key) if key else None if draft.final is None else draft.final % 12
     if draft.signature is not None and draft.signature_mode:
-        signed = signature_final(draft.signature, draft.signature_mode)
+        signed = pitch_class(signature_final(draft.signature, draft.signature_mode).name)
         agrees = mode in (None, draft.signature_mode) and final in (None, signed)
         if agrees and _believable(draft, signed):
             mode, final = draft.signature_mode, signed

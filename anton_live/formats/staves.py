@@ -32,7 +32,7 @@ def add_staves(draft: Draft, staves: Iterable[Sequence[Written]], first_bar: Fra
         if len(found) > 1:
             draft.assumed.append(f"reading staff {number} as {len(found)} voices")
     draft.voices = tuple(voices)
-    if draft.meter and 0 < first_bar < draft.meter.bar:
+    if draft.meter and not draft.header and 0 < first_bar < draft.meter.bar:
         rest = draft.meter.bar - first_bar
         draft.voices = shifted(draft.voices, rest)
         draft.tempo_changes = tuple((start + rest, tempo) for start, tempo in draft.tempo_changes)

@@ -17,11 +17,6 @@ _BELOW_FINAL, _ABOVE_FINAL = 24, (24, 36, 36, 43)
 """How far ANTON's note numbers reach, for one to four voices."""
 
 
-def signature_final(signature: int, mode: str) -> int:
-    """The pitch class on which the mode has this key signature."""
-    return (7 * (signature - key_signature(mode, 0))) % 12
-
-
 def likely_mode(lines: Sequence[Sequence[int]], final: int) -> str:
     steps = _steps(lines)
     return min(MODES, key=lambda mode: _misfit(steps, mode, final, None, ficta=False))
@@ -105,7 +100,7 @@ def _misfit(steps: Steps, mode: str, final: int, signature: int | None, ficta: b
             continue
         if mode == "minor" and (degree, rise) in ((11, 1), (9, 2)):
             cost += 0.1 * count
-        elif ficta and degree == 11 and mode in _RAISED_SEVENTH:
+        elif (ficta or signature is not None) and degree == 11 and mode in _RAISED_SEVENTH:
             cost += (0.1 if rise == 1 else 0.3) * count
         elif ficta and (rise == 1 or degree == flat_sixth or (degree, rise) == (4, None)):
             cost += 0.3 * count
