@@ -9,9 +9,11 @@ from fractions import Fraction
 from itertools import pairwise
 from textwrap import wrap
 
+from anton_live.errors import InputError
 from anton_live.formats.notation.bars import Bar, Stretch, bars_of, stretches_of
 from anton_live.formats.notation.columns import Column, columns_of
 from anton_live.formats.options import Keys, Options, line_of, plain_text
+from anton_live.music import tree
 from anton_live.music.score import STYLES, Blank, Mark, Note, Score
 
 _WIDTH, _MARGIN = 96, 9
@@ -22,7 +24,7 @@ def to_human(score: Score, options: Options) -> str:
     columns = columns_of(score)
     blocks = [_heading(score)]
     blocks += _florid(score, options) if columns is None else _table(score, columns, options)
-    blocks += [_tree(score), list(_key_changes(score))]
+    blocks += [*_trees(score), list(_key_changes(score))]
     blocks.append(list(_marks(score, columns)) if options.labels else [])
     return "\n\n".join("\n".join(map(str.rstrip, block)) for block in blocks if block) + "\n"
 
@@ -131,8 +133,34 @@ def _system(labels: list[str], bars: list[list[str]]) -> list[str]:
     return [_row(label, " | ".join(texts) + " |") for label, texts in rows]
 
 
-def _tree(score: Score) -> list[str]:
-    return []
+def _trees(score: Score) -> Iterator[list[str]]:
+    """The piece's rhythm tree, or else each phrase's."""
+    texts = (
+        [("Rhythm", score.details["tree"])]
+        if "tree" in score.details
+        else [
+            (f"Rhythm from bar {score.bar_at(head.start)}", head.details["tree"])
+            for head in score.phrases
+            if "tree" in head.details
+        ]
+    )
+    for title, text in texts:
+        try:
+            root = tree.parse(str(text))
+        except InputError:
+            continue  # Details are free-form, and the notes do not depend on this one.
+        yield [f"{title}: {tree.brackets(root)}"]
+        yield from _drawings(root)
+
+
+def _drawings(node: tree.Tree) -> Iterator[list[str]]:
+    """A tree too wide for the page is drawn branch by branch."""
+    rows = tree.draw(node).splitlines()
+    if len(rows[-1]) <= _WIDTH:
+        yield ["  " + row for row in rows]
+    else:
+        for child in node:
+            yield from _drawings(child)
 
 
 def _key_changes(score: Score) -> Iterator[str]:

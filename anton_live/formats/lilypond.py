@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import groupby
 
 from anton_live.formats.notation.bars import Bar, bars_of
-from anton_live.formats.notation.rhythm import Tuplet
 from anton_live.formats.notation.staves import Head, Staff, staves_of
 from anton_live.formats.options import HIGHLIGHT_COLOUR, Options, plain_text
 from anton_live.music.score import Score
@@ -69,21 +69,16 @@ def _changes(bar: Bar, before: Bar | None) -> Iterator[str]:
 
 
 def _music(heads: list[Head], tempos: tuple[tuple[Fraction, float], ...]) -> Iterator[str]:
-    opened: tuple[Tuplet, ...] = ()
-    for head in heads:
-        value = head.value
-        shared = sum(a == b for a, b in zip(opened, value.tuplets, strict=False))
-        yield from "}" * (len(opened) - shared)
-        # A tempo that changes during a note is printed at its start.
-        for tempo in [tempo for at, tempo in tempos if value.start <= at < value.end][-1:]:
-            yield rf"\tempo 4 = {round(tempo)}"
-        for tuplet in value.tuplets[shared:]:
+    for tuplet, group in groupby(heads, lambda head: head.value.tuplet):
+        if tuplet:
             yield rf"\tuplet {tuplet.actual}/{tuplet.normal} {{"
-        opened = value.tuplets
-        if head.coloured:
-            yield r"\marked"
-        yield _head(head)
-    yield from "}" * len(opened)
+        for head in group:
+            # A tempo that changes during a note is printed at its start.
+            if due := [tempo for at, tempo in tempos if head.value.start <= at < head.value.end]:
+                yield rf"\tempo 4 = {round(due[-1])}"
+            yield r"\marked " * head.coloured + _head(head)
+        if tuplet:
+            yield "}"
 
 
 def _head(head: Head) -> str:

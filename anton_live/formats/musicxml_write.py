@@ -3,7 +3,7 @@
 import io
 import zipfile
 from fractions import Fraction
-from math import lcm, prod
+from math import lcm
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from anton_live.formats.header import header_text
@@ -154,7 +154,8 @@ def _note(measure: Element, voice: int, head: Head, divisions: int, last: bool) 
     if head.pitch:
         pitch = _add(note, "pitch")
         _add(pitch, "step", head.pitch.letter)
-        if head.pitch.alteration:
+        # music21 will not join a tie from a written natural to a note with no alteration.
+        if head.pitch.alteration or head.tied or head.piece:
             _add(pitch, "alter", head.pitch.alteration)
         _add(pitch, "octave", head.pitch.octave)
         ties = ["stop"] * bool(head.piece) + ["start"] * head.tied
@@ -170,10 +171,10 @@ def _note(measure: Element, voice: int, head: Head, divisions: int, last: bool) 
         _add(note, "dot")
     if head.pitch and head.accidental:
         _add(note, "accidental", _ACCIDENTALS[head.pitch.alteration])
-    if value.tuplets:
+    if value.tuplet:
         change = _add(note, "time-modification")
-        _add(change, "actual-notes", prod(tuplet.actual for tuplet in value.tuplets))
-        _add(change, "normal-notes", prod(tuplet.normal for tuplet in value.tuplets))
+        _add(change, "actual-notes", value.tuplet.actual)
+        _add(change, "normal-notes", value.tuplet.normal)
     for level, state in enumerate(head.beams, 1):
         _add(note, "beam", state, number=str(level))
     _notations(note, head, ties, last)
@@ -183,15 +184,10 @@ def _notations(note: Element, head: Head, ties: list[str], last: bool) -> None:
     notations = Element("notations")
     for tie in ties:
         _add(notations, "tied", type=tie)
-    brackets = list(enumerate(head.value.tuplets, 1))
-    for level, tuplet in brackets:
+    if tuplet := head.value.tuplet:
         if tuplet.start == head.value.start:
-            bracket = _add(notations, "tuplet", type="start", number=str(level))
-            if level > 1 or len(brackets) > 1:
-                _add(_add(bracket, "tuplet-actual"), "tuplet-number", tuplet.actual)
-                _add(_add(bracket, "tuplet-normal"), "tuplet-number", tuplet.normal)
-    for level, tuplet in reversed(brackets):
+            _add(notations, "tuplet", type="start")
         if last or tuplet.end == head.value.end:
-            _add(notations, "tuplet", type="stop", number=str(level))
+            _add(notations, "tuplet", type="stop")
     if len(notations):
         note.append(notations)

@@ -57,9 +57,8 @@ class Keys:
 
     def __init__(self, score: Score) -> None:
         self._starts = [head.start for head in score.phrases]
-        self._keys = [
-            Key(source.mode, source.final, score.key) for source in (score, *score.phrases)
-        ]
+        self._keys = [Key(score.mode, score.final, score.key)]
+        self._keys += [Key(head.mode, head.final, score.key) for head in score.phrases]
 
     def at(self, position: Fraction) -> Key:
         return self._keys[bisect_right(self._starts, position)]

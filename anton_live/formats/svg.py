@@ -13,6 +13,7 @@ from anton_live.music.score import Score
 
 _ONE_AT_A_TIME = threading.Lock()
 """Verovio keeps some of its state for the whole process."""
+_MOST_BARS = 2_000
 _SIZE = re.compile(r'<svg width="(\d+)px" height="(\d+)px"')
 _PAGE = {
     "pageWidth": 2600,
@@ -20,13 +21,24 @@ _PAGE = {
     "adjustPageHeight": True,
     "scale": 45,
     "spacingSystem": 12,
+    "smuflTextFont": "none",
     "footer": "none",
     "xmlIdSeed": 1,
 }
 
 
 def to_svg(score: Score, options: Options) -> str:
-    music = tostring(score_element(score, options), encoding="unicode")
+    if score.bar_at(score.length) > _MOST_BARS + 1:
+        raise InputError(
+            f"an SVG image holds at most {_MOST_BARS:,} bars; use MusicXML or LilyPond"
+        )
+    root = score_element(score, options)
+    for mark in list(root.iter("metronome")):
+        # Verovio would set the note in a web font, which only browsers load.
+        text = f"♩ = {mark.findtext('per-minute')}"
+        mark.clear()
+        mark.tag, mark.text = "words", text
+    music = tostring(root, encoding="unicode")
     with _ONE_AT_A_TIME:
         toolkit = _toolkit()
         toolkit.setOptions(_PAGE | {"header": "auto" if score.title else "none"})

@@ -4,6 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats.json_score import score_to_json
-from anton_live.formats.options import Options
+from anton_live.formats.options import Options, tempo_map
 from anton_live.music.score import Score
 from anton_live.textfile import replacing
 
@@ -90,13 +91,12 @@ def write(
     name = format_of(path) if format is None else format_named(format)
     if name == "musicxml" and Path(path).suffix.lower() == ".mxl":
         name = "mxl"
-    with replacing(Path(path)) as draft, draft.open("wb") as file:
-        if name == "wav" and draft.is_file():
-            _render_wav(score, draft, instrument)  # Too large to pass through memory.
-        else:
-            file.write(
-                render(score, name, highlight=highlight, instrument=instrument, labels=labels)
-            )
+    if name == "wav":
+        _render_wav(score, Path(path), instrument)  # Too large to pass through memory.
+        return
+    data = render(score, name, highlight=highlight, instrument=instrument, labels=labels)
+    with replacing(Path(path)) as draft:
+        draft.write_bytes(data)
 
 
 def _to_json(score: Score, options: Options) -> str:
@@ -113,4 +113,4 @@ def _to_wav(score: Score, options: Options) -> bytes:
 def _render_wav(score: Score, path: Path, patch: str | None) -> None:
     from anton_live.outputs.render import render_wav
 
-    render_wav(score, path, patch)
+    render_wav(replace(score, tempo=tempo_map(score)[0][1]), path, patch)

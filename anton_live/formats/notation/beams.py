@@ -29,7 +29,7 @@ def _groups(meter: Meter, values: Sequence[Value], sounding: Sequence[bool]) -> 
         value = values[index]
         if not (sounding[index] and _flags(value)):
             return None
-        return value.tuplets[:1] or value.start // size
+        return value.tuplet or value.start // size
 
     if meter.lower >= 8:
         beat = meter.bar if meter.upper <= 3 else max(meter.beat, Fraction(1))

@@ -1,6 +1,6 @@
 """Turns the times in one bar into written note values, tuplets and ties."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -11,10 +11,12 @@ from anton_live.errors import InputError
 from anton_live.music.meter import Meter
 
 _SHORTEST, _LONGEST = Fraction(1, 64), Fraction(16)
-_PRIMES = (2, 3, 5, 7, 11, 13)
+_LARGEST_TUPLET = 45
 
 
 class Tuplet(NamedTuple):
+    """Never nested, which Verovio misreads: a triplet inside a triplet makes a group of nine."""
+
     actual: int
     normal: int
     """`actual` notes take the time of `normal`."""
@@ -30,8 +32,7 @@ class Value(NamedTuple):
     unit: Fraction
     """The written value without its dot, in quarter notes."""
     dotted: bool
-    tuplets: tuple[Tuplet, ...]
-    """The brackets over it, the outermost first."""
+    tuplet: Tuplet | None = None
 
     @property
     def end(self) -> Fraction:
@@ -64,40 +65,37 @@ _Stretch = tuple[Fraction, Fraction, bool]
 def bar_values(meter: Meter, stretches: tuple[_Stretch, ...]) -> tuple[tuple[Value, ...], ...]:
     """The values of each stretch, to be tied. The stretches follow on from 0 with no gap."""
     bar = _Span(Fraction(0), meter.bar, _factors(meter.upper))
-    values = list(_frame(bar, list(stretches), Fraction(0), Fraction(1), ()))
+    values: list[Value] = []
+    written_to = Fraction(0)
+    for span, actual in _tuplet_spans(bar, [end for _, end, _ in stretches]):
+        values += _values(bar, _clipped(stretches, written_to, span.start))
+        values += _tuplet_values(span, actual, stretches)
+        written_to = span.end
+    values += _values(bar, _clipped(stretches, written_to, bar.end))
     return tuple(tuple(v for v in values if start <= v.start < end) for start, end, _ in stretches)
 
 
-def _frame(
-    frame: _Span,
-    stretches: list[_Stretch],
-    origin: Fraction,
-    scale: Fraction,
-    tuplets: tuple[Tuplet, ...],
-) -> Iterator[Value]:
-    """Writes a bar or the inside of a tuplet. Written time t sounds at origin + t * scale."""
-    written_to = Fraction(0)
-    groups = list(_tuplet_spans(frame, [end for _, end, _ in stretches]))
-    for span, actual in [*groups, (_Span(frame.end, Fraction(0), ()), 0)]:
-        for start, end, sounds in _clipped(stretches, written_to, span.start):
-            for low, high in pairwise([start, *_tie_points(frame, start, end, sounds), end]):
-                dotted = not _is_power_of_two(high - low)
-                unit = (high - low) * 2 / 3 if dotted else high - low
-                yield Value(origin + low * scale, (high - low) * scale, unit, dotted, tuplets)
-        if actual:
-            normal = 1 << (actual.bit_length() - 1)
-            tuplet = Tuplet(actual, normal, origin + span.start * scale, origin + span.end * scale)
-            ratio = Fraction(actual, normal)
-            inside = [
-                ((start - span.start) * ratio, (end - span.start) * ratio, sounds)
-                for start, end, sounds in _clipped(stretches, span.start, span.end)
-            ]
-            whole = _Span(Fraction(0), span.length * ratio, (actual,))
-            yield from _frame(whole, inside, tuplet.start, scale / ratio, (*tuplets, tuplet))
-        written_to = span.end
+def _values(frame: _Span, stretches: Sequence[_Stretch]) -> Iterator[Value]:
+    for start, end, sounds in stretches:
+        for low, high in pairwise([start, *_tie_points(frame, start, end, sounds), end]):
+            dotted = not _is_power_of_two(high - low)
+            yield Value(low, high - low, (high - low) * 2 / 3 if dotted else high - low, dotted)
 
 
-def _clipped(stretches: list[_Stretch], low: Fraction, high: Fraction) -> list[_Stretch]:
+def _tuplet_values(span: _Span, actual: int, stretches: Sequence[_Stretch]) -> Iterator[Value]:
+    """Writes the inside of a bracket as if it were a bar of `actual` beats."""
+    tuplet = Tuplet(actual, 1 << (actual.bit_length() - 1), span.start, span.end)
+    ratio = Fraction(actual, tuplet.normal)
+    inside = [
+        ((start - span.start) * ratio, (end - span.start) * ratio, sounds)
+        for start, end, sounds in _clipped(stretches, span.start, span.end)
+    ]
+    for value in _values(_Span(Fraction(0), span.length * ratio, _factors(actual)), inside):
+        start, length = span.start + value.start / ratio, value.length / ratio
+        yield value._replace(start=start, length=length, tuplet=tuplet)
+
+
+def _clipped(stretches: Sequence[_Stretch], low: Fraction, high: Fraction) -> list[_Stretch]:
     clipped = ((max(start, low), min(end, high), sounds) for start, end, sounds in stretches)
     return [stretch for stretch in clipped if stretch[0] < stretch[1]]
 
@@ -110,17 +108,12 @@ def _tuplet_spans(span: _Span, cuts: list[Fraction]) -> Iterator[tuple[_Span, in
         return
     if len(uneven) == len(cuts) and _is_power_of_two(span.length):
         common = lcm(*(cut.denominator for cut in cuts))
-        primes = [prime for prime in _PRIMES[1:] if common % prime == 0]
-        if not primes:
-            raise _unwritable()
-        middle = span.start + span.length / 2
-        for prime in primes:
-            on_grid = [(cut - span.start) * prime % span.length == 0 for cut in cuts]
-            if all(on_grid) or (any(on_grid) and cuts[0] < middle < cuts[-1]):
-                yield span, prime
-                return
-        if span.length <= Fraction(1, 2):
-            yield span, primes[0]
+        actual = common // (common & -common)  # Its odd part.
+        on_grid = [(cut - span.start) * actual % span.length == 0 for cut in cuts]
+        in_both_halves = cuts[0] < span.start + span.length / 2 < cuts[-1]
+        fits = all(on_grid) or (any(on_grid) and in_both_halves) or span.length <= Fraction(1, 2)
+        if fits and actual <= _LARGEST_TUPLET:
+            yield span, actual
             return
     if span.length <= _SHORTEST:
         raise _unwritable()
@@ -160,16 +153,18 @@ def _is_one_value(
         return True
     size = span.length / count
     if count == 2:
-        quarters = (4 * offset / span.length, 4 * length / span.length)
-        syncopated_or_dotted = quarters in ((0, 3), (1, 2), (1, 3))
-        return sounds and syncopated_or_dotted and _is_power_of_two(size)
+        quarter = span.length / 4
+        dotted = length == 3 * quarter and offset in (0, quarter)
+        syncopated = length == size and offset == quarter
+        return sounds and (dotted or syncopated) and _is_power_of_two(size)
     if offset % size == 0 and length % size == 0:
         return sounds or (offset == 0 and size < 1)
     if count == 3 and size < 1 and length * 2 in (span.length, span.length / 2):
         return offset % length == 0  # A dotted beat in two or four.
     if not (sounds and _is_power_of_two(size)):
         return False
-    return (2 * offset / size % 2, 2 * length / size) in ((0, 3), (1, 2))
+    dotted = offset % size == 0 and length == size * 3 / 2
+    return dotted or (offset % size == size / 2 and length == size)
 
 
 def _factors(number: int) -> tuple[int, ...]:

@@ -69,7 +69,7 @@ def _heads(score: Score, voice: int, bars: list[Bar], options: Options) -> Itera
     pieces: Counter[int] = Counter()
     for count, (bar, stretches) in enumerate(zip(bars, stretches_of(line, bars), strict=True), 1):
         if [stretch.number for stretch in stretches] == [None] and bar.length == bar.meter.bar:
-            yield [Head(Value(Fraction(0), bar.length, Fraction(4), False, ()), fills_bar=True)]
+            yield [Head(Value(Fraction(0), bar.length, Fraction(4), False), fills_bar=True)]
             continue
         try:
             written = bar_values(bar.meter, tuple((a, b, n is not None) for a, b, n in stretches))
@@ -96,9 +96,11 @@ def _heads(score: Score, voice: int, bars: list[Bar], options: Options) -> Itera
 
 
 def _show_accidentals(bars: list[Bar], staff: list[list[Head]]) -> None:
-    """An accidental lasts a bar. One is also shown where the last bar or another octave misleads."""
+    """An accidental lasts a bar. The next bar, or another octave, gets a reminder."""
     recent: dict[str, int] = {}
-    for bar, heads in zip(bars, staff, strict=True):
+    for before, bar, heads in zip([bars[0], *bars], bars, staff, strict=False):
+        if before.signature != bar.signature:
+            recent = {}
         signature = signature_alterations(bar.signature)
         in_force: dict[tuple[str, int], int | None] = {}
         heard: dict[str, int] = {}
