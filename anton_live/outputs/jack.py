@@ -1,0 +1,107 @@
+"""A view of the JACK server. RtMidi and pyo tell nothing of its health or its connections."""
+
+import ctypes
+from ctypes import POINTER, c_char_p, c_int, c_uint32, c_ulong, c_void_p
+from time import monotonic, sleep
+from types import ModuleType
+from typing import NamedTuple
+
+from anton_live.errors import SetupError
+
+_NO_START_SERVER = 1
+_IS_INPUT, _IS_OUTPUT, _IS_PHYSICAL = 1, 2, 4
+_NAME_SECONDS = 0.6
+_Shutdown = ctypes.CFUNCTYPE(None, c_void_p)
+_SIGNATURES = {
+    "jack_client_open": (c_void_p, c_char_p, c_int, c_void_p),
+    "jack_client_close": (c_int, c_void_p),
+    "jack_on_shutdown": (None, c_void_p, _Shutdown, c_void_p),
+    "jack_get_sample_rate": (c_uint32, c_void_p),
+    "jack_get_buffer_size": (c_uint32, c_void_p),
+    "jack_frames_since_cycle_start": (c_uint32, c_void_p),
+    "jack_get_ports": (POINTER(c_char_p), c_void_p, c_char_p, c_char_p, c_ulong),
+    "jack_port_by_name": (c_void_p, c_void_p, c_char_p),
+    "jack_port_flags": (c_int, c_void_p),
+    "jack_port_get_all_connections": (POINTER(c_char_p), c_void_p, c_void_p),
+    "jack_connect": (c_int, c_void_p, c_char_p, c_char_p),
+    "jack_free": (None, c_void_p),
+}
+
+
+class Link(NamedTuple):
+    port: int
+    """An index into the device's own ports."""
+    peer: str
+
+
+class JackWatch:
+    """A client without ports, from the very libjack that an extension module is linked to."""
+
+    def __init__(self, extension: ModuleType) -> None:
+        self._jack = ctypes.CDLL(extension.__file__)
+        try:
+            for name, (result, *arguments) in _SIGNATURES.items():
+                function = getattr(self._jack, name)
+                function.restype, function.argtypes = result, arguments
+        except AttributeError:
+            raise SetupError("this build has no JACK support") from None
+        self._client = self._jack.jack_client_open(b"anton-watch", _NO_START_SERVER, None)
+        if not self._client:
+            raise SetupError("no JACK server is running")
+        self.gone = False
+        self._on_shutdown = _Shutdown(lambda _: setattr(self, "gone", True))
+        self._jack.jack_on_shutdown(self._client, self._on_shutdown, None)
+        self.rate: int = self._jack.jack_get_sample_rate(self._client)
+
+    @property
+    def period(self) -> int:
+        """In samples."""
+        return int(self._jack.jack_get_buffer_size(self._client))
+
+    def stalled(self, seconds: float) -> bool:
+        """Whether the next cycle is overdue by so long. This asks nothing of the server."""
+        frames = self._jack.jack_frames_since_cycle_start(self._client)
+        return bool(self.period + seconds * self.rate < frames < 2**31)
+
+    def ports(self) -> list[str]:
+        return self._names(self._jack.jack_get_ports(self._client, None, None, 0))
+
+    def speakers(self) -> list[str]:
+        flags = _IS_INPUT | _IS_PHYSICAL
+        return self._names(self._jack.jack_get_ports(self._client, None, b"audio", flags))
+
+    def peers(self, name: str) -> list[str]:
+        port = self._jack.jack_port_by_name(self._client, name.encode())
+        if not port:
+            return []
+        return self._names(self._jack.jack_port_get_all_connections(self._client, port))
+
+    def connect(self, own: str, peer: str) -> bool:
+        if peer in self.peers(own):
+            return True
+        port = self._jack.jack_port_by_name(self._client, peer.encode())
+        if not port:
+            return False
+        ends = (peer, own) if self._jack.jack_port_flags(port) & _IS_OUTPUT else (own, peer)
+        return bool(self._jack.jack_connect(self._client, *map(str.encode, ends)) == 0)
+
+    def free_name(self, client: str, *, patient: bool) -> str:
+        """A name for a new client. The server needs a moment to drop one that was killed."""
+        deadline = monotonic() + (_NAME_SECONDS if patient else 0.0)
+        while client in (taken := {port.partition(":")[0] for port in self.ports()}):
+            if monotonic() >= deadline:
+                names = (f"{client}-{number:02}" for number in range(1, len(taken) + 1))
+                return next(name for name in names if name not in taken)
+            sleep(0.02)
+        return client
+
+    def close(self) -> None:
+        self._jack.jack_client_close(self._client)
+
+    def _names(self, array: "ctypes._Pointer[c_char_p]") -> list[str]:
+        names: list[str] = []
+        if array:
+            while (name := array[len(names)]) is not None:
+                names.append(name.decode(errors="replace"))
+            self._jack.jack_free(array)
+        return names

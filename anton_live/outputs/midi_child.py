@@ -1,0 +1,98 @@
+"""The MIDI process: it sleeps until just before each deadline, and spins through the rest."""
+
+import os
+import sys
+from contextlib import suppress
+from time import monotonic
+
+from anton_live.outputs.device import Keeper
+from anton_live.outputs.midi_port import MidiPort, open_port
+from anton_live.outputs.midi_sender import MidiSender
+from anton_live.outputs.parent import Parent, serve
+from anton_live.outputs.settings import MidiSettings
+
+_SPIN = 0.0004
+_ROOM_FOR_CHORES = 0.002
+_STALL = 0.1
+
+
+class _Performer:
+    def __init__(self, parent: Parent, settings: MidiSettings, keeper: Keeper[MidiPort]) -> None:
+        self._parent, self._keeper, self._port = parent, keeper, keeper.device
+        self._latency = settings.latency
+        self._sender = MidiSender(
+            settings, self._port.native.send_message, keeper.memory.get("keys", ())
+        )
+
+    def run(self, *, resumed: bool) -> None:
+        if self._sender.keys:
+            self._port.drain()  # A restored connection carries nothing until the next cycle.
+            self._silence()
+        if resumed:
+            self._sender.playhead.not_before = self._now()
+        self._sender.introduce()
+        self._keeper.announce()
+        try:
+            while True:
+                self._take_orders()
+                self._send_due()
+        finally:
+            self._silence()
+            self._port.drain()
+            self._port.close()
+
+    def _now(self) -> float:
+        return monotonic() + self._latency
+
+    def _take_orders(self) -> None:
+        if self._sender.next_time - self._now() > _ROOM_FOR_CHORES:
+            self._parent.beat()
+            if self._keeper.check():
+                self._sender.introduce()
+        message = self._parent.receive(self._sender.next_time - self._now() - _SPIN)
+        if message and message.kind == "schedule":
+            self._sender.follow(message.value, self._now())
+        elif message and message.kind == "panic":
+            self._silence()
+
+    def _send_due(self) -> None:
+        deadline = self._sender.next_time
+        if deadline - self._now() > _SPIN:
+            return
+        if self._port.jack and self._port.jack.stalled(_STALL):
+            # RtMidi would queue the notes, and a server that woke would play them all at once.
+            self._sender.playhead.not_before = self._now() + _SPIN
+        while (now := self._now()) < deadline:
+            pass
+        errors: list[float] = []
+        self._sender.advance(now, lambda tone: errors.append(self._now() - tone.start))
+        self._keeper.remember(keys=self._sender.keys)
+        if errors:
+            self._parent.send("onsets", errors)
+
+    def _silence(self) -> None:
+        self._sender.silence()
+        self._keeper.remember(keys=frozenset())
+
+
+def _ask_for_priority() -> None:
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+
+
+def _work(parent: Parent) -> None:
+    settings, memory = parent.greeting
+    replacing = bool(memory)
+    keeper = Keeper(
+        parent,
+        lambda backend: open_port(
+            "out", settings.port, backend or settings.backend, replacing=replacing
+        ),
+    )
+    _ask_for_priority()
+    _Performer(parent, settings, keeper).run(resumed=replacing or keeper.waited)
+
+
+if __name__ == "__main__":
+    serve(_work)

@@ -1,0 +1,1 @@
+"""Recordings that grow while the music plays, and are readable at every moment."""

@@ -1,0 +1,137 @@
+"""The `.mid` recording: a tempo track, then a track for each voice with its written notes."""
+
+import struct
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from pathlib import Path
+
+from mido import Message, MetaMessage, bpm2tempo
+from mido.midifiles.meta import encode_variable_int
+
+from anton_live.music.meter import Meter
+from anton_live.music.score import Score
+from anton_live.outputs.events import Passage
+from anton_live.outputs.midi_sender import PAN, VOLUME, controller_value
+from anton_live.outputs.recording.padded import LEAST_PADDING, Growth, PaddedFile
+from anton_live.outputs.settings import MidiSettings
+
+TICKS = 10080
+"""In a quarter note: it divides by 32, 9, 5 and 7, so Farey rhythms are exact."""
+_LONGEST_DELTA = 2**28 - 1
+_SLOWEST = 2**24 - 1
+_END_OF_TRACK = b"\x00\xff\x2f\x00"
+_RELEASE, _SETTING, _STRIKE = range(3)
+
+
+def _ticks(position: Fraction) -> int:
+    return round(position * TICKS)
+
+
+def _filler(size: int) -> bytes:
+    """A sequencer-specific event, under the id for non-commercial use, which players skip."""
+    length = size - LEAST_PADDING
+    return b"\x00\xff\x7f" + bytes([length]) + b"\x7d" * length
+
+
+class _Track:
+    """Holds back the events that a later passage may still have to precede."""
+
+    def __init__(self) -> None:
+        self._tick = 0
+        self._waiting: list[tuple[int, int, bytes]] = []
+
+    def put(self, tick: int, message: Message | MetaMessage, order: int = _SETTING) -> None:
+        self._waiting.append((max(tick, self._tick), order, bytes(message.bytes())))
+
+    def grow(self, settled: int) -> Growth:
+        events = sorted(self._waiting, key=lambda event: event[:2])
+        final, draft, tick = bytearray(), bytearray(), self._tick
+        for time, _, data in events:
+            target = final if time < settled else draft
+            while time - tick > _LONGEST_DELTA:
+                target += bytes(encode_variable_int(_LONGEST_DELTA)) + _filler(LEAST_PADDING)[1:]
+                tick += _LONGEST_DELTA
+            target += bytes(encode_variable_int(time - tick)) + data
+            tick = time
+            if time < settled:
+                self._tick = time
+        self._waiting = [event for event in events if event[0] >= settled]
+        return Growth(bytes(final), bytes(draft))
+
+
+class MidiRecorder:
+    def __init__(self, path: Path, header: Score, settings: MidiSettings) -> None:
+        self._settings, self._opening_meter = settings, header.meter
+        self._conductor = _Track()
+        self._voices: list[_Track] = []
+        self._pans: dict[int, int] = {}
+        self._volume: float | None = None
+        self._meter: Meter | None = None
+        title = (header.title or "anton-live").encode("latin-1", "replace").decode("latin-1")
+        self._conductor.put(0, MetaMessage("track_name", name=title))
+        self._set_meter(0, header.meter)
+        self._set_tempo(0, header.tempo or 120)
+        self._seat(len(header.voices))
+        self._file = PaddedFile(path, self._layout, _filler, map(str, range(len(self._voices) + 1)))
+        self._write(0)
+
+    def add(self, passage: Passage) -> None:
+        self._seat(max((played.tone.voice + 1 for played in passage.notes), default=0))
+        for head in passage.phrases:
+            self._set_meter(_ticks(head.start), head.meter or self._opening_meter)
+        for change in passage.changes:
+            if change.name == "tempo":
+                self._set_tempo(_ticks(change.position), float(change.value))
+            elif change.name == "volume":
+                self._volume = float(change.value)
+                for voice in range(len(self._voices)):
+                    self._control(voice, _ticks(change.position), VOLUME, self._volume)
+        for note, tone, muted in passage.notes:
+            if muted:
+                continue
+            track, start = self._voices[tone.voice], _ticks(note.start)
+            if self._pans.get(tone.voice) != controller_value(tone.pan):
+                self._pans[tone.voice] = controller_value(tone.pan)
+                self._control(tone.voice, start, PAN, tone.pan)
+            key = {"channel": self._settings.channel(tone.voice), "note": note.pitch}
+            strike = Message("note_on", velocity=note.velocity or tone.velocity, **key)
+            track.put(start, strike, _STRIKE)
+            track.put(max(_ticks(note.end), start + 1), Message("note_off", **key), _RELEASE)
+        self._write(_ticks(passage.settled))
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _seat(self, voices: int) -> None:
+        for voice in range(len(self._voices), voices):
+            self._voices.append(track := _Track())
+            track.put(0, MetaMessage("track_name", name=f"Voice {voice + 1}"))
+            if (program := self._settings.program(voice)) is not None:
+                channel = self._settings.channel(voice)
+                track.put(0, Message("program_change", channel=channel, program=program))
+            if self._volume is not None:
+                self._control(voice, 0, VOLUME, self._volume)
+
+    def _control(self, voice: int, tick: int, control: int, share: float) -> None:
+        channel, value = self._settings.channel(voice), controller_value(share)
+        message = Message("control_change", channel=channel, control=control, value=value)
+        self._voices[voice].put(tick, message)
+
+    def _set_meter(self, tick: int, meter: Meter) -> None:
+        if meter != self._meter:
+            self._meter = meter
+            message = MetaMessage("time_signature", numerator=meter.upper, denominator=meter.lower)
+            self._conductor.put(tick, message)
+
+    def _set_tempo(self, tick: int, tempo: float) -> None:
+        self._conductor.put(tick, MetaMessage("set_tempo", tempo=min(bpm2tempo(tempo), _SLOWEST)))
+
+    def _write(self, settled: int) -> None:
+        tracks = enumerate([self._conductor, *self._voices])
+        self._file.write({str(number): track.grow(settled) for number, track in tracks})
+
+    def _layout(self, sizes: Mapping[str, int]) -> Iterator[bytes | str]:
+        yield struct.pack(">4sIHHH", b"MThd", 6, 1, len(sizes), TICKS)
+        for name, size in sizes.items():
+            yield from (struct.pack(">4sI", b"MTrk", size + len(_END_OF_TRACK)), name)
+            yield _END_OF_TRACK

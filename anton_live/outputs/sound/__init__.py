@@ -1,0 +1,1 @@
+"""The synth itself. These modules import pyo, so only child processes load them."""

@@ -1,0 +1,100 @@
+"""The synth process. Its main thread takes orders, and the audio thread carries them out."""
+
+import gc
+import sys
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from time import monotonic, sleep
+
+from anton_live.errors import InputError
+from anton_live.outputs.device import Keeper
+from anton_live.outputs.events import Schedule
+from anton_live.outputs.parent import Parent, serve
+from anton_live.outputs.sample_clock import SampleClock
+from anton_live.outputs.settings import SynthSettings
+from anton_live.outputs.sound.card import BootError, Card, open_card
+from anton_live.outputs.sound.engine import Engine
+from anton_live.outputs.sound.instrument import Instrument
+from anton_live.outputs.synth import NoAudioError
+
+_LAST_FADE = 0.35
+_BACKLOG = 256
+
+
+class _Performer:
+    def __init__(self, parent: Parent, settings: SynthSettings, keeper: Keeper[Card]) -> None:
+        self._parent, self._keeper, self._card = parent, keeper, keeper.device
+        self._latency, self._patch = settings.latency, settings.patch
+        server = self._card.server
+        self._engine = Engine(server, settings.patch, settings.reverb)
+        self._instrument = self._engine.instrument
+        self._clock = SampleClock(server.getBufferSize() / server.getSamplingRate())
+        self._orders: deque[Callable[[], None]] = deque(maxlen=_BACKLOG)
+        self._failure: Exception | None = None
+
+    def run(self, *, resumed: bool) -> None:
+        if not self._keeper.memory.get("links"):
+            self._card.connect_speakers()
+        if resumed:
+            self._engine.playhead.not_before = monotonic() + self._latency
+        gc.freeze()  # A full collection would outlast a block.
+        self._card.start(self._before_block)
+        self._keeper.announce()
+        try:
+            while self._failure is None:
+                self._keeper.check()
+                message = self._parent.receive()
+                if message and message.kind == "schedule":
+                    self._load(message.value.patch)
+                    self._orders.append(partial(self._follow, message.value, self._instrument))
+                elif message and message.kind == "panic":
+                    self._orders.append(self._engine.hush)
+            raise self._failure
+        finally:
+            if not self._engine.silent and not (self._card.jack and self._card.jack.gone):
+                self._orders.append(partial(self._engine.hush, _LAST_FADE))
+                sleep(_LAST_FADE + 0.08)
+            self._card.close()
+
+    def _load(self, patch: str | None) -> None:
+        if patch is not None and patch != self._patch:
+            self._patch = patch
+            try:
+                self._instrument = self._engine.load(patch)
+            except InputError as error:
+                self._parent.send("notice", f"the synth keeps its sound: {error}")
+
+    def _follow(self, schedule: Schedule, instrument: Instrument) -> None:
+        self._engine.playhead.follow(schedule.tones, monotonic())
+        self._engine.set_volume(schedule.volume)
+        self._engine.instrument = instrument
+
+    def _before_block(self, now: float) -> None:
+        try:
+            while self._orders:
+                self._orders.popleft()()
+            self._engine.prepare(self._clock.tick(now) + self._latency)
+        except Exception as error:  # pyo would swallow it and play on.
+            self._failure = error
+
+
+def _work(parent: Parent) -> None:
+    settings, memory = parent.greeting
+    replacing = bool(memory)
+    # The audio thread needs the interpreter's lock within a block, even while a patch loads.
+    sys.setswitchinterval(0.0005)
+    try:
+        keeper = Keeper(
+            parent,
+            lambda backend: open_card(
+                settings.device, backend or settings.backend, replacing=replacing
+            ),
+        )
+    except BootError as error:
+        raise NoAudioError(str(error)) from None
+    _Performer(parent, settings, keeper).run(resumed=replacing or keeper.waited)
+
+
+if __name__ == "__main__":
+    serve(_work)

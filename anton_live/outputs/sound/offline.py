@@ -1,0 +1,66 @@
+"""The rendering process: it answers each `render` message with `audio` messages, then `done`."""
+
+import ctypes
+import os
+import sys
+from collections import deque
+from contextlib import suppress
+
+import numpy as np
+from pyo import Server
+
+from anton_live.errors import InputError
+from anton_live.outputs.parent import Parent, serve
+from anton_live.outputs.recording.stretch import BLOCK, CHANNELS, RATE, Stretch
+from anton_live.outputs.sound.engine import Engine
+
+_BLOCKS_A_MESSAGE = 64
+
+
+class Renderer:
+    def __init__(self, patch: str, reverb: float) -> None:
+        self._server = Server(RATE, CHANNELS, BLOCK, duplex=0, audio="manual")
+        self._server.deactivateMidi()
+        self._server.setGlobalSeed(1)
+        self._server.boot()
+        self.engine = Engine(self._server, patch, reverb)
+        self._server.start()
+        self._output = int(self._server.getOutputAddr(), 16)
+
+    def render(self, stretch: Stretch, parent: Parent) -> None:
+        self.engine.playhead.follow(stretch.tones, stretch.first * BLOCK / RATE)
+        changes = deque(stretch.changes)
+        for first in range(stretch.first, stretch.last, _BLOCKS_A_MESSAGE):
+            blocks = []
+            for block in range(first, min(first + _BLOCKS_A_MESSAGE, stretch.last)):
+                while changes and changes[0].seconds < (block + 1) * BLOCK / RATE:
+                    change = changes.popleft()
+                    self._change(change.name, change.value)
+                self.engine.prepare(block * BLOCK / RATE)
+                self._server.process()
+                blocks.append(ctypes.string_at(self._output, 4 * CHANNELS * BLOCK))
+            samples = np.nan_to_num(np.frombuffer(b"".join(blocks), np.float32)).clip(-1, 1)
+            parent.send("audio", np.rint(samples * 32767).astype("<i2").tobytes())
+            parent.beat()
+
+    def _change(self, name: str, value: float | str) -> None:
+        if name == "volume":
+            self.engine.set_volume(float(value))
+        elif name == "patch":
+            # As on stage, a patch that does not load leaves the sound as it was.
+            with suppress(InputError):
+                self.engine.instrument = self.engine.load(str(value))
+
+
+def _work(parent: Parent) -> None:
+    if sys.platform != "win32":
+        os.nice(5)  # The solver and the live outputs come first.
+    renderer = Renderer(*parent.greeting)
+    while True:
+        if message := parent.receive():
+            renderer.render(message.value, parent)
+            parent.send("done")
+
+
+if __name__ == "__main__":
+    serve(_work)

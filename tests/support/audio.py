@@ -1,0 +1,41 @@
+"""Measures sound, since no test can listen."""
+
+import wave
+
+import numpy as np
+
+
+def read_wav(path):
+    """The samples, from -1 to 1 in a column a channel, and their rate."""
+    with wave.open(str(path)) as file:
+        data = np.frombuffer(file.readframes(file.getnframes()), "<i2")
+        return data.reshape(-1, file.getnchannels()) / 32768, file.getframerate()
+
+
+def spectrum(samples, rate):
+    """The MIDI pitch of each bin, and its magnitude."""
+    mono = samples.mean(axis=1) * np.hanning(len(samples))
+    size = 8 * len(mono)
+    pitches = 69 + 12 * np.log2(np.fft.rfftfreq(size, 1 / rate)[1:] / 440)
+    return pitches, np.abs(np.fft.rfft(mono, size))[1:]
+
+
+def fundamental(samples, rate):
+    """The lowest strong partial, as a MIDI pitch with a fraction."""
+    pitches, levels = spectrum(samples, rate)
+    lowest = pitches[np.argmax((levels > levels.max() / 4) & (pitches > 20))]
+    near = (pitches >= lowest - 0.5) & (pitches < lowest + 2)
+    return pitches[near][levels[near].argmax()]
+
+
+def decibels(samples):
+    return 10 * np.log10(np.mean(samples**2) + 1e-20)
+
+
+def first_sound(samples, level=0.0):
+    return int(np.argmax(np.abs(samples).max(axis=1) > level))
+
+
+def sharpest_corner(samples):
+    """Near 0 for any tone far below the sampling rate, while a step of size s gives 6s."""
+    return np.abs(np.diff(samples, 4, axis=0)).max()

@@ -1,0 +1,34 @@
+"""A JACK MIDI port as a program: messages are lines of hexadecimal on standard input or output."""
+
+import os
+import sys
+import time
+from queue import SimpleQueue
+from threading import Thread
+
+import rtmidi
+
+
+def report(heard):
+    while True:
+        print(*heard.get(), flush=True)
+
+
+def main(name, direction):
+    port = (rtmidi.MidiIn if direction == "in" else rtmidi.MidiOut)(rtmidi.API_UNIX_JACK, name)
+    heard = SimpleQueue()
+    if direction == "in":
+        port.ignore_types(sysex=False, timing=False, active_sense=False)
+        port.set_callback(lambda event, _: heard.put((time.monotonic(), bytes(event[0]).hex())))
+    port.open_virtual_port(direction)
+    print("ready", flush=True)
+    Thread(target=report, args=(heard,), daemon=True).start()
+    for line in sys.stdin:
+        port.send_message(bytes.fromhex(line))
+    port.close_port()
+    port.delete()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
