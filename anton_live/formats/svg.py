@@ -20,6 +20,8 @@ _PAGE = {
     "pageHeight": 60000,
     "adjustPageHeight": True,
     "scale": 45,
+    "spacingNonLinear": 0.52,
+    "spacingLinear": 0.28,
     "spacingSystem": 12,
     "smuflTextFont": "none",
     "footer": "none",
@@ -61,7 +63,7 @@ def _toolkit() -> Any:
 
 
 def _stacked(pages: list[str]) -> str:
-    """Verovio's tallest page holds about a hundred bars, so a long piece takes several."""
+    """Verovio's tallest page holds some hundreds of bars, so a very long piece takes several."""
     width, height, placed = 0, 0, []
     for page in pages:
         page_width, page_height = map(int, _SIZE.findall(page)[0])

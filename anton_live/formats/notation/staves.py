@@ -121,17 +121,19 @@ def _show_accidentals(bars: list[Bar], staff: list[list[Head]]) -> None:
 
 def _clef(score: Score, voice: int) -> str:
     pitches = Counter(note.pitch for note in score.voices[voice])
-    lowest = voice == len(score.voices) - 1 > 0
-    if not pitches:
-        return "bass" if lowest else "treble"
+    count = len(score.voices)
+    if count == 1:
+        usual = ["treble", "bass"]
+    elif voice == count - 1:
+        usual = ["bass"]
+    else:
+        usual = ["treble"] if voice < count // 2 else ["tenor"]
 
     def awkwardness(clef: str) -> float:
         low, high = _CLEF_RANGES[clef]
-        beyond = sum(max(low - p, p - high, 0) ** 2 * count for p, count in pitches.items())
-        # Where two clefs serve, outer voices take the plain ones and inner voices the tenor's.
-        inner = 0 < voice < len(score.voices) - 1
-        usual = ("treble", "tenor") if inner else ("bass",) if lowest else ("treble", "bass")
-        return beyond / pitches.total() + (0 if clef in usual else 1.5)
+        beyond = sum(max(low - p, p - high, 0) ** 2 * times for p, times in pitches.items())
+        # Where two clefs serve, a voice takes the one that it would have in a choir.
+        return beyond / max(pitches.total(), 1) + (0 if clef in usual else 1.5)
 
     return min(_CLEF_RANGES, key=awkwardness)
 
