@@ -1,0 +1,137 @@
+"""The offline jobs as functions. Keywords are the musical options of the command line.
+
+A piece is a `Score`, the path of a file, or typed notes such as `"D4 F4 ? D4"`. What a job
+assumes is logged at level INFO to the logger `anton_live`.
+"""
+
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal, overload
+
+from anton_live import values
+from anton_live.choices import Choices
+from anton_live.errors import InputError
+from anton_live.formats import write as writing
+from anton_live.formats.settle import check_size, overridden
+from anton_live.jobs import checking, composing
+from anton_live.jobs.checking import Verdict
+from anton_live.jobs.order import Order
+from anton_live.jobs.sources import read_source
+from anton_live.music.score import Score
+
+Piece = Score | str | os.PathLike[str]
+Count = int | Literal["all"] | None
+Pieces = Score | list[Score] | Iterator[Score]
+
+
+@overload
+def compose(piece: Piece | None = None, *, count: None = None, **options: Any) -> Score: ...
+@overload
+def compose(piece: Piece | None = None, *, count: int, **options: Any) -> list[Score]: ...
+@overload
+def compose(
+    piece: Piece | None = None, *, count: Literal["all"], **options: Any
+) -> Iterator[Score]: ...
+def compose(piece: Piece | None = None, *, count: Count = None, **options: Any) -> Pieces:
+    """A new piece, or the given one with its gaps filled.
+
+    `count=N` gives a list of up to N different pieces, and `count="all"` an iterator over every
+    legal one. Raises NoSolutionError if there is none.
+    """
+    order = _order(options)
+    given = None if piece is None else _score(piece, order)
+    return _taken(composing.compose(order, given, count == "all"), count)
+
+
+@overload
+def harmonize(line: Piece, *, count: None = None, **options: Any) -> Score: ...
+@overload
+def harmonize(line: Piece, *, count: int, **options: Any) -> list[Score]: ...
+@overload
+def harmonize(line: Piece, *, count: Literal["all"], **options: Any) -> Iterator[Score]: ...
+def harmonize(line: Piece, *, count: Count = None, **options: Any) -> Pieces:
+    """The line with `above=N` and `below=N` voices added. `count` is as for `compose`."""
+    sides = {side: options.pop(side, None) for side in ("above", "below")}
+    added = values.parse_table(sides, dict.fromkeys(sides, _added))
+    order = _order(options)
+    pieces = composing.harmonize(order, _score(line, order), **added, exhaustive=count == "all")
+    return _taken(pieces, count)
+
+
+def check(piece: Piece, *, fix: bool = False, **options: Any) -> Verdict:
+    """The `errors` and `advice`, and whether the piece is `legal`.
+
+    With `fix`, the verdict also has the nearest legal piece, `fixed`, and the `changes` to it.
+    """
+    order = _order(options)
+    score = _score(piece, order)
+    verdict = checking.check(order, score)
+    return checking.repair(order, score, verdict) if fix else verdict
+
+
+def read(
+    source: str | os.PathLike[str],
+    *,
+    mode: str | None = None,
+    key: str | None = None,
+    meter: str | None = None,
+    rules: str | None = None,
+    number: int | None = None,
+) -> Score:
+    """A file in any format, or typed notes. `number` picks one of several pieces, from 1."""
+    order = _order({"mode": mode, "key": key, "meter": meter, "rules": rules})
+    return _read(source, order, number)
+
+
+def write(
+    score: Score,
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    highlight: Iterable[tuple[int, int]] = (),
+    instrument: str | None = None,
+) -> None:
+    """The suffix picks the format unless one is named. A failure leaves an old file as it was."""
+    if not isinstance(score, Score):
+        raise InputError(f"write takes a Score and then a path, not {values.shown(score)}")
+    writing.write(score, path, format, highlight=highlight, instrument=instrument)
+
+
+def _order(options: dict[str, Any]) -> Order:
+    config: str | Path | None = options.pop("config", None)
+    return Order.of(Choices.parse(options), config, logging.getLogger("anton_live").info)
+
+
+def _added(value: Any) -> composing.Added:
+    return True if value is True else values.integer(0, 3)(value)
+
+
+def _score(piece: Piece, order: Order) -> Score:
+    if not isinstance(piece, Score):
+        return _read(piece, order, None)
+    check_size(piece)
+    return overridden(piece, order.hints)
+
+
+def _read(source: object, order: Order, number: int | None) -> Score:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{values.shown(source)} is not a Score, a path or typed notes")
+    readings = read_source(source, order.hints)
+    if number is None and len(readings) > 1:
+        raise InputError(f"{source} holds {len(readings)} pieces; pick one with read(number=N)")
+    index = values.integer(1, len(readings))(1 if number is None else number) - 1
+    for sentence in readings[index].assumed:
+        order.say(sentence)
+    return readings[index].score
+
+
+def _taken(pieces: Iterator[Score], count: Count) -> Pieces:
+    if count == "all":
+        return pieces
+    if count is None:
+        return next(pieces)
+    wanted = values.parse_table({"count": count}, {"count": values.integer(1, 10**9)})
+    return list(islice(pieces, wanted["count"]))

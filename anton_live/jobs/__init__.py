@@ -1,0 +1,1 @@
+"""The offline jobs that the command line, the Python API and the stage page share."""

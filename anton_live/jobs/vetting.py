@@ -1,0 +1,84 @@
+"""Refuses options that the chosen rulebook has no use for, and rule ids that it lacks."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+from anton_live.choices import Choices
+from anton_live.errors import InputError
+from anton_live.solver.findings import Rule
+from anton_live.solver.requests import UserRules
+from anton_live.solver.rulebook import RULEBOOKS, open_rulebook
+
+_USERS = {
+    "rhythm": ("anton",),
+    "species": ("fux",),
+    "cantus": ("fux",),
+    "texture": ("palestrina",),
+    "mensurations": ("palestrina",),
+    "subject": ("palestrina",),
+    "notes": ("anton", "fux"),
+}
+"""The rulebooks that use each option that is not common to all."""
+
+
+def implied_rules(choices: Choices) -> tuple[str, str] | None:
+    """The rulebook that alone has one of the given options, and that option."""
+    for option, users in _USERS.items():
+        if getattr(choices, option) and len(users) == 1:
+            return users[0], option
+    return None
+
+
+def applicable(choices: Choices, rules: str) -> Choices:
+    """Without the options of other rulebooks."""
+    unset: dict[str, Any] = {
+        option: getattr(Choices(), option) for option, users in _USERS.items() if rules not in users
+    }
+    return replace(choices, **unset)
+
+
+def vet(choices: Choices, books: Collection[str]) -> None:
+    """Each option must suit one of the rulebooks in use."""
+    named = " or ".join(books)
+    for option, users in _USERS.items():
+        if getattr(choices, option) and not set(users) & set(books):
+            raise InputError(
+                f"--{option} does not apply to the {named} rules; it is for {' and '.join(users)}"
+            )
+    meters = dict.fromkeys(meter for book in books for meter in RULEBOOKS[book].meters)
+    if choices.meter and str(choices.meter) not in meters:
+        raise InputError(
+            f"the {named} rules have no {choices.meter} time; choose from {', '.join(meters)}"
+        )
+    check_rule_ids(choices.allow, books, choices.rule_files)
+
+
+def rules_of(book: str, user_rules: tuple[UserRules, ...] = ()) -> tuple[Rule, ...]:
+    return open_rulebook(book).rules(Choices(rule_files=user_rules).setup(book))
+
+
+def check_rule_ids(
+    ids: Iterable[str], books: Collection[str], user_rules: tuple[UserRules, ...] = ()
+) -> None:
+    """Raises InputError, naming the nearest ids, unless these rulebooks have all of the ids."""
+    if not (wanted := list(ids)):
+        return
+    known = [rule.id for book in books for rule in rules_of(book, user_rules)]
+    for name in wanted:
+        if name not in known:
+            raise InputError(_unknown(name, books, known))
+
+
+def _unknown(name: str, books: Collection[str], known: list[str]) -> str:
+    near = [*get_close_matches(name, known, 3), *(other for other in known if name in other)]
+    elsewhere = [b for b in RULEBOOKS if b not in books and name in (r.id for r in rules_of(b))]
+    parts = [f"the {' or '.join(books)} rules have no rule {name[:60]!r}"]
+    if elsewhere:
+        parts.append(f"it belongs to {' and '.join(elsewhere)}")
+    if near:
+        parts.append(f"did you mean {' or '.join(list(dict.fromkeys(near))[:4])}?")
+    else:
+        parts.append(f"`anton rules --rules {next(iter(books))}` lists them")
+    return "; ".join(parts)
