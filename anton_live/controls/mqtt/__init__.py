@@ -1,0 +1,1 @@
+"""Remote control over MQTT, with discovery for Home Assistant."""

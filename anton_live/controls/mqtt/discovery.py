@@ -1,0 +1,89 @@
+"""The device that Home Assistant discovers, derived from the command table."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from anton_live.controls.mqtt.inbox import POWER_SWITCH
+from anton_live.controls.mqtt.topics import topic
+from anton_live.live.commands import CommandSpec, CommandTable
+from anton_live.music.pitch import PITCH_CLASS_NAMES, pitch_class
+from anton_live.version import __version__
+
+Component = dict[str, Any]
+_PLATFORMS = {"choice": "select"}
+_SENSORS: dict[str, Component] = {
+    "status": {},
+    "underruns": {"entity_category": "diagnostic", "state_class": "total_increasing"},
+    "seed": {"entity_category": "diagnostic"},
+    # These change every few seconds, which would swell Home Assistant's history.
+    "bar": {"enabled_by_default": False},
+    "phrase": {"enabled_by_default": False},
+    "headroom": {"enabled_by_default": False, "entity_category": "diagnostic"},
+}
+
+
+def discovery_topic(prefix: str, name: str) -> str:
+    return f"{prefix}/device/anton_{name}/config"
+
+
+def describe_device(name: str, commands: CommandTable) -> dict[str, Any]:
+    device = f"anton_{name}"
+    entity = device.lower().replace("-", "_")
+    return {
+        "device": {
+            "identifiers": [device],
+            "name": "Anton" if name == "anton" else f"Anton {name}",
+            "model": "anton-live",
+            "sw_version": __version__,
+        },
+        "origin": {"name": "anton-live", "sw_version": __version__},
+        "availability_topic": topic(name, "availability"),
+        "components": {
+            field: {
+                **component,
+                "name": field.capitalize(),
+                "unique_id": f"{device}_{field}",
+                "default_entity_id": f"{component['platform']}.{entity}_{field}",
+            }
+            for field, component in _components(name, commands)
+        },
+    }
+
+
+def _components(name: str, commands: CommandTable) -> Iterator[tuple[str, Component]]:
+    for spec in (POWER_SWITCH, *commands.values()):
+        if spec.kind != "choice" or spec.choices:
+            yield spec.name, _control(name, spec)
+    for field, options in _SENSORS.items():
+        yield field, {"platform": "sensor", **_reading(name, f"value_json.{field}"), **options}
+
+
+def _reading(name: str, expression: str) -> Component:
+    return {"state_topic": topic(name, "state"), "value_template": f"{{{{ {expression} }}}}"}
+
+
+def _control(name: str, spec: CommandSpec) -> Component:
+    control: Component = {
+        "platform": _PLATFORMS.get(spec.kind, spec.kind),
+        "command_topic": topic(name, "set", spec.name),
+    }
+    value = f"value_json.{spec.name}"
+    if spec.acts != "at once" and spec.name != "preset":
+        # Otherwise the control would jump back until the next phrase.
+        value = f"value_json.pending.get('{spec.name}', {value})"
+    if spec.name == "key":
+        value = f"{_key_spellings()}.get({value}.rstrip('-0123456789'))"
+    if spec.kind == "switch":
+        control |= _reading(name, f"'ON' if {value} else 'OFF'")
+    elif spec.kind == "choice":
+        control |= {**_reading(name, value), "options": list(spec.choices)}
+    elif spec.kind == "number":
+        limits = {"min": spec.lowest, "max": spec.highest, "step": min(spec.step, 1)}
+        control |= {**_reading(name, value), **limits, "mode": "slider"}
+    return control
+
+
+def _key_spellings() -> dict[str, str]:
+    """The state spells a key as it was given, but a select knows only its own options."""
+    names = (letter + sign for letter in "CDEFGAB" for sign in ("", "#", "b"))
+    return {name: PITCH_CLASS_NAMES[pitch_class(name)] for name in names}

@@ -1,0 +1,135 @@
+"""The other end: asks running daemons for their state, and gives them commands."""
+
+import argparse
+import asyncio
+import json
+import os
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from aiomqtt import Client, MqttError
+
+from anton_live import values
+from anton_live.config.load import find_config, read_toml
+from anton_live.controls.mqtt import plugin
+from anton_live.controls.mqtt.connection import connected, explain
+from anton_live.controls.mqtt.inbox import QUOTED
+from anton_live.controls.mqtt.settings import MqttSettings, parse_settings
+from anton_live.controls.mqtt.topics import EVERYONE, ONLINE, Received, topic
+from anton_live.errors import SetupError
+
+URL_VARIABLE = "ANTON_MQTT_URL"
+_LOCAL_BROKER = "mqtt://localhost"
+_RETAINED_SECONDS = 0.5
+_ANSWER_SECONDS = 5.0
+_name = values.matching(r"[A-Za-z0-9_-]{1,64}", "a daemon's name")
+
+
+def add_target_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--name", help="the daemon, or `all`; not needed if only one is running")
+    parser.add_argument("--config", metavar="FILE", help="take the name and broker from its config")
+    plugin.add_arguments(parser)
+
+
+def find_target(arguments: argparse.Namespace) -> tuple[MqttSettings, str | None]:
+    """Reads only `name` and `[mqtt]` of a config, whose other files may be on another machine."""
+    path = None if arguments.config is None else find_config(arguments.config)
+    config = read_toml(path) if path else {}
+    own = config.get("mqtt", {})
+    table = {
+        "url": os.environ.get(URL_VARIABLE) or _LOCAL_BROKER,
+        **(own if isinstance(own, dict) else {"url": own}),
+        **plugin.overrides(arguments).get("mqtt", {}),
+    }
+    prefix = f"{path}: mqtt." if own else "mqtt."
+    name = config.get("name") if arguments.name is None else arguments.name
+    settings = parse_settings(table, prefix, path.parent if path else Path())
+    return settings, None if name is None else _name(name)
+
+
+class Remote:
+    client: Client
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._online: dict[str, bool] = {}
+        self._states: dict[str, dict[str, Any]] = {}
+        self._answers: list[tuple[str, dict[str, Any]]] = []
+        self._heard = asyncio.Event()
+
+    def hear(self, message: Received) -> None:
+        _, name, level = message.topic.split("/")
+        if level == "availability" and message.payload:
+            self._online[name] = message.payload == ONLINE.encode()
+        with suppress(ValueError, RecursionError):
+            if isinstance(content := json.loads(message.payload), dict):
+                if level == "state":
+                    self._states[name] = content
+                elif not message.retained:
+                    self._answers.append((name, content))
+        self._heard.set()
+
+    async def find(self, name: str | None) -> list[str]:
+        """The running daemons that the name stands for."""
+        if name in (None, EVERYONE):
+            await asyncio.sleep(_RETAINED_SECONDS)
+        else:
+            await self._until(lambda: name in self._online, 4 * _RETAINED_SECONDS)
+        running = sorted(known for known, online in self._online.items() if online)
+        if name in running:
+            return [str(name)]
+        if running and (name == EVERYONE or (name is None and len(running) == 1)):
+            return running
+        if running and name is None:
+            raise SetupError(f"choose a daemon with --name: {', '.join(running)}, or {EVERYONE}")
+        if name in self._online:
+            raise SetupError(f"the daemon {name} is offline")
+        which = "" if name in (None, EVERYONE) else f" named {name}"
+        others = f"; these are: {', '.join(running)}" if running else ""
+        raise SetupError(f"no daemon{which} is online at {self._address}{others}")
+
+    async def state(self, name: str) -> dict[str, Any]:
+        if not await self._until(lambda: name in self._states, _ANSWER_SECONDS):
+            raise SetupError(f"the daemon {name} has published no state")
+        return self._states[name]
+
+    async def send(self, name: str | None, command: str, value: str) -> dict[str, str]:
+        """Returns, by daemon, why it did not carry the command out."""
+        daemons, payload = await self.find(name), value.encode(errors="replace")
+        quoted = payload[:QUOTED].decode(errors="replace")
+
+        def verdicts() -> dict[str, str | None]:
+            # A value that a later one overtook is acknowledged with that one.
+            return {
+                daemon: answer.get("error")
+                for daemon, answer in self._answers
+                if answer.get("command") == command
+                and ("error" not in answer or answer.get("value") == quoted)
+            }
+
+        self._answers.clear()
+        await self.client.publish(topic(name or daemons[0], "set", command), payload, qos=1)
+        await self._until(lambda: verdicts().keys() >= set(daemons), _ANSWER_SECONDS)
+        reasons = {daemon: verdicts().get(daemon, "it did not answer") for daemon in daemons}
+        return {daemon: reason for daemon, reason in reasons.items() if reason}
+
+    async def _until(self, done: Callable[[], bool], seconds: float) -> bool:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not done():
+                    self._heard.clear()
+                    await self._heard.wait()
+        return done()
+
+
+@asynccontextmanager
+async def reaching(settings: MqttSettings) -> AsyncIterator[Remote]:
+    remote = Remote(settings.address)
+    filters = [topic("+", level) for level in ("state", "availability", "ack", "error")]
+    try:
+        async with connected(settings, filters, remote.hear) as remote.client:
+            yield remote
+    except MqttError as error:
+        raise SetupError(f"the MQTT broker at {settings.address}: {explain(error)}") from None

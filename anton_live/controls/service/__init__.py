@@ -1,0 +1,1 @@
+"""Running unattended: the schedule, the saved state and systemd."""

@@ -1,0 +1,63 @@
+"""Attaches the saved state, the schedule and systemd to a performance, in that order."""
+
+import asyncio
+import os
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+
+from anton_live.config.model import Config
+from anton_live.controls.service.memory import Memory
+from anton_live.controls.service.scheduler import Scheduler
+from anton_live.controls.service.state_file import default_path
+from anton_live.controls.service.systemd import notifying
+from anton_live.errors import InputError, NoSolutionError
+from anton_live.live.performance import Performance
+
+
+def state_path(config: Config) -> Path | None:
+    state = config.sections.get("service", {}).get("state", "mqtt" in config.sections)
+    if isinstance(state, Path):
+        return state
+    return default_path(config.name) if state else None
+
+
+@asynccontextmanager
+async def serving(performance: Performance) -> AsyncIterator[None]:
+    async with AsyncExitStack() as stack:
+        scheduler = Scheduler(performance, {})
+        if path := state_path(performance.config):
+            await stack.enter_async_context(_remembering(performance, path, scheduler))
+        scheduler.begin()
+        stack.callback(performance.subscribe("command", scheduler.hear))
+        stack.callback(asyncio.create_task(scheduler.follow()).cancel)
+        if address := os.environ.get("NOTIFY_SOCKET"):
+            stack.enter_context(notifying(performance, address))
+        yield
+
+
+@asynccontextmanager
+async def _remembering(
+    performance: Performance, path: Path, scheduler: Scheduler
+) -> AsyncIterator[None]:
+    memory = Memory(performance, path)
+    subscriptions = [
+        performance.subscribe("command", memory.hear),
+        performance.subscribe("state", memory.nudge),
+        performance.subscribe("config", memory.nudge),
+    ]
+    scheduler.marks = memory.restore()
+    scheduler.on_turn, memory.marks = memory.nudge, lambda: scheduler.marks
+    keeping = asyncio.create_task(memory.keep())
+    try:
+        yield
+    except (InputError, NoSolutionError):
+        lookahead = performance.conductor.lookahead
+        if not lookahead.queue and not lookahead.begun.is_set():  # They were tried, in vain.
+            memory.forget_music()
+        raise
+    finally:
+        for unsubscribe in subscriptions:
+            unsubscribe()
+        memory.close()
+        await keeping

@@ -1,0 +1,71 @@
+"""The file that carries settings over a restart or a power cut."""
+
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, fields
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from anton_live.errors import InputError, SetupError
+from anton_live.textfile import read_bytes, replacing
+
+FORMAT = "anton-live-state/1"
+
+
+@dataclass(frozen=True)
+class Saved:
+    settings: dict[str, Any] = field(default_factory=dict)
+    """The value of each command that has been given, and `playing`."""
+    configured: dict[str, Any] = field(default_factory=dict)
+    """What the flags and the config said of those settings, to tell later edits by."""
+    preset: dict[str, Any] = field(default_factory=dict)
+    """What the chosen preset said, likewise."""
+    schedule: dict[str, str] = field(default_factory=dict)
+    """The turns of the schedule that have been carried out."""
+
+
+def default_path(name: str) -> Path:
+    home = Path(os.environ.get("XDG_STATE_HOME", ""))
+    return (
+        home if home.is_absolute() else Path.home() / ".local/state"
+    ) / f"anton-live/{name}.json"
+
+
+def read_state(path: Path) -> Saved:
+    """Raises InputError if the file is damaged."""
+    try:
+        content = json.loads(read_bytes(path))
+    except InputError:
+        raise
+    except (ValueError, RecursionError):
+        raise InputError("it is not valid JSON") from None
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError(f"its format is not {FORMAT}")
+    parts = {part.name: content.get(part.name, {}) for part in fields(Saved)}
+    for name, part in parts.items():
+        plain = str if name == "schedule" else str | int | float
+        if not isinstance(part, dict) or not all(isinstance(v, plain) for v in part.values()):
+            raise InputError(f"its `{name}` is not a table of plain values")
+    return Saved(**parts)
+
+
+def set_aside(path: Path) -> Path:
+    names = (f"{path.name}.damaged{f'-{number}' if number > 1 else ''}" for number in count(1))
+    return path.rename(next(path.with_name(n) for n in names if not path.with_name(n).exists()))
+
+
+def write_state(path: Path, saved: Saved) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SetupError(f"cannot write {path}: {error.strerror}") from None
+    with replacing(path) as draft:
+        draft.write_text(json.dumps({"format": FORMAT, **asdict(saved)}, indent=2) + "\n")
+    with suppress(OSError):  # The new name must reach the disk too, where a folder can be synced.
+        folder = os.open(path.resolve().parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

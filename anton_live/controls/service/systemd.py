@@ -1,0 +1,53 @@
+"""Tells systemd that the music has begun, and that it still moves."""
+
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from math import inf
+
+from anton_live.live.performance import Performance
+
+_BEATS_A_TIMEOUT = 4
+
+
+def _beat_seconds() -> float:
+    """Infinite unless systemd watches this very process."""
+    microseconds, pid = os.environ.get("WATCHDOG_USEC", ""), str(os.getpid())
+    if not microseconds.isdecimal() or os.environ.get("WATCHDOG_PID", pid) != pid:
+        return inf
+    return int(microseconds) / 1e6 / _BEATS_A_TIMEOUT
+
+
+@contextmanager
+def notifying(performance: Performance, address: str) -> Iterator[None]:
+    """Speaks only from the conductor's own steps, so a stalled conductor falls silent."""
+    conductor, interval = performance.conductor, _beat_seconds()
+    publish, position = conductor.on_step, conductor.position
+    last_beat, shown = -inf, ""
+
+    def say(*lines: str) -> bool:
+        with suppress(OSError):
+            where = f"\0{address[1:]}" if address.startswith("@") else address
+            return bool(channel.sendto("\n".join(lines).encode(), where))
+        return False
+
+    def step() -> None:
+        nonlocal last_beat, position, shown
+        publish()
+        state, now = performance.state, conductor.clock.now()
+        status = "STATUS={status}: {rules} {style} in {key} {mode}".format_map(state)
+        if status != shown and say(*([] if shown else ["READY=1"]), status):
+            shown = status
+        moving = conductor.position != position or not state["playing"]
+        if moving and interval < inf and now >= last_beat + interval and say("WATCHDOG=1"):
+            last_beat, position = now, conductor.position
+
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
+        channel.setblocking(False)
+        conductor.on_step = step
+        try:
+            yield
+        finally:
+            conductor.on_step = publish
+            say("STOPPING=1")
