@@ -27,6 +27,8 @@ _PAGE = {
     "footer": "none",
     "xmlIdSeed": 1,
 }
+_TITLED = {"header": "auto"}
+_UNTITLED = {"header": "none", "adjustPageWidth": True}
 
 
 def to_svg(score: Score, options: Options) -> str:
@@ -43,7 +45,7 @@ def to_svg(score: Score, options: Options) -> str:
     music = tostring(root, encoding="unicode")
     with _ONE_AT_A_TIME:
         toolkit = _toolkit()
-        toolkit.setOptions(_PAGE | {"header": "auto" if score.title else "none"})
+        toolkit.setOptions(_PAGE | (_TITLED if score.title else _UNTITLED))
         if not toolkit.loadData(music):
             raise InputError("this score cannot be engraved")
         pages = [toolkit.renderToSVG(n + 1) for n in range(toolkit.getPageCount())]
