@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
 .PHONY: play test lint bench docs
 
@@ -19,6 +20,7 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	@sh tools/system-packages.sh test
+	@$(PIP) --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs: .venv/installed
@@ -30,9 +32,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable .
+	$(PIP) --editable .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
+	$(PIP) --editable '.[dev]'
 	@touch $@ .venv/installed
