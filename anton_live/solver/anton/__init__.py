@@ -1,0 +1,1 @@
+"""The `anton` rulebook: note against note, with optional Farey rhythm."""

@@ -1,0 +1,101 @@
+"""Whole pieces from nothing."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from anton_live.errors import InputError, NoSolutionError
+from anton_live.music.score import Score
+from anton_live.solver.anton.figures import bar_sizes, brackets_of, lengths_of
+from anton_live.solver.anton.marks import chord_marks
+from anton_live.solver.anton.plans import bars_for, notes_a_bar, notes_for
+from anton_live.solver.anton.scores import times_of, voices_of
+from anton_live.solver.anton.sections import in_sections
+from anton_live.solver.anton.subject import theme_of
+from anton_live.solver.anton.tasks import Solution, Task, every_solution, solutions
+from anton_live.solver.requests import Brief
+
+_USUAL_NOTES = 16
+_FEWEST_NOTES = 4
+_LONGEST_AT_ONCE = 48
+_LONGEST = 400_000
+
+
+def compose(brief: Brief) -> Iterator[Score]:
+    setup = brief.setup
+    notes, bars = size_of(brief)
+    task = Task(setup, brief.final, notes, bars=bars)
+    times = [] if bars else times_of(_even_lengths(notes, brief))
+    found = False
+    for piece, entries in _pieces(task, brief):
+        found, details = True, {}
+        if bars:
+            times = times_of(lengths_of(piece.figures, setup))
+            details["tree"] = brackets_of(piece.figures, setup)
+        voices = voices_of(piece.lines, times, brief.final)
+        marks = (*(e.mark(voices) for e in entries), *chord_marks(voices, setup.mode, brief.final))
+        yield Score(
+            voices,
+            setup.mode,
+            brief.final,
+            setup.meter,
+            rules="anton",
+            seed=brief.seed,
+            marks=marks,
+            details=details,
+        )
+    if not found:
+        span = f" in {bars} bar{'s' * (bars != 1)} of {setup.meter}" if bars else ""
+        whose = "the rules, with your own" if setup.user_rules else "the rules"
+        raise NoSolutionError(
+            f"no {setup.mode} {setup.style} of {notes} note{'s' * (notes != 1)}{span} keeps {whose}"
+        )
+
+
+def _pieces(task: Task, brief: Brief) -> Iterator[Solution]:
+    if brief.exhaustive:
+        yield from ((piece, ()) for piece in every_solution(task))
+        return
+    theme = theme_of(brief.subject, brief.final, task.setup.voices)
+    # A user's rule may be about the whole piece, which no section sees.
+    if task.length > _LONGEST_AT_ONCE and not task.setup.user_rules:
+        yield from in_sections(task, brief.seed, theme)
+    yield from solutions(task, brief.seed, theme)
+
+
+def size_of(brief: Brief) -> tuple[int, int | None]:
+    """The number of notes, and of bars where the solver chooses the rhythm."""
+    setup, bars = brief.setup, brief.bars
+    notes = setup.notes or _USUAL_NOTES
+    if bars and not setup.notes:
+        notes = round(bars * notes_a_bar(setup, brief.density))
+        if setup.rhythm:
+            notes = max(notes_for(bars, setup, brief.density), _FEWEST_NOTES)
+            notes += setup.mode == "minor" and setup.voices == 2 and {5: 2, 6: 1}.get(notes, 0)
+    if notes > _LONGEST:
+        raise InputError(f"a piece has {_LONGEST:,} notes a voice at most; `anton play` never ends")
+    if not setup.rhythm:
+        return notes, None
+    if not bars:
+        bars = bars_for(notes, setup, brief.density)
+        bars -= bars in (5, 7)  # A tree of twos and threes has no such number.
+    most = bar_sizes(setup)[-1]
+    if not bars <= notes <= bars * most:
+        raise NoSolutionError(
+            f"a bar of {setup.meter} holds 1 to {most} notes, so {notes} cannot fill {bars} of them"
+        )
+    return notes, bars
+
+
+def _even_lengths(notes: int, brief: Brief) -> list[Fraction]:
+    """All alike. Where both notes and bars are asked for, the last note fills what is left."""
+    meter = brief.setup.meter
+    length = meter.bar / int(notes_a_bar(brief.setup, brief.density))
+    if not brief.bars:
+        return [length] * notes
+    whole = brief.bars * meter.bar
+    while notes * length > whole:
+        length = meter.beat if length > meter.beat else length / (3 if length.numerator == 3 else 2)
+    for longer in (meter.beat, 2 * meter.beat, meter.bar):
+        if meter.bar % longer == 0 and length < longer and (notes - 1) * longer < whole:
+            length = longer
+    return [*[length] * (notes - 1), whole - (notes - 1) * length]

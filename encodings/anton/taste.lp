@@ -1,0 +1,5 @@
+{ coin(V,T) } :- open(V,T+1), T>=1. #heuristic coin(V,T) : open(V,T+1). [30000, level]
+#heuristic goes(V,T,up) : coin(V,T). [1,sign] #heuristic goes(V,T,up) : not coin(V,T), open(V,T). [-1,sign]
+#heuristic goes(V,T,down) : coin(V,T). [-1,sign] #heuristic goes(V,T,down) : not coin(V,T), open(V,T). [1,sign]
+#heuristic step(V,T):open(V,T). [1,sign] #heuristic leap(V,T):open(V,T). [-1,sign] #heuristic move(V,T,M): open(V,T), size(M), not step_size(M). [-1,sign]
+{ hurry }. #heuristic hurry. [31000,false]
