@@ -39,7 +39,7 @@ def notifying(performance: Performance, address: str) -> Iterator[None]:
         status = "STATUS={status}: {rules} {style} in {key} {mode}".format_map(state)
         if status != shown and say(*([] if shown else ["READY=1"]), status):
             shown = status
-        moving = conductor.position != position or not state["playing"]
+        moving = conductor.position != position or state["status"] in ("paused", "stopped")
         if moving and interval < inf and now >= last_beat + interval and say("WATCHDOG=1"):
             last_beat, position = now, conductor.position
 

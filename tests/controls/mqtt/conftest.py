@@ -1,0 +1,1 @@
+from tests.support.daemon import broker, dice  # noqa: F401
