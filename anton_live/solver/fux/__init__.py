@@ -1,0 +1,1 @@
+"""Species counterpoint against a cantus firmus, after Fux's Gradus ad Parnassum."""

@@ -1,0 +1,208 @@
+"""Live play: one grounding answers every request, with one exercise to a phrase."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations, islice, product
+from random import Random
+from typing import NamedTuple
+
+from anton_live.music.score import Mark, Voices, shifted
+from anton_live.solver.fux.marks import marks
+from anton_live.solver.fux.plan import (
+    USUAL_BARS,
+    bars_for,
+    casting_for,
+    species_for,
+    subject_room,
+    subject_wishes,
+)
+from anton_live.solver.fux.stage import Key, Stage
+from anton_live.solver.fux.studio import Filling, Onset
+from anton_live.solver.fux.wishes import Search, Wish
+from anton_live.solver.requests import Phrase, PhraseRequest, Setup
+
+_SHORTEST_GOOD, _CLOSING_BARS = 6, 4
+_MOST_PLANS, _PROBE_CONFLICTS = 16, 300
+_DROPPED_RANKS = (-1, 2, 3)
+
+
+class Memory(NamedTuple):
+    """The whole exercise, with the chord before it."""
+
+    onsets: tuple[Onset, ...]
+    bars: int
+    species: int
+    final: int
+
+
+class Improviser:
+    def __init__(self, setup: Setup) -> None:
+        self._setup, self._stage = setup, Stage(setup)
+        self._studio = self._stage.studio
+
+    def preprocess(self) -> None:
+        """The first solve pays for it, so let that be one that nobody waits for."""
+        self._studio.control.solve([], bool, conflicts=0)
+
+    def solve(self, request: PhraseRequest) -> Phrase | None:
+        random, key = Random(request.seed), self._stage.key(request.final)
+        if request.elapsed:
+            return self._go_on(request, key, random)
+        context = self._stage.context(request.past, key)
+        held = request.repeat.memory if request.repeat else None
+        if isinstance(held, Memory) and held.bars <= (request.bars_left or held.bars):
+            return None if request.closing else self._repeat(request, key, context, held)
+        species = self._setup.species or species_for(request.density, random)
+        start = self._stage.assume(context, until_bar=1)
+        lengths = [self._length(request, random)]
+        return self._compose(request, key, start, species, 0, lengths)
+
+    def _length(self, request: PhraseRequest, random: Random) -> int:
+        usual = self._setup.notes or random.choice(USUAL_BARS)
+        if request.closing:
+            usual = min(usual, _CLOSING_BARS)
+        bars = min(bars_for(request.subject, request.final, usual), self._stage.capacity)
+        left = request.bars_left
+        if left is None or left >= bars + _SHORTEST_GOOD:
+            return bars
+        if left <= bars or self._setup.notes or request.closing:
+            return min(left, bars)
+        return left if left <= self._stage.capacity else left - left // 2
+
+    def _go_on(self, request: PhraseRequest, key: Key, random: Random) -> Phrase | None:
+        """A new ending, after the bars that have been played."""
+        memory, played = request.memory, request.elapsed // self._setup.meter.bar
+        if not isinstance(memory, Memory) or memory.final != request.final:
+            return None
+        most = min(self._stage.capacity, played + (request.bars_left or self._stage.capacity))
+        wanted = memory.bars
+        if request.closing:
+            wanted = min(wanted, played + 2)
+        elif request.subject:
+            wanted = played + bars_for(request.subject, request.final, 0)
+            if subject_room(request.subject, request.final, most - played) < len(request.subject):
+                return None
+        lengths = sorted(range(played + 1, most + 1), key=lambda n: (n < wanted, abs(n - wanted)))
+        start = self._stage.assume(memory.onsets, until_bar=played + 1)
+        return self._compose(request, key, start, memory.species, played, lengths)
+
+    def _compose(
+        self,
+        request: PhraseRequest,
+        key: Key,
+        start: list[int],
+        species: int,
+        played: int,
+        lengths: Sequence[int],
+    ) -> Phrase | None:
+        for bars, fixed in self._plans(request, key, start, species, played, lengths):
+            room = subject_room(request.subject, request.final, bars - played)
+            steps = key.steps[self._stage.cantus]
+            theme = subject_wishes(
+                self._studio, key.gamut, request.subject[:room], played + 1, steps
+            )
+            if filling := self._search(request, fixed, theme):
+                phrase = self._phrase(request, key, filling, species, bars, played)
+                return self._with_subject(phrase, room) if room else phrase
+            break
+        return None
+
+    def _plans(
+        self,
+        request: PhraseRequest,
+        key: Key,
+        start: list[int],
+        species: int,
+        played: int,
+        lengths: Sequence[int],
+    ) -> Iterator[tuple[int, list[int]]]:
+        """Lengths, with assumptions that leave room for a cadence and for something new."""
+        stage = self._stage
+        changes = stage.changes(request.differ_from, key, played + 1)
+        for bars, change in islice(product(lengths, changes), _MOST_PLANS):
+            fixed = [*start, *key.literals, *stage.shape(species, bars), *change]
+            if not (played or request.differ_from):
+                yield bars, fixed
+                continue
+            if played and request.simplicity < 2:
+                fixed += stage.good_cadence
+            probe = [*fixed, *(-literal for literal in stage.taste_literals - set(fixed))]
+            if self._studio.control.solve(probe, bool, conflicts=_PROBE_CONFLICTS).core is None:
+                yield bars, fixed
+
+    def _repeat(
+        self, request: PhraseRequest, key: Key, context: Sequence[Onset], held: Memory
+    ) -> Phrase | None:
+        stage = self._stage
+        onsets = [onset for onset in held.onsets if onset.time]
+        early = [
+            [o for o in onsets if o.time < stage.studio.downbeat(b)]
+            for b in range(1, min(held.bars, 4) + 1)
+        ]
+        few = (
+            chosen
+            for count in (1, 2)
+            for first in early[1:2]
+            for chosen in combinations(first, count)
+        )
+        for freed in ((), *few, *early[1:]):
+            fixed = stage.assume([*context, *onsets], held.bars + 1, freed)
+            fixed += [*stage.shape(held.species, held.bars), *stage.unbarred]
+            probe = [*fixed, *(-literal for literal in stage.taste_literals)]
+            filling = self._studio.control.solve(probe, self._studio.read).answer
+            if filling and freed:
+                filling = self._search(replace(request, simplicity=1), fixed, []) or filling
+            if filling:
+                return self._phrase(request, key, filling, held.species, held.bars, 0)
+        return None
+
+    def _search(
+        self, request: PhraseRequest, fixed: list[int], theme: list[Wish]
+    ) -> Filling | None:
+        settled = set(fixed)
+        tastes = [wish for wish in self._studio.tastes if settled.isdisjoint(wish.ladder)]
+        search = Search(self._studio.control, self._studio.read, [*tastes, *theme])
+        search.abandon(_DROPPED_RANKS[min(request.simplicity, 2)])
+        return search.run(fixed, request.seed).answer
+
+    def _phrase(
+        self,
+        request: PhraseRequest,
+        key: Key,
+        filling: Filling,
+        species: int,
+        bars: int,
+        played: int,
+    ) -> Phrase:
+        draft, bar = self._studio.draft, self._setup.meter.bar
+        casting, now = casting_for(self._setup, species), played * bar
+        exercise = replace(draft.exercise, gamut=key.gamut, casting=casting, end=bars * bar)
+        voices = self._studio.notes(filling.onsets, key.gamut, exercise.end)
+        held = ((voice, draft.grid.edges[time]) for voice, time in filling.suspensions)
+        labels = tuple(
+            _from(mark, now)
+            for mark in marks(exercise, voices, held)
+            if mark.start + mark.length > now
+        )
+        rest: Voices = tuple(tuple(note for note in line if note.end > now) for line in voices)
+        return Phrase(
+            shifted(rest, -now) if now else rest,
+            bars - played,
+            Memory(filling.onsets, bars, species, request.final),
+            joined=bool(played) or any(onset.time == 0 for onset in filling.onsets),
+            continues=bool(played),
+            ends_piece=request.closing or request.bars_left == bars - played,
+            marks=labels,
+            details=dict(casting.details()),
+        )
+
+    def _with_subject(self, phrase: Phrase, count: int) -> Phrase:
+        subject = phrase.voices[self._stage.cantus][:count]
+        mark = Mark("subject", Fraction(0), subject[-1].end, self._stage.cantus)
+        return replace(phrase, subject=subject, marks=(mark, *phrase.marks))
+
+
+def _from(mark: Mark, now: Fraction) -> Mark:
+    start = max(mark.start, now)
+    return mark._replace(start=start - now, length=mark.start + mark.length - start)

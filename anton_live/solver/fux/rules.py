@@ -1,0 +1,17 @@
+"""Which encodings make up the rulebook."""
+
+from anton_live.solver import florid
+from anton_live.solver.findings import Rule
+from anton_live.solver.program import declared_rules, encoding, user_program
+from anton_live.solver.requests import Setup
+
+NAME = "fux"
+_RULES = ("fux/exercise", "fux/species", "fux/line", "fux/voices", "fux/frame")
+
+
+def rule_program(setup: Setup) -> str:
+    return f"{encoding(*florid.ENCODINGS, *_RULES)}\n{user_program(setup)}"
+
+
+def rule_table(setup: Setup) -> dict[str, Rule]:
+    return {rule.id: rule for rule in declared_rules(rule_program(setup))}

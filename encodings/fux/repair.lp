@@ -1,0 +1,16 @@
+% Repair: every note is a blank, and was(Voice, Time, Step, Tone) says what the student wrote there.
+
+% changed(Voice, Time): that note is gone.
+changed(Voice, Time) :- was(Voice, Time, Step, Tone), not pitch(Voice, Time, Step, Tone).
+changed(Voice, Time) :- was(Voice, Time, _, _), not struck(Voice, Time).
+
+% As few notes change as can, and rather in a counterpoint than in the cantus.
+#minimize { 1@4, Voice, Time : changed(Voice, Time) }.
+#minimize { 1@3, Voice, Time : changed(Voice, Time), cantus(Voice) }.
+
+% Of those repairs, the best draws least advice, adds no accidental and stays nearest.
+#minimize { 2@2, Rule, Where, Time : error(Rule, Where, Time), advice(Rule, _) }.
+#minimize { 1@2, Voice, Time : changed(Voice, Time), tone(Voice, Time, (-2; 6..8)) }.
+#minimize { 1@1, Voice, Time, Far : was(Voice, Time, From, _), step(Voice, Time, To), Far = (1; 2; 4), |To - From| > Far }.
+
+#heuristic changed(Voice, Time) : was(Voice, Time, _, _). [1, false]

@@ -1,0 +1,26 @@
+% What a teacher would praise. None of it is a rule: the composer gives it up, least important first.
+%
+%   taste(Name, Rank, Share)  rank 5 matters most. The flaw is welcome in Share of every 12 bars.
+%   flaw(Name, Bar)           the bar has that flaw
+%   bars(Count)               given: the length that the shares are reckoned on
+
+% within(Name, Limit): the composer asks for no more flawed bars than this, and raises the limit if it must.
+{ within(Name, Share * Count / 12 + (0; 1; 3 + Count / 8)) } :- taste(Name, _, Share), bars(Count), flawed(Name).
+flawed(Name) :- taste(Name, _, _).
+:- within(Name, Limit), #count { Bar : flaw(Name, Bar) } > Limit.
+
+% All advice is heeded, and that on the cadence above all.
+essential(("leading-note"; "weak-cadence")).
+taste(Rule, 5, 0) :- essential(Rule).
+taste(Rule, 3, 0) :- advice(Rule, _), not essential(Rule).
+flaw(Rule, Bar) :- error(Rule, _, Time), advice(Rule, _), not allowed(Rule), bar(Bar, Time), Bar > 0.
+
+% made(Voice): the voice has notes to choose. lowest(Voice): it is the bass of three or four.
+made(Voice) :- open(Voice, _).
+lowest(Voice) :- outer(_, Voice), not duet.
+
+% within_line(Voice, Time, Bar): a move INTO this open cell would not cross the seam from the exercise before.
+within_line(Voice, Time, Bar) :- open(Voice, Time), bar(Bar, Time), Bar > 0, not downbeat(1, Time).
+
+% Steps are tried before leaps, and the seed decides their direction.
+#heuristic leaps(Voice, Time) : within_line(Voice, Time, _). [-1, sign]

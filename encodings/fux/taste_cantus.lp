@@ -1,0 +1,36 @@
+% A composed cantus firmus. taste_line.lp shapes it too.
+
+invented(Voice) :- cantus(Voice), made(Voice).
+
+% It begins on the final, and comes down by step to the same note.
+taste(cantus_opening, 5, 0).
+flaw(cantus_opening, 1) :- invented(Voice), inner(2), downbeat(1, Time), tone(Voice, Time, Tone), not final_tone(Tone).
+taste(cantus_ending, 5, 0).
+flaw(cantus_ending, Bar) :- invented(_), last_bar(Bar), Bar > 1, downbeat(Bar, Time), not descends(Time).
+taste(cantus_return, 3, 0).
+flaw(cantus_return, Bar) :- invented(Voice), inner(2), downbeat(1, First), step(Voice, First, Step), last_bar(Bar), not touches(Voice, Bar, Step).
+
+% It never repeats a note, and keeps to the notes of the mode.
+taste(cantus_plain, 4, 0).
+flaw(cantus_plain, Bar) :- invented(Voice), stays(Voice, Bar).
+flaw(cantus_plain, Bar) :- invented(Voice), sharp(Voice, Time), bar(Bar, Time).
+flaw(cantus_plain, Bar) :- invented(Voice), downbeat(Bar, Time), Bar > 0, tone(Voice, Time, -2), not final_tone(-1).
+
+% It has a leap or two, but none wider than a third into the cadence.
+taste(cantus_leaps, 2, 0).
+flaw(cantus_leaps, 1) :- invented(Voice), inner(7), #count { Time : leap(Voice, Time, _) } < 2.
+flaw(cantus_leaps, Bar) :- invented(Voice), last_bar(Bar + 1), downbeat(Bar, Time), wide(Voice, Time).
+
+% Its high point is at least a third above the final, and it comes home at most once on the way.
+taste(cantus_arch, 2, 0).
+flaw(cantus_arch, 1) :- invented(Voice), inner(6), touches(Voice, 1, Step), not attains(Voice, Step + 3).
+flaw(cantus_arch, 1) :- invented(Voice), touches(Voice, 1, Step), #count { Bar : touches(Voice, Bar, Step) } > 3.
+flaw(cantus_arch, 1) :- invented(Voice), touches(Voice, 1, Step), sinks_to(Voice, Step - 5).
+
+% No run of its notes outlines a tritone between two turning points.
+heading(Voice, Bar, Way) :- invented(Voice), downbeat(Bar, Time), way(Voice, Time, Way).
+run_from(Voice, Bar, Way, Tone) :-
+    heading(Voice, Bar, Way), not heading(Voice, Bar - 1, Way), downbeat(Bar - 1, Time), tone(Voice, Time, Tone), Tone = (-1; 5).
+run_from(Voice, Bar, Way, Tone) :- heading(Voice, Bar, Way), run_from(Voice, Bar - 1, Way, Tone).
+taste(cantus_tritone, 3, 0).
+flaw(cantus_tritone, Bar) :- run_from(Voice, Bar, Way, Tone), not heading(Voice, Bar + 1, Way), downbeat(Bar, Time), tone(Voice, Time, 4 - Tone).
