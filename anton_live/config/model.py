@@ -30,9 +30,16 @@ class Config:
     cues: tuple[Cue, ...] = ()
     """With each preset followed by its commands."""
     presets: Mapping[str, tuple[Command, ...]] = field(default_factory=dict)
-    unattended: bool = False
+    unattended: bool | None = None
     """Waits for missing ports and devices, where otherwise they are errors."""
     sections: Table = field(default_factory=dict)
     """The controls' settings, by the name of their table."""
     path: Path | None = None
     overrides: Table = field(default_factory=dict)
+
+    @property
+    def waits_for_audio(self) -> bool:
+        """A daemon does so unasked, as it may well start before its device."""
+        if self.unattended is not None:
+            return self.unattended
+        return any(name in self.sections for name in ("mqtt", "schedule", "service"))

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Protocol
 
 from anton_live.errors import AntonError
@@ -129,6 +130,13 @@ class Lookahead:
         try:
             step = await self.planner.decide(timeline, script, bar)
         except AntonError as error:
+            if not timeline.steps and (early := script.played.get(bar)):
+                # Such as saved settings that no longer work: start from the config instead.
+                self._stage.notify(f"{', '.join(map(str, early))}: {error}")
+                self.script = replace(script, played={})
+                for command in early:
+                    self.on_placed(command, None)
+                return
             if not timeline.steps or not self.keeps_reserve:
                 raise
             await self._carry_on(error, bar)

@@ -3,11 +3,9 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
 from contextlib import AsyncExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
-from anton_live.choices import new_seed
 from anton_live.config.load import load_config
 from anton_live.controls.registry import plugins
 from anton_live.errors import AntonError, InputError, SetupError
@@ -18,6 +16,7 @@ from anton_live.live.conductor import Conductor
 from anton_live.live.events import Events, Topic
 from anton_live.live.intent import COMPOSING_COMMANDS, Intent
 from anton_live.live.ladder import Ladder
+from anton_live.live.opening import opening_choices
 from anton_live.live.planner import Planner
 from anton_live.live.recordings import Recordings
 from anton_live.live.replay import cue_texts, describe, read_replay
@@ -52,10 +51,9 @@ class Performance:
         self.config = load_config(config, options)
         self.offline = offline
         self._replay = read_replay(Path(replay), self.config.commands) if replay else None
-        music = self._replay.choices if self._replay else self.config.music
+        self._music = self._replay.choices if self._replay else opening_choices(self.config)
         self._cues = self._replay.cues if self._replay else self.config.cues
-        self.seed = new_seed() if music.seed is None else music.seed
-        self._music = replace(music, seed=self.seed)
+        self.seed = self._music.seed or 0
         self._own_outputs = list(outputs)
         self._events = Events()
         self._solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
@@ -209,19 +207,21 @@ class Performance:
             return task
 
         conductor = self.conductor
-        setup = conductor.lookahead.planner.opening.setup
-        warming = background(self._solvers.warm(setup))
+        lookahead = conductor.lookahead
+        first = lookahead.planner.opening.after(
+            [*lookahead.script.at(1), *lookahead.queue.values()]
+        )
+        background(self._solvers.warm(first.setup))
         ending = background(self._ending.wait())
         await asyncio.sleep(0)  # Grounding takes longest, so it starts first.
         silence = await self._open(stack)
-        composing = background(conductor.lookahead.run())
-        ready = background(conductor.lookahead.begun.wait())
+        composing = background(lookahead.run())
+        ready = background(lookahead.begun.wait())
         await asyncio.wait([ready, composing, ending], return_when=asyncio.FIRST_COMPLETED)
         if composing.done():
             composing.result()
         if not ready.done():
             return
-        await warming
         self._start_recording(stack, silence)
         if self.config.path and not self.offline:
             background(reload.watch(self.config.path, self.reload))

@@ -24,11 +24,11 @@ async def open_outputs(
     if config.midi_out:
         from anton_live.outputs.midi import MidiOutput
 
-        outputs.append(MidiOutput(config.midi_out, notify, wait=config.unattended))
+        outputs.append(MidiOutput(config.midi_out, notify, wait=bool(config.unattended)))
     if config.synth_on or (config.synth_on is None and not config.midi_out):
         from anton_live.outputs.synth import SynthOutput
 
-        outputs.append(SynthOutput(config.synth, notify, wait=config.unattended))
+        outputs.append(SynthOutput(config.synth, notify, wait=config.waits_for_audio))
     for output in outputs:
         stack.push_async_callback(output.close)
     results = await asyncio.gather(*(output.open() for output in outputs), return_exceptions=True)

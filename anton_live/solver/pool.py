@@ -5,6 +5,7 @@ import os
 import pickle
 import signal
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from anton_live.solver import wire
 from anton_live.solver.requests import Phrase, PhraseRequest, Setup
 
 KEPT_WARM = 3
+_UNUSED_SECONDS = 600
 _SILENT_SECONDS = 3
 _STARTING_SECONDS = 20
 _STARTS_A_REQUEST = 5
@@ -36,6 +38,7 @@ class _Worker:
         self._process: asyncio.subprocess.Process | None = None
         self._turn = asyncio.Lock()
         self.users = 0
+        self.last_used = 0.0
 
     async def ask(self, request: PhraseRequest | None) -> Phrase | None:
         """None as the request only warms up."""
@@ -142,14 +145,21 @@ class SolverPool:
         worker = self._workers.pop(setup, None) or _Worker(setup, self)
         self._workers[setup] = worker
         worker.users += 1
+        worker.last_used = time.monotonic()
         try:
-            while len(self._workers) > KEPT_WARM and (
-                oldest := next((s for s, w in self._workers.items() if not w.users), None)
-            ):
-                await self._workers.pop(oldest).stop()
+            while spare := self._spare():
+                await self._workers.pop(spare).stop()
             return await worker.ask(request)
         finally:
             worker.users -= 1
+
+    def _spare(self) -> Setup | None:
+        """The set-up that was used longest ago, if there are too many or it is long unused."""
+        stale = time.monotonic() - _UNUSED_SECONDS
+        for setup, worker in self._workers.items():
+            if not worker.users and (len(self._workers) > KEPT_WARM or worker.last_used < stale):
+                return setup
+        return None
 
     async def close(self) -> None:
         for job in self._jobs:

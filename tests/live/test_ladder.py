@@ -62,3 +62,11 @@ async def test_a_key_that_yields_no_music_gives_way_to_the_one_before(rehearse, 
     assert {phrase["final"] for phrase in score["phrases"]} == {60}
     assert take.states[-1]["pending"] == {}
     assert any("no major duet phrase" in message for message in take.messages)
+
+
+async def test_early_commands_that_yield_no_music_are_dropped(rehearse, dice):
+    dice.refuses = lambda request: request.final == 65
+    take = rehearse(bars=4)
+    take.performance.send("key", "F")
+    assert (await take.run())["final"] == 60
+    assert take.messages[0].startswith("key F: no major duet phrase")
