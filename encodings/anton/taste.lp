@@ -1,5 +1,44 @@
-{ coin(V,T) } :- open(V,T+1), T>=1. #heuristic coin(V,T) : open(V,T+1). [30000, level]
-#heuristic goes(V,T,up) : coin(V,T). [1,sign] #heuristic goes(V,T,up) : not coin(V,T), open(V,T). [-1,sign]
-#heuristic goes(V,T,down) : coin(V,T). [-1,sign] #heuristic goes(V,T,down) : not coin(V,T), open(V,T). [1,sign]
-#heuristic step(V,T):open(V,T). [1,sign] #heuristic leap(V,T):open(V,T). [-1,sign] #heuristic move(V,T,M): open(V,T), size(M), not step_size(M). [-1,sign]
-{ hurry }. #heuristic hurry. [31000,false]
+% Taste. It orders the solver's guesses, and forbids nothing.
+%
+% The solver writes as a singer reads: through the phrase in time, and at each move the outer voices
+% first. Higher levels are guessed first. Working in this order also meets few dead ends.
+
+% turn(Voice, Time, Level): the solver chooses the move out of Time at this level and the 4 below.
+rank(1, 0). rank(Bass, 1) :- voices(Bass), Bass > 1. rank(Inner, Inner) :- voice(Inner+1), Inner > 1.
+turn(Voice, Time, 28000 - 26*Time - 6*Rank) :- open(Voice, Time+1), Time = 0..1000, rank(Voice, Rank).
+
+% coin(Voice, Time, Number): tossed before anything else, by the seed, and again at each restart.
+{ coin(1, Time, 1..3) } :- turn(1, Time, _).
+{ coin(Voice, Time, 1) } :- turn(Voice, Time, _), Voice > 1.
+#heuristic coin(Voice, Time, 1..3) : turn(Voice, Time, _). [30000, level]
+
+% A voice would rather step than anything else. One time in five the melody does not mind, which
+% keeps it from settling on the few lines that step the most.
+restless(1, Time) :- coin(1, Time, 2), coin(1, Time, 3), not restless(1, Time-1).
+#heuristic step(Voice, Time) : turn(Voice, Time, Level), not restless(Voice, Time). [Level, true]
+
+% It goes the way of its first coin.
+#heuristic goes(Voice, Time, up) : turn(Voice, Time, Level), coin(Voice, Time, 1). [Level-1, true]
+#heuristic goes(Voice, Time, down) : turn(Voice, Time, Level), not coin(Voice, Time, 1). [Level-1, true]
+
+% Failing a step, it leaps as far as the next coin says: a third, or a fourth or fifth.
+wide(Voice, Time) :- turn(Voice, Time, _), coin(Voice, Time-1, 1).
+#heuristic move(Voice, Time, Move) :
+    turn(Voice, Time, Level), leap_size(Move), |Move| < 5, not wide(Voice, Time). [Level-2, true]
+#heuristic move(Voice, Time, Move) :
+    turn(Voice, Time, Level), leap_size(Move), |Move| = 5..7, wide(Voice, Time). [Level-2, true]
+
+% It leaps an octave only when it must, and otherwise takes any move that is left.
+#heuristic move(Voice, Time, (-12;12)) : turn(Voice, Time, Level). [Level-3, false]
+#heuristic move(Voice, Time, Move) : turn(Voice, Time, Level), size(Move), |Move| < 12. [Level-4, level]
+
+% Where the melody may open on several notes, the coins of the move into it pick one.
+#heuristic note(1, 1, Note) : opens_on(1, Note), Note > 25, coin(1, 0, 1), not present(0). [28003, true]
+#heuristic note(1, 1, 25) : coin(1, 0, 2), not present(0). [28002, true]
+#heuristic note(1, 1, 25) : not coin(1, 0, 2), not present(0). [28002, false]
+
+% Before the voices move, they try to keep a fourth above the last voice out of the next chord,
+% and a duet tries to stay off the bare octave.
+#heuristic interval(Upper, Bass, Time+1, 5) :
+    voices(Bass), Bass > 2, pair(Upper, Bass), turn(1, Time, Level). [Level+1, false]
+#heuristic interval(1, 2, Time+1, 0) : voices(2), turn(2, Time, Level), coin(1, Time, 3). [Level+1, false]

@@ -10,7 +10,7 @@ from anton_live.solver.anton.passages import Column, Passage
 from anton_live.solver.anton.program import facts
 
 Divisions = tuple[int, ...] | None
-"""Into how many parts the beat, and then the note's part of it, is divided. None if no tree fits."""
+"""How many ways the beat, and then the note's part of it, divide. None if no tree fits."""
 _LEVELS = 2
 
 

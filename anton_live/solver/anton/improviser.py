@@ -163,7 +163,7 @@ class AntonImproviser:
         plain = replace(request, bars_left=None, closing=False, subject=(), simplicity=_PLAINEST)
         return any(
             window.solve(
-                [*window.frame(context, sum(plan), plan), window.cadences[0], window.hurry],
+                [*window.frame(context, sum(plan), plan), window.cadences[0]],
                 chance.getrandbits(31),
                 _CONFLICTS_A_NOTE * window.longest,
             ).answer

@@ -21,6 +21,12 @@ def comfortable(voices: int) -> Registers:
     return tuple(range(lowest, highest + 1) for lowest, highest in _COMFORTABLE[voices])
 
 
+def roomy(voices: int) -> Registers:
+    """For a single piece. A quartet's melody opens near its top, and needs room to vary."""
+    melody, *others = comfortable(voices)
+    return (widened(melody, [FINAL + 24] if voices == 4 else []), *others)
+
+
 def whole_range(voices: int, final: int) -> Registers:
     """Every note of the rulebook that MIDI can play."""
     lowest, highest = max(1, FINAL - final), min(_HIGHEST[voices], 127 + FINAL - final)

@@ -1,4 +1,4 @@
-"""Composes a long piece section by section, so that time grows with its length and memory hardly."""
+"""Composes a long piece section by section, in linear time and with one small grounding."""
 
 from collections.abc import Iterator
 from itertools import chain

@@ -6,7 +6,7 @@ from random import Random
 
 from anton_live.solver.anton.divisions import rhythm_facts
 from anton_live.solver.anton.figures import tree_text
-from anton_live.solver.anton.notes import Line, Registers, comfortable, whole_range, widened
+from anton_live.solver.anton.notes import Line, Registers, roomy, whole_range, widened
 from anton_live.solver.anton.passages import Kind, Passage
 from anton_live.solver.anton.plans import bar_assumptions, share_out
 from anton_live.solver.anton.program import facts, parts, search_text
@@ -49,7 +49,7 @@ class Task:
         if not whole:
             usual = tuple(
                 range(max(near.start, far.start), min(near.stop, far.stop)) or far
-                for near, far in zip(comfortable(voices), usual, strict=True)
+                for near, far in zip(roomy(voices), usual, strict=True)
             )
         return tuple(
             widened(register, (note for (v, _), note in self.given.items() if v == voice))

@@ -30,8 +30,6 @@ class Window(Search):
         self._present = self.literals("present", 1)
         self.cadences = [literal for _, literal in sorted(self.literals("asked", 1).items())]
         """Assume the first for any cadence, and both for a full one."""
-        self.hurry = self.literals("hurry", 0)[()]
-        """Assume this where any phrase will do."""
         for name, arity in (("bar", 1), ("downbeat", 1), ("figure", 2)):
             self.literals(name, arity)
 
