@@ -122,15 +122,15 @@ class SupervisedChild:
         try:
             self._process = Process(self._module, (self._settings, dict(self.memory)), forward)
         except (OSError, RuntimeError) as error:
-            self._lose(self._unavailable(f"the {self._label}'s process cannot start: {error}"))
+            self._blame(f"its process cannot start: {error}")
             return
         try:
             while not await _until(ended, _TICK):
                 self._silent_ticks += 1
                 if self._silent_ticks > (_TICKS_WHILE_OPEN if self.name else _TICKS_WHILE_OPENING):
                     self._process.kill()
-                    self._lose(self._unavailable(f"the {self._label} does not answer"))
-            self._lose(self._unavailable(f"the {self._label}'s process ended"))
+                    self._blame("its process does not answer")
+            self._blame("its process ended")
         finally:
             self._process.dismiss()
             self._process = None
@@ -153,6 +153,10 @@ class SupervisedChild:
             self._notify(f"{self._label} is back: {name}")
         self._reported = False
         self._opened.set()
+
+    def _blame(self, reason: str) -> None:
+        starting = not self._opened.is_set() and not self._wait
+        self._lose(self._unavailable(f"the {self._label} failed: {reason}" if starting else reason))
 
     def _lose(self, error: AntonError) -> None:
         self.name = None

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Any, Generic, Protocol, TypeVar
 
-from anton_live.errors import SetupError
+from anton_live.errors import AntonError, SetupError
 from anton_live.outputs.jack import JackWatch, Link
 from anton_live.outputs.parent import HEARTBEAT, Parent
 
-_RETRY_SECONDS = 0.75
+_RETRY_SECONDS = 0.5
 _RELINK_SECONDS = 30.0
+
+
+class RestartError(AntonError):
+    """An opener raises this when only a new process can try again."""
 
 
 class Device(Protocol):

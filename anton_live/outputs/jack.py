@@ -10,7 +10,7 @@ from anton_live.errors import SetupError
 
 _NO_START_SERVER = 1
 _IS_INPUT, _IS_OUTPUT, _IS_PHYSICAL = 1, 2, 4
-_NAME_SECONDS = 0.6
+_SERVER_SECONDS = 0.6
 _Shutdown = ctypes.CFUNCTYPE(None, c_void_p)
 _SIGNATURES = {
     "jack_client_open": (c_void_p, c_char_p, c_int, c_void_p),
@@ -87,7 +87,7 @@ class JackWatch:
 
     def free_name(self, client: str, *, patient: bool) -> str:
         """A name for a new client. The server needs a moment to drop one that was killed."""
-        deadline = monotonic() + (_NAME_SECONDS if patient else 0.0)
+        deadline = monotonic() + (_SERVER_SECONDS if patient else 0.0)
         while client in (taken := {port.partition(":")[0] for port in self.ports()}):
             if monotonic() >= deadline:
                 names = (f"{client}-{number:02}" for number in range(1, len(taken) + 1))
@@ -95,7 +95,18 @@ class JackWatch:
             sleep(0.02)
         return client
 
+    def await_link(self, own: str, peer: str) -> None:
+        """A new connection takes effect only with the next cycle."""
+        deadline = monotonic() + _SERVER_SECONDS
+        while peer not in self.peers(own) and monotonic() < deadline:
+            sleep(0.002)
+
+    def settle(self) -> None:
+        """libjack can deadlock if a client closes while it handles news of the last change."""
+        sleep(0.03)
+
     def close(self) -> None:
+        self.settle()
         self._jack.jack_client_close(self._client)
 
     def _names(self, array: "ctypes._Pointer[c_char_p]") -> list[str]:

@@ -2,13 +2,13 @@
 
 import os
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from time import monotonic
 
 from anton_live.outputs.device import Keeper
-from anton_live.outputs.midi_port import MidiPort, open_port
+from anton_live.outputs.midi_port import MidiPort, PortFinder
 from anton_live.outputs.midi_sender import MidiSender
-from anton_live.outputs.parent import Parent, serve
+from anton_live.outputs.parent import DismissedError, Parent, serve
 from anton_live.outputs.settings import MidiSettings
 
 _SPIN = 0.0004
@@ -25,7 +25,7 @@ class _Performer:
         )
 
     def run(self, *, resumed: bool) -> None:
-        if self._sender.keys:
+        if "keys" in self._keeper.memory:
             self._port.drain()  # A restored connection carries nothing until the next cycle.
             self._silence()
         if resumed:
@@ -36,8 +36,13 @@ class _Performer:
             while True:
                 self._take_orders()
                 self._send_due()
-        finally:
+        except DismissedError:
             self._silence()
+        except Exception:
+            # The port may be gone, so the keys stay remembered for the next child to release.
+            self._sender.silence()
+            raise
+        finally:
             self._port.drain()
             self._port.close()
 
@@ -84,12 +89,9 @@ def _ask_for_priority() -> None:
 def _work(parent: Parent) -> None:
     settings, memory = parent.greeting
     replacing = bool(memory)
-    keeper = Keeper(
-        parent,
-        lambda backend: open_port(
-            "out", settings.port, backend or settings.backend, replacing=replacing
-        ),
-    )
+    finder = PortFinder("out", settings.port, settings.backend, replacing=replacing)
+    with closing(finder):
+        keeper = Keeper(parent, finder)
     _ask_for_priority()
     _Performer(parent, settings, keeper).run(resumed=replacing or keeper.waited)
 

@@ -1,6 +1,5 @@
 """RtMidi ports in either direction, on whichever backend has them. For child processes only."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from time import sleep
 from typing import Any, Literal
@@ -8,6 +7,7 @@ from typing import Any, Literal
 import rtmidi
 
 from anton_live.errors import InputError, SetupError
+from anton_live.outputs.device import RestartError
 from anton_live.outputs.jack import JackWatch
 from anton_live.outputs.port_names import match_port, no_match
 from anton_live.outputs.settings import VIRTUAL
@@ -55,6 +55,8 @@ class MidiPort:
                 self.native.open_virtual_port(self.direction)
             else:
                 self.native.open_port(self.native.get_ports().index(name), self.direction)
+                if self.jack:
+                    self.jack.await_link(own, name)
             self.check()
         except (rtmidi.RtMidiError, NotImplementedError, ValueError, SetupError) as error:
             self.close()
@@ -75,58 +77,71 @@ class MidiPort:
         if self.jack and (self.jack.gone or self.jack.stalled(0.5)):
             return  # Closing would wait for the server.
         self.native.close_port()
+        if self.jack:
+            self.jack.settle()
         self.native.delete()
         if self.jack:
             self.jack.close()
 
 
-def compiled_backends() -> list[str]:
-    return [name for name, api in _APIS.items() if api in rtmidi.get_compiled_api()]
+class PortFinder:
+    """An opener for `device.Keeper`. `replacing` says that a killed process may hold the name.
 
+    It keeps its clients between tries, since each new one disturbs a JACK server's audio.
+    """
 
-def open_port(
-    direction: Direction,
-    pattern: str,
-    backend: str | None = None,
-    *,
-    client: str | None = None,
-    replacing: bool = False,
-) -> MidiPort:
-    """`replacing` says that a killed process may still hold the client's name."""
-    if backend is not None and backend not in compiled_backends():
-        raise InputError(
-            f"there is no MIDI backend {backend!r} here; choose {' or '.join(compiled_backends())}"
-        )
-    seen: list[str] = []
-    working = False
-    for port in _unconnected(direction, backend, client or _CLIENTS[direction], replacing):
-        working = True
-        if pattern == VIRTUAL:
-            port.connect(None)
-            return port
-        names = port.choices()
-        # Our own ports are never meant, unless they are named: they would feed the music back.
-        others = [name for name in names if pattern == name or not _is_own(name)]
-        if found := match_port(pattern, others):
-            port.connect(found)
-            return port
-        seen += names
-        port.close()
-    problem = no_match(f"MIDI {direction}put port", pattern, seen)
-    if working:
-        raise SetupError(problem)
-    problem = "cannot open a virtual MIDI port" if pattern == VIRTUAL else problem
-    systems = " or ".join(name.upper() for name in ([backend] if backend else compiled_backends()))
-    raise SetupError(f"{problem}, as {systems} is not running (see `anton doctor`)")
+    def __init__(
+        self,
+        direction: Direction,
+        pattern: str,
+        backend: str | None = None,
+        *,
+        client: str | None = None,
+        replacing: bool = False,
+    ) -> None:
+        built = [name for name, api in _APIS.items() if api in rtmidi.get_compiled_api()]
+        if backend is not None and backend not in built:
+            raise InputError(f"there is no MIDI backend {backend!r}; choose {' or '.join(built)}")
+        self._direction, self._pattern, self._replacing = direction, pattern, replacing
+        self._backends = [backend] if backend else built
+        self._client = client or _CLIENTS[direction]
+        self._ports: dict[str, MidiPort] = {}
+
+    def __call__(self, backend: str | None) -> MidiPort:
+        backends = [backend] if backend else self._backends
+        seen: list[str] = []
+        for port in filter(None, map(self._unconnected, backends)):
+            names = port.choices()
+            # Our own ports would feed the music back, so only their whole name selects them.
+            others = [name for name in names if name == self._pattern or not _is_own(name)]
+            found = None if self._pattern == VIRTUAL else match_port(self._pattern, others)
+            if found or self._pattern == VIRTUAL:
+                self._ports.pop(port.backend).connect(found)
+                self.close()
+                return port
+            seen += names
+        problem = no_match(f"MIDI {self._direction}put port", self._pattern, seen)
+        if self._ports:
+            raise SetupError(problem)
+        problem = "cannot open a virtual MIDI port" if self._pattern == VIRTUAL else problem
+        systems = " or ".join(map(str.upper, backends))
+        raise SetupError(f"{problem}, as there is no {systems} MIDI here (see `anton doctor`)")
+
+    def close(self) -> None:
+        while self._ports:
+            self._ports.popitem()[1].close()
+
+    def _unconnected(self, backend: str) -> MidiPort | None:
+        if backend not in self._ports:
+            with suppress(SetupError):
+                self._ports[backend] = MidiPort(
+                    self._direction, backend, self._client, self._replacing
+                )
+        port = self._ports.get(backend)
+        if port and port.jack and port.jack.gone:
+            raise RestartError("the JACK server has stopped")
+        return port
 
 
 def _is_own(name: str) -> bool:
     return name.partition(":")[0] in _CLIENTS.values()
-
-
-def _unconnected(
-    direction: Direction, backend: str | None, client: str, patient: bool
-) -> Iterator[MidiPort]:
-    for name in [backend] if backend else compiled_backends():
-        with suppress(SetupError):
-            yield MidiPort(direction, name, client, patient)

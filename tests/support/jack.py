@@ -152,7 +152,7 @@ class JackServer:
         self._lock.close()
 
     def start(self):
-        mode = ["--sync", "--timeout", "200"] if self.lossless else []
+        mode = ["--sync", "--timeout", "25"] if self.lossless else []
         driver = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period)]
         self.process = subprocess.Popen(
             ["jackd", "-n", self.name, "--no-realtime", *mode, *driver],

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import pyo
 
-from anton_live.errors import AntonError, InputError, SetupError
+from anton_live.errors import InputError, SetupError
+from anton_live.outputs.device import RestartError
 from anton_live.outputs.jack import JackWatch
 from anton_live.outputs.port_names import match_port, no_match
 from anton_live.outputs.settings import SYNTH_BACKENDS
@@ -15,10 +16,6 @@ from anton_live.outputs.synth import NoAudioError
 _CLIENT = "anton-synth"
 _BLOCK = 512
 _STALL = 2.0
-
-
-class BootError(AntonError):
-    """The device is there but did not open. pyo gets no second try in the same process."""
 
 
 class PortAudioDevice(NamedTuple):
@@ -47,7 +44,7 @@ class Card:
         self.server.deactivateMidi()
         self.server.boot()
         if not self.server.getIsBooted():
-            raise BootError(f"the audio device {self.name!r} does not open")
+            raise RestartError(f"the audio device {self.name!r} does not open")
         self._last_block: float | None = None
 
     def connect_speakers(self) -> None:

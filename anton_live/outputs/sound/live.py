@@ -8,12 +8,12 @@ from functools import partial
 from time import monotonic, sleep
 
 from anton_live.errors import InputError
-from anton_live.outputs.device import Keeper
+from anton_live.outputs.device import Keeper, RestartError
 from anton_live.outputs.events import Schedule
 from anton_live.outputs.parent import Parent, serve
 from anton_live.outputs.sample_clock import SampleClock
 from anton_live.outputs.settings import SynthSettings
-from anton_live.outputs.sound.card import BootError, Card, open_card
+from anton_live.outputs.sound.card import Card, open_card
 from anton_live.outputs.sound.engine import Engine
 from anton_live.outputs.sound.instrument import Instrument
 from anton_live.outputs.synth import NoAudioError
@@ -91,7 +91,7 @@ def _work(parent: Parent) -> None:
                 settings.device, backend or settings.backend, replacing=replacing
             ),
         )
-    except BootError as error:
+    except RestartError as error:
         raise NoAudioError(str(error)) from None
     _Performer(parent, settings, keeper).run(resumed=replacing or keeper.waited)
 
