@@ -1,0 +1,1 @@
+"""MIDI controllers and keyboards: the map, pad lights, and call and response."""

@@ -1,0 +1,149 @@
+"""Connects MIDI inputs to a performance: the map, the lights, the keyboard and the clock."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from math import inf
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from anton_live.config.model import Config
+from anton_live.controls.midi_in.call import Call
+from anton_live.controls.midi_in.lights import Lights
+from anton_live.controls.midi_in.listener import Listener, Source
+from anton_live.controls.midi_in.mapper import Mapper
+from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event
+from anton_live.controls.midi_in.settings import MidiInSettings
+from anton_live.controls.sync.midi_follower import MidiFollower, following
+from anton_live.controls.throttle import Throttle
+from anton_live.live import reload
+from anton_live.live.commands import Command
+
+if TYPE_CHECKING:
+    from anton_live.live.performance import Performance
+
+
+class Desk:
+    """What the performer's hands do, from however many ports."""
+
+    def __init__(self, performance: "Performance") -> None:
+        self._performance = performance
+        self._throttle, self._call = Throttle(performance), Call()
+        self._answering: asyncio.TimerHandle | None = None
+        self._lights: Lights | None = None
+        self._lighting: asyncio.Task[None] | None = None
+        self._watching: asyncio.Task[None] | None = None
+        self._opening = self._settings = performance.config.sections["midi_in"]
+        self._adopt(performance.config, self._settings)
+        self._unsubscribe = [
+            performance.subscribe("config", self._reloaded),
+            performance.subscribe("state", lambda _state: self._light()),
+        ]
+
+    def hear(self, event: Event) -> None:
+        heard = self._mapper.hear(event)
+        for binding in heard:
+            if self._lights and binding.light and binding.button and not event.value:
+                self._lights.released(binding, event.channel)
+                self._light()
+        if not heard and event.kind == "note" and event.channel in self._settings.subject_channels:
+            self._hear_key(event)
+
+    def reopened(self) -> None:
+        self._mapper.forget()
+
+    async def close(self) -> None:
+        for unsubscribe in self._unsubscribe:
+            unsubscribe()
+        for job in (self._answering, self._watching, self._lighting):
+            if job:
+                job.cancel()
+        self._throttle.close()
+        tasks = [task for task in (self._watching, self._lighting) if task]
+        await asyncio.gather(*tasks, return_exceptions=True)
+        if self._lights:
+            await self._lights.child.close()
+
+    def _adopt(self, config: Config, settings: MidiInSettings) -> None:
+        throttle, notify = self._throttle, self._performance.notify
+        self._settings = settings
+        self._mapper = Mapper(
+            settings.bindings, config.commands, throttle.wanted, throttle.submit, notify
+        )
+        if self._watching:
+            self._watching.cancel()
+        if settings.map_file:
+            watch = reload.watch(settings.map_file, self._performance.reload)
+            self._watching = asyncio.create_task(watch)
+        if self._lights is None and any(binding.light for binding in settings.bindings):
+            pattern = settings.lights or self._opening.ports[0]
+            self._lights = Lights(pattern, settings.backend, notify)
+            self._lighting = asyncio.create_task(self._lights.child.open())
+        self._light()
+
+    def _reloaded(self, config: Config) -> None:
+        if (new := config.sections.get("midi_in")) is None:
+            return
+        old = self._opening
+        if (new.ports, new.backend) != (old.ports, old.backend) or (
+            self._lights and new.lights != self._settings.lights
+        ):
+            self._performance.notify("midi_in: other ports need a restart")
+        self._mapper.forget()
+        self._adopt(config, new)
+
+    def _light(self) -> None:
+        if self._lights:
+            performance = self._performance
+            self._lights.show(
+                self._settings.bindings, performance.config.commands, performance.state
+            )
+
+    def _hear_key(self, event: Event) -> None:
+        gap = self._settings.subject_gap
+        if event.time > self._call.ends_at(gap):
+            self._answer()
+        self._call.hear(event)
+        if self._answering:
+            self._answering.cancel()
+        if (end := self._call.ends_at(gap)) < inf:
+            self._answering = asyncio.get_running_loop().call_later(end - monotonic(), self._answer)
+
+    def _answer(self) -> None:
+        if subject := self._call.take(self._throttle.wanted("tempo")):
+            self._performance.notify(f"heard the subject {subject}")
+            self._throttle.submit(Command("subject", subject))
+
+
+def _listener(
+    performance: "Performance", pattern: str, desk: Desk, follower: MidiFollower | None
+) -> Listener:
+    def hear(event: Event) -> None:
+        if event.kind in CONTROL_KINDS:
+            desk.hear(event)
+        elif follower:
+            follower.hear(event, listener.grain, pattern)
+
+    config = performance.config
+    settings: MidiInSettings = config.sections["midi_in"]
+    source = Source(pattern, settings.backend, config.midi_out is not None)
+    listener = Listener(source, hear, performance.notify, wait=settings.wait or config.unattended)
+    listener.on_open = desk.reopened
+    return listener
+
+
+@asynccontextmanager
+async def listening(performance: "Performance") -> AsyncIterator[None]:
+    sections = performance.config.sections
+    ports: tuple[str, ...] = sections["midi_in"].ports
+    async with AsyncExitStack() as stack:
+        if ports:
+            performance.expect_regeneration()
+            desk = Desk(performance)
+            stack.push_async_callback(desk.close)
+            clocked = sections["sync"].clocked(ports) if "sync" in sections else ()
+            follower = await stack.enter_async_context(following(performance)) if clocked else None
+            for port in ports:
+                own = follower if port in clocked else None
+                await stack.enter_async_context(_listener(performance, port, desk, own))
+        yield

@@ -1,0 +1,58 @@
+"""One MIDI input, in a process of its own that is reopened when the port comes back."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Self
+
+from anton_live.controls.midi_in.messages import Event
+from anton_live.outputs.child import SupervisedChild
+from anton_live.outputs.events import Notify
+from anton_live.outputs.process import Message
+
+
+class Source(NamedTuple):
+    pattern: str
+    backend: str | None = None
+    beside_output: bool = False
+    """Whether a MIDI output is open too."""
+
+
+class Listener:
+    """Listens inside `async with`. `hear` is called on the event loop."""
+
+    def __init__(
+        self,
+        source: Source,
+        hear: Callable[[Event], None],
+        notify: Notify,
+        *,
+        label: str = "MIDI input",
+        wait: bool = False,
+    ) -> None:
+        self.grain = 0.0
+        """The seconds to which a sender's timing may have been rounded: JACK's period."""
+        self.on_open: Callable[[], None] = lambda: None
+        self._hear = hear
+        self.child = SupervisedChild(
+            "anton_live.controls.midi_in.input_child",
+            source,
+            label=label,
+            notify=notify,
+            receive=self._receive,
+            wait=wait,
+        )
+
+    async def __aenter__(self) -> Self:
+        await self.child.open()
+        return self
+
+    async def __aexit__(self, *_failure: object) -> None:
+        await self.child.close()
+
+    def _receive(self, message: Message) -> None:
+        if message.kind == "events":
+            for event in message.value:
+                self._hear(event)
+        elif message.kind == "grain":
+            self.grain = message.value
+        elif message.kind == "ready":
+            self.on_open()

@@ -1,0 +1,1 @@
+"""Commands and the state over Open Sound Control."""

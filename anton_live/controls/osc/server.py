@@ -1,0 +1,168 @@
+"""Takes `/anton/<command>`, and sends `/anton/state/<field>` to whoever listens."""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator, Iterable, Mapping
+from contextlib import AsyncExitStack, asynccontextmanager
+from math import inf
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from anton_live import values
+from anton_live.config.model import Config
+from anton_live.controls.osc.packets import pack, unpack
+from anton_live.controls.osc.settings import Address, OscSettings
+from anton_live.controls.throttle import Throttle
+from anton_live.errors import InputError, SetupError
+
+if TYPE_CHECKING:
+    from anton_live.live.performance import Performance
+
+_ROOT, _STATE, _ERROR = "/anton/", "/anton/state", "/anton/error"
+_MOST_CALLERS = 8
+_MOST_IN_A_PACKET = 128
+_MOST_UNSENT_BYTES = 2**16
+_COMPLAINT_SECONDS = 1.0
+
+_Peer = tuple[asyncio.DatagramTransport, Any]
+"""A socket, and an address to which it sends."""
+
+
+class OscServer(asyncio.DatagramProtocol):
+    def __init__(self, performance: "Performance") -> None:
+        self._performance, self._throttle = performance, Throttle(performance)
+        self._socket: Any = None
+        self._targets: list[_Peer] = []
+        self._callers: dict[_Peer, None] = {}
+        self._state = performance.state
+        self._complained_at = -inf
+        self._unsubscribe = performance.subscribe("state", self._state_changed)
+
+    def add_target(self, peer: _Peer) -> None:
+        self._targets.append(peer)
+        self._tell([peer], self._state)
+
+    def close(self) -> None:
+        self._unsubscribe()
+        self._throttle.close()
+        self._state_changed({**self._performance.state, "playing": False, "status": "ended"})
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._socket = transport
+
+    def datagram_received(self, data: bytes, addr: Any) -> None:
+        caller = self._socket, addr
+        for _, (address, arguments) in zip(range(_MOST_IN_A_PACKET), unpack(data), strict=False):
+            try:
+                if address == _STATE or address.startswith(f"{_STATE}/"):
+                    self._answer(caller, address[len(_STATE) + 1 :], arguments)
+                elif address.startswith(_ROOT) and address != _ERROR:
+                    self._command(address.removeprefix(_ROOT), arguments)
+                    self._welcome(caller)
+            except InputError as error:
+                self._complain(caller, error)
+
+    def _command(self, name: str, arguments: list[Any]) -> None:
+        words = [int(a) if isinstance(a, float) and a.is_integer() else a for a in arguments]
+        value = " ".join(map(str, words)) if len(words) > 1 else next(iter(words), None)
+        commands = self._performance.config.commands
+        command = commands.parse(name, value)
+        # A button on a touch screen sends 1 as it is pressed, and 0 as it is let go.
+        if commands[command.name].kind != "button" or value != 0:
+            self._throttle.submit(command)
+
+    def _answer(self, caller: _Peer, field: str, arguments: list[Any]) -> None:
+        if field and arguments:
+            return  # This is a state, and no question. An answer could echo for ever.
+        state = self._performance.state
+        if field and field not in state:
+            raise InputError(f"the state has no {values.shown(field)}; it has {', '.join(state)}")
+        if field:
+            self._tell([caller], {field: state[field]})
+        elif not self._welcome(caller):
+            self._tell([caller], state)
+
+    def _welcome(self, caller: _Peer) -> bool:
+        """Says whether the caller is new, and so was sent the whole state."""
+        new = caller not in self._callers
+        self._callers.pop(caller, None)
+        self._callers = dict.fromkeys([*self._callers, caller][-_MOST_CALLERS:])
+        if new:
+            self._state_changed(self._performance.state, but=caller)
+            self._tell([caller], self._state)
+        return new
+
+    def _complain(self, caller: _Peer, error: InputError) -> None:
+        _send([caller, *self._targets], pack(_ERROR, str(error)))
+        if monotonic() > self._complained_at + _COMPLAINT_SECONDS:
+            self._complained_at = monotonic()
+            self._performance.notify(f"OSC: {error}")
+
+    def _state_changed(self, state: dict[str, Any], but: _Peer | None = None) -> None:
+        changed = {k: v for k, v in state.items() if k not in self._state or self._state[k] != v}
+        self._state = state
+        self._tell([peer for peer in (*self._targets, *self._callers) if peer != but], changed)
+
+    def _tell(self, peers: list[_Peer], fields: Mapping[str, Any]) -> None:
+        for field, value in fields.items() if peers else ():
+            _send(peers, pack(f"{_STATE}/{field}", value))
+
+
+def _send(peers: Iterable[_Peer], packet: bytes) -> None:
+    for address, transport in {address: transport for transport, address in peers}.items():
+        if not transport.is_closing() and _unsent(transport) < _MOST_UNSENT_BYTES:
+            transport.sendto(packet, address)
+
+
+def _unsent(transport: Any) -> int:
+    return int(transport.get_write_buffer_size())
+
+
+async def _open_target(target: Address, stack: AsyncExitStack) -> _Peer:
+    """A connected socket, which hears nobody else and so opens no way in."""
+    loop = asyncio.get_running_loop()
+    try:
+        found = await loop.getaddrinfo(*target, type=socket.SOCK_DGRAM)
+        # Most OSC programs listen on IPv4 only, where `localhost` may name IPv6 first.
+        address = min(found, key=lambda entry: entry[0] != socket.AF_INET)[4]
+        transport, _ = await loop.create_datagram_endpoint(
+            asyncio.DatagramProtocol, remote_addr=(str(address[0]), target.port)
+        )
+    except (OSError, UnicodeError) as error:
+        raise SetupError(f"cannot send OSC to {target.host}:{target.port}: {error}") from None
+    stack.callback(transport.close)
+    return transport, transport.get_extra_info("peername")
+
+
+async def _listen(server: OscServer, address: Address, stack: AsyncExitStack) -> None:
+    loop = asyncio.get_running_loop()
+    try:
+        transport, _ = await loop.create_datagram_endpoint(lambda: server, local_addr=address)
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise SetupError(
+            f"cannot listen for OSC on {address.host}:{address.port}: {reason}"
+        ) from None
+    stack.callback(transport.close)
+
+
+@asynccontextmanager
+async def serving(performance: "Performance") -> AsyncIterator[None]:
+    settings: OscSettings = performance.config.sections["osc"]
+
+    def reloaded(config: Config) -> None:
+        if config.sections.get("osc", settings) != settings:
+            performance.notify("osc: other addresses need a restart")
+
+    async with AsyncExitStack() as stack:
+        stack.callback(performance.subscribe("config", reloaded))
+        server = OscServer(performance)
+        try:
+            if settings.listen:
+                await _listen(server, settings.listen, stack)
+                performance.expect_regeneration()
+            for target in settings.send:
+                server.add_target(await _open_target(target, stack))
+            yield
+        finally:
+            server.close()

@@ -1,0 +1,1 @@
+"""Playing in time with others, by MIDI clock or Ableton Link."""
