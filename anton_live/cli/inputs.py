@@ -16,7 +16,7 @@ from anton_live.jobs.sources import read_source
 from anton_live.music.score import Score
 
 SOURCE_HELP = 'a file, - for standard input, or notes such as "D4 F4 E4 D4"'
-_NOTE_WORD = re.compile(r"([A-Ga-g][#b♯♭]?[0-9]|[?r/|])(:\S+)?~?")
+_NOTE_WORD = re.compile(r"([A-Ga-g][#b♯♭]?[0-9]|[0-9]{2,3}|[?r/|])(:\S+)?~?")
 
 
 def order_of(arguments: argparse.Namespace) -> Order:

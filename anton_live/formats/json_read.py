@@ -31,7 +31,7 @@ def read_json(text: str, _hints: Hints) -> list[Score]:
 
 
 def _documents(text: str) -> list[object]:
-    decoder = json.JSONDecoder()
+    decoder = json.JSONDecoder(parse_float=_number)
     documents: list[object] = []
     position = _skip(text, 0)
     while position < len(text):
@@ -47,6 +47,12 @@ def _documents(text: str) -> list[object]:
         documents += document if isinstance(document, list) else [document]
         position = _skip(text, end)
     return documents
+
+
+def _number(text: str) -> float:
+    """Some programs write every number with a point, as in `"pitch": 60.0`."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _skip(text: str, position: int) -> int:

@@ -9,7 +9,7 @@ BYTES = {
     "json": 128 * MEGABYTE,
     "musicxml": 32 * MEGABYTE,
     "mxl": 32 * MEGABYTE,
-    "midi": 16 * MEGABYTE,
+    "midi": 8 * MEGABYTE,
     "facts": 4 * MEGABYTE,
     "typed": MEGABYTE,
     "kern": MEGABYTE,

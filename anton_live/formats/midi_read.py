@@ -1,6 +1,7 @@
 """Standard MIDI files, from a sequencer, a notation program or a player's hands."""
 
 import io
+from bisect import bisect_right
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -97,6 +98,7 @@ def _streams(track: Any, draft: Draft) -> list[list[_Struck]]:
     """The notes of each channel. A key struck twice is let go in the same order."""
     channels: dict[int, list[_Struck]] = defaultdict(list)
     down: dict[tuple[int, int], deque[tuple[int, int]]] = defaultdict(deque)
+    starts: dict[int, list[int]] = defaultdict(list)
     now = 0
     for now, message in _timed(track):
         if message.type not in ("note_on", "note_off"):
@@ -104,6 +106,7 @@ def _streams(track: Any, draft: Draft) -> list[list[_Struck]]:
         held = down[message.channel, message.note]
         if message.type == "note_on" and message.velocity:
             held.append((now, message.velocity))
+            starts[message.channel].append(now)
         elif held:
             start, velocity = held.popleft()
             if now > start:
@@ -111,8 +114,9 @@ def _streams(track: Any, draft: Draft) -> list[list[_Struck]]:
     for (channel, pitch), held in down.items():
         for start, velocity in held:
             draft.remark("ending each note that is never let go at the next note")
-            later = (note.start for note in channels[channel] if note.start > start)
-            end = min(later, default=max(now, start + 1)) if len(held) < 99 else start + 1
+            others = starts[channel]
+            later = bisect_right(others, start)
+            end = others[later] if later < len(others) else max(now, start + 1)
             channels[channel].append(_Struck(start, end, pitch, velocity))
     if channels.pop(_DRUMS, None):
         draft.remark("leaving out the drums on channel 10")

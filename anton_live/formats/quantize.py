@@ -1,6 +1,7 @@
 """Finds the written rhythm behind a played one. Played times are floats, in quarter notes."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -18,6 +19,9 @@ _SLACK = 0.26
 _SHARE_OF_STEP = 0.3
 _TOGETHER = 0.07
 """Seconds within which notes are struck as one chord, where there is no beat to go by."""
+_USUAL_TOUCH, _SHORTEST_TOUCH = 0.93, 0.66
+"""The share of its written length for which a player holds a note."""
+_MOST_LEGATO = 0.25
 _FREE_RATIOS = tuple(map(Fraction, ("1/4", "1/2", "1", "3/2", "2", "3", "4")))
 
 
@@ -39,8 +43,9 @@ class Timing(NamedTuple):
 
 def find_timing(streams: Sequence[Sequence[Played]], tempo: float) -> Timing:
     times = sorted({note.start for stream in streams for note in stream})
-    exact = {time: Fraction(round(time * _WRITTEN_DIVISION), _WRITTEN_DIVISION) for time in times}
-    if all(abs(time - at) < 1e-6 for time, at in exact.items()) and _is_written(exact):
+    exact = {time: at for time in times if (at := _written(time)) is not None}
+    # A coarse clock puts even a hand's notes on its ticks, but spreads the notes of a chord.
+    if len(exact) == len(times) and all(b - a > 0.11 for a, b in pairwise(times)):
         return Timing(exact, _common_step(list(exact.values())))
     gaps = _melodic_gaps(streams)
     # A player may start anywhere, and keep time from there.
@@ -51,11 +56,10 @@ def find_timing(streams: Sequence[Sequence[Played]], tempo: float) -> Timing:
     return _by_ear(times, tempo)
 
 
-def _is_written(exact: dict[float, Fraction]) -> bool:
-    """A coarse clock puts even a hand's notes on its ticks, but spreads the notes of a chord."""
-    return all(b - a >= Fraction(1, 9) for a, b in pairwise(exact.values())) and all(
-        at.denominator <= 18 for at in exact.values()
-    )
+def _written(time: float) -> Fraction | None:
+    """The time, if it is exactly one that notation has."""
+    at = Fraction(round(time * _WRITTEN_DIVISION), _WRITTEN_DIVISION)
+    return at if abs(time - at) < 1e-6 and at.denominator <= 18 else None
 
 
 def _common_step(onsets: Sequence[Fraction]) -> Fraction:
@@ -148,38 +152,49 @@ def _by_ear(times: Sequence[float], tempo: float) -> Timing:
 
 def written_notes(stream: Sequence[Played], timing: Timing) -> list[Note]:
     """A note lasts until the onset nearest its release, unless that leaves a real rest."""
-    own = sorted({timing.onsets[note.start] for note in stream})
+    chords = Counter(timing.onsets[note.start] for note in stream)
+    onsets = sorted(chords)
+    struck = {note.start for note in stream}
+    exact = 2 * sum(note.end in struck for note in stream) >= len(stream) - 1 and not timing.remark
+    single = len(onsets) == len(stream) and _overlap(stream) < _MOST_LEGATO
     notes = []
     for note in stream:
-        start = timing.onsets[note.start]
-        held = (note.end - note.start) * timing.pace
-        end = _end(start, held, own, timing.step)
-        notes.append(Note(note.pitch, start, end - start, note.velocity))
+        start, held = timing.onsets[note.start], (note.end - note.start) * timing.pace
+        if exact and (end := _written(note.end)) is not None and end > note.start:
+            length = end - (_written(note.start) or 0)
+        else:
+            length = _length(start, held, onsets, chords, timing.step)
+        if single and (later := bisect_right(onsets, start)) < len(onsets):
+            length = min(length, onsets[later] - start)
+        notes.append(Note(note.pitch, start, length, note.velocity))
     return notes
 
 
-def _end(start: Fraction, held: float, own: Sequence[Fraction], step: Fraction) -> Fraction:
-    index = bisect_left(own, start + Fraction(held))
-    after = own[index] if index < len(own) else None
-    before = own[index - 1]
-    if before > start:
-        overlap = held - (before - start)
-        room = held if after is None else min(held, float(after - before))
-        if overlap <= min(0.4 * room, 0.35 * held, 1.0):
-            return before  # Legato: the key came up just after the next went down.
-    if after is not None and (after - start) - held < max(0.24 * (after - start), 0.8 * step):
-        gap = (after - start) - held
-        if gap < 0.8 * step or abs(gap / step - round(gap / step)) > 0.02:
-            return after
-    steps = max(1, ceil(held / step - 0.35))
-    if after is None and abs(held / step - steps) > 0.02:
-        # A last note is let go at leisure, so it takes the nearest plain value.
-        steps = min(range(1, steps + 2), key=lambda n: _oddness(n, held / float(step)))
-    return start + steps * step if after is None else min(after, start + steps * step)
+def _overlap(stream: Sequence[Played]) -> float:
+    """The share of the time in which a note goes on after the next has begun."""
+    both = sum(max(0, min(a.end, b.end) - b.start) for a, b in pairwise(stream))
+    return both / (max(note.end for note in stream) - stream[0].start)
 
 
-def _oddness(steps: int, held: float) -> float:
-    plain = steps & (steps - 1) == 0
-    return abs(log2(steps / max(held * 1.05, 0.01))) + (
-        0 if plain else 0.15 if steps % 3 == 0 else 0.4
-    )
+def _length(
+    start: Fraction,
+    held: float,
+    onsets: Sequence[Fraction],
+    chords: Counter[Fraction],
+    step: Fraction,
+) -> Fraction:
+    index = bisect_left(onsets, start + Fraction(held))
+    reaches = [onset - start for onset in onsets[max(0, index - 2) : index + 2] if onset > start]
+    joining = [r for r in reaches if min(_SHORTEST_TOUCH * r, r - 0.8 * step) <= held <= 1.3 * r]
+    if index == len(onsets):  # Nothing follows, so it may as well have any plain value.
+        steps = range(max(1, int(0.7 * held / step)), ceil(held / step / _SHORTEST_TOUCH) + 1)
+        joining += [n * step for n in steps[:64] if n // (n & -n) in (1, 3)]
+    if not joining:
+        return max(1, ceil(held / step - 0.35)) * step
+
+    def misfit(length: Fraction) -> float:
+        dotted = length.numerator % 3 == 0 and index == len(onsets)
+        joined = log2(chords[start + length] or 1)  # Voices tend to move on together.
+        return abs(log2(held / length / _USUAL_TOUCH)) + 0.25 * dotted - 0.3 * joined
+
+    return min(joining, key=misfit)

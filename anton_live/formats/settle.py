@@ -51,11 +51,14 @@ def settle(draft: Draft, hints: Hints) -> Score:
     key = _key(draft, hints, mode, final)
     told = hints.key or draft.key
     placed = draft.final == final or (told and split_name(told)[1] is not None)
-    if not (placed and (hints.mode or draft.mode)):
-        draft.assumed.append(
-            f"assuming {key_name(mode, final, key)} {mode} with the final "
-            f"{note_name(final, mode, final, key)} (--mode and --key override)"
+    name = note_name(final, mode, final, key)
+    if not (hints.mode or draft.mode):
+        draft.remark(
+            f"assuming {key_name(mode, final, key)} {mode} with the final {name} "
+            "(--mode and --key override)"
         )
+    elif not placed:
+        draft.remark(f"assuming the final {name} (--key overrides)")
     return replace(score, mode=mode, final=final, key=key)
 
 

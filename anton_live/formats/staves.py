@@ -53,6 +53,7 @@ def _joined(staff: Sequence[Written]) -> dict[str, list[Note]]:
     open_ties: dict[tuple[int, Fraction], list[tuple[str, int]]] = {}
     for note, layer, tied_on, tied_back in sorted(staff, key=lambda written: written.note.start):
         waiting = open_ties.get((note.pitch, note.start), [])
+        limits.check_voices(len(waiting))
         own = [tie for tie in waiting if tie[0] == layer]
         if ties := own or (waiting if tied_back else []):
             layer, index = ties[0]

@@ -33,12 +33,16 @@ def likely_tonality(
     if not steps:
         mode = mode or "major"
         return mode, MODES[mode].final % 12 if final is None else final
-    doubts = _doubts(voices)
+    doubts, last = _doubts(voices), outer_basses(voices)[1]
     # One stray note in a long piece must not outweigh how it opens and closes.
     weight = max(1.0, steps.total() / 40)
 
     def cost(choice: tuple[str, int]) -> float:
-        return _misfit(steps, *choice, signature, ficta) + weight * doubts[choice[1]]
+        # Where the notes leave it open, a piece that ends off the tonic chord is modal.
+        adrift = len(voices) > 2 and choice[0] in _TONAL and choice[1] != last % 12
+        return (
+            _misfit(steps, *choice, signature, ficta) + weight * doubts[choice[1]] + 0.02 * adrift
+        )
 
     finals = range(12) if final is None else [final]
     return min(((m, f) for m in ([mode] if mode else MODES) for f in finals), key=cost)

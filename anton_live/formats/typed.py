@@ -45,7 +45,7 @@ def parse_theme(text: str) -> Voice:
 def parse_bars(text: str, near: int = _FIRST_OCTAVE_CENTRE) -> list[list[Word]]:
     """The words between bar lines. A name with no octave lies nearest to the note before."""
     bars: list[list[Word]] = [[]]
-    for typed in _WORD.findall(re.sub(r"\s+~", "~", text).replace("~", "~ ")):
+    for typed in _WORD.findall(" ".join(text.split()).replace(" ~", "~").replace("~", "~ ")):
         if typed == "|":
             bars.append([])
             continue

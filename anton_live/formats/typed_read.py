@@ -27,6 +27,7 @@ _VOICE_NAME = re.compile(
     r"(voice|part) ?[0-9]*|soprano|alto|tenor|bass|cantus( firmus)?|counterpoint"
 )
 _VOICE_BREAK = re.compile(r";|(?<![0-9])/|/(?![0-9])")
+_DIVISIONS = frozenset(Fraction(1, parts) for parts in (2, 3, 4, 6, 9))
 _MOST_TREE_BARS = 256
 
 
@@ -108,13 +109,16 @@ def _tree_lengths(tree: trees.Tree, meter: Meter, bars: int | None, draft: Draft
     return [leaf.length * bars * meter.bar for leaf in leaves]
 
 
-def _tree_misfit(leaves: list[trees.Leaf], meter: Meter) -> Callable[[int], tuple[bool, float]]:
-    """Bars and beats should be levels of the tree, and the longest note about a beat."""
+def _tree_misfit(leaves: list[trees.Leaf], meter: Meter) -> Callable[[int], tuple[float, ...]]:
+    """Bars and beats should be levels of the tree, with the last and longest notes on the beat."""
     shares = {leaf.length for leaf in leaves}
 
-    def misfit(bars: int) -> tuple[bool, float]:
-        beats = {share * bars * meter.bar / meter.beat for share in shares}
-        uneven = any(1 not in length.as_integer_ratio() for length in beats)
-        return uneven or min(beats) < Fraction(1, 9), abs(log(max(beats)))
+    def misfit(bars: int) -> tuple[float, ...]:
+        beats = {share * bars * meter.upper for share in shares}
+        fitting = all(
+            n in _DIVISIONS or (n.denominator == 1 and meter.upper % n == 0) for n in beats
+        )
+        hurried = leaves[-1].length * bars * meter.upper < 1
+        return not fitting, hurried, abs(log(max(beats)))
 
     return misfit

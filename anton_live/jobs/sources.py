@@ -14,7 +14,7 @@ _FOLDER = re.compile(r"[^\s,;:]*[A-Za-z.~]{2}[^\s,;:]*/|\.?/")
 
 def is_music(source: str) -> bool:
     """Whether the text is notes, not the name of a file, be it a missing one."""
-    if os.path.exists(source) or _FILE_NAME.fullmatch(source) or _FOLDER.match(source):
+    if os.path.exists(source) or _FILE_NAME.fullmatch(source) or _FOLDER.match(source[:300]):
         return False
     return bool(_SEVERAL_WORDS.search(source))
 
