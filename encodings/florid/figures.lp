@@ -15,8 +15,8 @@ figure(slow_neighbour, Voice, Time) :- turns(Voice, Time), on_pulse(Time).
 % dips(Voice, Time): a light note between pulses is reached by a step down.
 dips(Voice, Time) :- light(Voice, Time), not on_pulse(Time), came(Voice, Time, -1).
 
-% recoils(Voice, Time): the note at Time falls a third, and the next one steps up.
-recoils(Voice, Time - 1) :- move(Voice, Time, -2), goes(Voice, Time, 1).
+% recoils(Voice, Time): the note at Time falls a third, and within a pulse the next one steps up.
+recoils(Voice, Time - 1) :- move(Voice, Time, -2), goes(Voice, Time, 1), not outlasts(Voice, Time, 2).
 recoils(Voice, Time - 1) :- held(Voice, Time), recoils(Voice, Time), not on_pulse(Time).
 recoils(Voice, Time - 1) :- unknown(Voice, Time).
 

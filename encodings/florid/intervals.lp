@@ -39,9 +39,10 @@ harsh((2; 5; 7..12)).
 grates(Voice, Time, Other) :- pair(_, Voice), tone(Voice, Time, Tone), any_tone(Other), harsh(|Tone - Other|).
 
 % clash(Upper, Lower, Time): a dissonance. Fourths and tritones are dissonant only against the bass.
+% A rulebook may derive tolerated(Upper, Lower, Time) for a tritone that it accepts even there.
 clash(Upper, Lower, Time) :- pair(Upper, Lower), tone(Upper, Time, Tone), grates(Lower, Time, Tone).
 clash(Upper, Lower, Time) :- fourth(Upper, Lower, Time), on_bass(Upper, Lower, Time).
-clash(Upper, Lower, Time) :- tritone(Upper, Lower, Time), on_bass(Upper, Lower, Time).
+clash(Upper, Lower, Time) :- tritone(Upper, Lower, Time), on_bass(Upper, Lower, Time), not tolerated(Upper, Lower, Time).
 
 % clashing(Voice, Time): the voice is one side of a dissonance.
 clashing(Voice, Time) :- clash(Voice, _, Time).

@@ -1,0 +1,84 @@
+"""Invents subjects: a head in long notes that is easy to recognise, and a tail that flows."""
+
+from itertools import pairwise
+from random import Random
+
+from anton_live.form.plan import PULSE, Theme
+
+# Lengths in ticks. The key is the length of the bar, and a head fills whole bars.
+_HEADS = {
+    4: ((4, 2, 2), (4, 4), (6, 2), (4, 2, 2), (2, 4, 2), (4, 3, 1), (3, 1, 2, 2)),
+    6: ((4, 2), (2, 2, 2), (2, 4), (3, 1, 2), (6, 4, 2), (4, 2)),
+}
+_CALM_TAILS = {
+    4: ((2, 2, 4), (2, 4, 2, 2), (4, 2, 2, 2), (2, 2, 2, 2), (3, 1, 2, 2)),
+    6: ((4, 2, 2, 2), (2, 2, 2, 4), (2, 4, 2, 2), (3, 1, 2, 4)),
+}
+_BUSY_TAILS = {
+    4: ((3, 1, 1, 1, 2), (2, 1, 1, 2, 2), (2, 3, 1, 1, 1, 2), (3, 1, 2, 2), (2, 3, 1, 2, 2)),
+    6: ((3, 1, 1, 1, 4), (2, 1, 1, 2, 4), (3, 1, 2, 2, 2), (2, 3, 1, 2, 2)),
+}
+_OPENING_MOVES = (0, 0, 1, 1, -1, 2, -2, -2, 3, 3, 3, -3, 4, 4, -4)
+_LATER_MOVES = (1, 1, 1, 1, -1, -1, -1, -1, -1, 2, -2, -2, 3, 0)
+_DRAFTS = 12
+
+
+def invent(bar: int, density: float, random: Random) -> Theme:
+    """A subject that starts on step 0: the most shapely of a few drafts."""
+    tails = _BUSY_TAILS if random.random() < density else _CALM_TAILS
+    lengths = random.choice(_HEADS[bar]) + random.choice(tails[bar])
+    return max((Theme(_draft(lengths, random), lengths) for _ in range(_DRAFTS)), key=_shapeliness)
+
+
+def _draft(lengths: tuple[int, ...], random: Random) -> tuple[int, ...]:
+    steps, move = [0], 0
+    for index, (length, following) in enumerate(pairwise(lengths)):
+        way = (move > 0) - (move < 0)
+        if length < PULSE:
+            move = way
+        elif abs(move) > 1:
+            move = -way
+        elif following < PULSE:
+            move = -1 if length > PULSE and random.random() < 0.6 else random.choice((1, -1))
+        else:
+            move = random.choice(_OPENING_MOVES if index == 0 or not any(steps) else _LATER_MOVES)
+        steps.append(steps[-1] + move)
+    return tuple(steps)
+
+
+def _shapeliness(theme: Theme) -> float:
+    """A fourth to a sixth wide, with one high point, one leap, and no going to and fro."""
+    steps = theme.steps
+    moves = [after - before for before, after in pairwise(steps)]
+    width = max(steps) - min(steps)
+    visits = [step for step, move in zip(steps, [1, *moves], strict=True) if move]
+    returns = sum(first == third for first, third in zip(visits, visits[2:], strict=False))
+    return (
+        -2 * max(3 - width, width - 4.5, 0)
+        - 1.5 * (visits.count(max(steps)) - 1)
+        - 0.7 * abs(sum(abs(move) > 1 for move in moves) - 1)
+        - returns**2 * 0.6
+        - 2 * (abs(moves[-1]) != 1)
+        - 2 * (moves.count(0) > 2)
+    )
+
+
+def transposed(theme: Theme, steps: int) -> Theme:
+    """Up that many steps. Exact tones move by a fifth, a fourth or an octave."""
+    fifths = (2 * steps + 1) % 7 - 1
+    return theme._replace(
+        steps=tuple(step + steps for step in theme.steps),
+        tones=tuple(tone + fifths for tone in theme.tones),
+    )
+
+
+def in_prolation(theme: Theme, minims: int) -> Theme:
+    """As a singer reads it where a semibreve may have three minims: it does, before another."""
+    if minims == 2 or theme.tones:
+        return theme
+    semibreve, lengths, filled = 2 * PULSE, [], 0
+    for length, following in zip(theme.lengths, [*theme.lengths[1:], semibreve], strict=True):
+        perfect = length == semibreve and following >= semibreve and filled % (3 * PULSE) == 0
+        lengths.append(3 * PULSE if perfect else length)
+        filled += lengths[-1]
+    return theme._replace(lengths=tuple(lengths))

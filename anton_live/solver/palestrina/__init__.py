@@ -1,0 +1,1 @@
+"""Free polyphony in the style of Palestrina."""

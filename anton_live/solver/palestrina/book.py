@@ -1,0 +1,33 @@
+"""The `palestrina` rulebook."""
+
+from collections.abc import Iterator
+
+from anton_live.errors import InputError
+from anton_live.music.score import Score
+from anton_live.solver.findings import Report, Rule
+from anton_live.solver.palestrina import checker, composer, programs
+from anton_live.solver.palestrina.improviser import Improviser
+from anton_live.solver.requests import Brief, Setup
+from anton_live.solver.rulebook import Progress
+
+
+class Palestrina:
+    def rules(self, setup: Setup) -> tuple[Rule, ...]:
+        return tuple(programs.rules(setup).values())
+
+    def check(self, score: Score, setup: Setup) -> Report:
+        return checker.check(score, setup)
+
+    def compose(self, brief: Brief) -> Iterator[Score]:
+        if brief.exhaustive:
+            raise InputError("palestrina has too many pieces to list them all; use --count")
+        return composer.compose(brief)
+
+    def warm(self, setup: Setup, progress: Progress) -> Improviser:
+        progress(0)
+        improviser = Improviser(setup)
+        progress(1)
+        return improviser
+
+
+BOOK = Palestrina()

@@ -1,0 +1,98 @@
+"""Slides the window along one planned phrase, and keeps what each position settles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from random import Random
+
+from anton_live.form.course import Course
+from anton_live.form.plan import PULSE, Choir, Plan
+from anton_live.solver.florid.gamut import Gamut
+from anton_live.solver.palestrina.cells import NEVER, Row
+from anton_live.solver.palestrina.line import Guide, Line, line_of
+from anton_live.solver.palestrina.rhythm import length_odds
+from anton_live.solver.palestrina.steering import Task, Wish
+from anton_live.solver.palestrina.window import Window
+from anton_live.solver.palestrina.wishes import Wishes
+
+_LOOKAHEAD = 2
+"""Bars that are solved but not kept, which proves that the music can go on."""
+
+
+@dataclass
+class Draft:
+    """The past, and the phrase as far as it has got."""
+
+    rows: list[Row]
+    now: int = 0
+    suspensions: list[tuple[int, int]] = field(default_factory=list)
+    cadences: list[tuple[int, int]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Phrasing:
+    window: Window
+    gamut: Gamut
+    choir: Choir
+    density: float
+    random: Random
+
+    def realise(
+        self, course: Course, past: Sequence[Row], replaced: Sequence[Row] = ()
+    ) -> Draft | None:
+        window, section = self.window, course.plan.section
+        plans = [course.plan]
+        if course.following:
+            plans.append(course.following.after(-section.bars, window.bar))
+        draft, guide = Draft([list(row) for row in past]), self.guide(course.plan, course.position)
+        while (left := section.bars - draft.now // window.bar) > 0:
+            wishes = Wishes(window, self.gamut, self.choir, plans, draft.rows, draft.now)
+            essential, others = list(wishes.essential()), list(wishes.others())
+            if replaced and not draft.now:
+                essential += self._difference(replaced)
+            task = self.task(draft, guide, essential + others)
+            solved = window.solve(list(wishes.required()), task, len(essential))
+            if solved is None:
+                return None
+            ticks = window.bar * (left if left < window.bars else window.bars - _LOOKAHEAD)
+            for row, new in zip(draft.rows, solved.rows, strict=True):
+                row += new[:ticks]
+            draft.suspensions += [(v, draft.now + t) for v, t in solved.suspensions if t < ticks]
+            draft.cadences += [(draft.now + t, tone) for t, tone in solved.cadences if t < ticks]
+            draft.now += ticks
+        return draft
+
+    def guide(self, plan: Plan, position: int) -> Guide:
+        density = self.density + 0.25 * (plan.section.intensity - 0.5)
+        end = plan.cadences[-1].arrival - 3 * PULSE
+        return Guide(
+            self.choir, plan.arches, end, density, position * self.choir.bar, bool(plan.chords)
+        )
+
+    def task(self, draft: Draft, guide: Guide, wishes: Sequence[Wish]) -> Task:
+        lines = [
+            self._resumed(v, line_of(row, draft.now), draft.now, guide)
+            for v, row in enumerate(draft.rows)
+        ]
+        ticks = range(draft.now, draft.now + len(self.window.fresh))
+        return Task(wishes, guide, lines, self.window.first, ticks, self.random)
+
+    def _resumed(self, voice: int, line: Line, now: int, guide: Guide) -> Line:
+        """A note that reaches the edge of the window may go on, as often as it would anywhere."""
+        before = line._replace(began=line.began - PULSE)
+        odds = length_odds(voice, before, line.began, (), guide)
+        lengths = [length for length in odds if line.began + length >= now and odds[length]]
+        if not lengths:
+            return line
+        (length,) = self.random.choices(lengths, [odds[length] for length in lengths])
+        return line._replace(until=line.began + length)
+
+    def _difference(self, replaced: Sequence[Row]) -> list[Wish]:
+        """On the first bar's last pulse the outer voices, at least, sing other notes."""
+        window, wishes = self.window, []
+        sounding = [voice for voice, row in enumerate(replaced) if any(cell.pitch for cell in row)]
+        for voice in dict.fromkeys(sounding[:1] + sounding[-1:] or [0]):
+            pitch, time = replaced[voice][-PULSE].pitch, window.first + window.bar - PULSE
+            wishes.append([window.literals.sounding[voice][time]])
+            if pitch:
+                wishes.append([-window.steps.get((voice + 1, time, pitch.step), NEVER)])
+        return list(wishes)

@@ -1,0 +1,74 @@
+"""Taste in rhythm: how much a voice would like each length for its next note."""
+
+from collections.abc import Sequence
+
+from anton_live.form.plan import PULSE
+from anton_live.solver.palestrina.line import Guide, Line
+
+# By the length of the bar and the place in it: the odds of each length, all in ticks.
+_ODDS: dict[tuple[int, int], dict[int, float]] = {
+    (4, 0): {1: 0.5, 2: 4.6, 3: 1.7, 4: 2.4, 6: 0.7, 8: 0.15},
+    (4, 2): {1: 1.1, 2: 4.0, 3: 1.1, 4: 3.4},
+    (6, 0): {1: 0.4, 2: 3.0, 3: 1.6, 4: 4.0, 6: 1.0, 8: 0.3},
+    (6, 2): {1: 1.0, 2: 3.5, 3: 1.2, 4: 2.5},
+    (6, 4): {1: 1.4, 2: 5.0, 3: 0.4, 4: 1.8},
+}
+# By the quick notes that a run has had: the odds that it goes on rather than lands.
+_MOMENTUM = (1.0, 1.0, 7.0, 2.5, 2.0, 1.2, 0.6)
+
+
+def length_odds(
+    voice: int, line: Line, tick: float, others: Sequence[Line], guide: Guide
+) -> dict[int, float]:
+    """`line` is the voice before this note, and `others` are those that sound with it."""
+    bar = guide.choir.bar
+    place = int(tick % bar)
+    if place % PULSE:
+        return {1: 1.0}
+    odds = dict(_ODDS.get((bar, place)) or _ODDS[4, place % 4])
+    busy = 3 ** (2 * guide.density - 1)
+    run = line.run(tick)
+    hurrying = sum(other.until - other.began in (1, 3) for other in others)
+    is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1
+    ornate = busy * (0.6 if is_bass else 1) * (1, 0.55, 0.1)[min(hurrying, 2)]
+    odds[1] *= ornate * (_MOMENTUM[run] if run < len(_MOMENTUM) else 0.1)
+    odds[3] *= ornate
+    if not line.steps:
+        odds[1] = 0
+        odds[4] *= 2
+    elif run:
+        # A run lands on a minim, or leaps into a syncopation.
+        odds[4] *= 1.3 if place else 0.6
+    elif tick - line.began >= 2 * PULSE:
+        odds[1] *= 0.3
+    if line.lengths[-2:] == (PULSE, PULSE) and tick - line.began == PULSE:
+        odds[2] *= 0.55
+    # Somebody should mark every pulse, but not everybody.
+    moving = sum(other.until == tick + PULSE or other.until < tick + PULSE for other in others)
+    for length in odds:
+        if length > PULSE:
+            odds[length] *= (0.8, 1.0, 1.0, 1.2)[min(moving, 3)] if len(others) > 1 else 1
+        if length >= 2 * PULSE:
+            odds[length] /= busy**0.7
+    if others and all(other.until > tick + PULSE for other in others):
+        odds[2] *= 4
+        odds[1] *= 3
+    if guide.choir.mensurations:
+        return _in_mensuration(odds, tick + guide.position, *guide.choir.mensurations[voice])
+    return odds
+
+
+def _in_mensuration(
+    odds: dict[int, float], tick: float, semibreves: int, minims: int
+) -> dict[int, float]:
+    """The voice marks its own semibreves, and still more its own breves."""
+    semibreve = minims * PULSE
+    breve = semibreves * semibreve
+    if tick % semibreve == 0:
+        odds[semibreve] = max(odds.values()) * 1.5
+    for length in odds:
+        if tick % breve + length > breve:
+            odds[length] *= 0.01
+        elif tick % semibreve + length > semibreve and (tick + length) % semibreve:
+            odds[length] *= 0.15
+    return odds

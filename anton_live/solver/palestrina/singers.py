@@ -1,0 +1,77 @@
+"""The four kinds of singer, and which of them take part."""
+
+from collections.abc import Sequence
+
+from anton_live.errors import InputError
+from anton_live.form.plan import PULSE, Choir
+from anton_live.music.modes import MODES
+from anton_live.music.score import Note
+from anton_live.solver.florid.gamut import Gamut
+from anton_live.solver.florid.grid import pulse_of
+from anton_live.solver.requests import Setup
+from anton_live.solver.rulebook import RULEBOOKS
+
+SOPRANO, ALTO, TENOR, BASS = SINGERS = ((60, 79), (53, 72), (48, 67), (41, 60))
+"""The MIDI pitches that composing keeps to."""
+_ENSEMBLES = {1: (SOPRANO,), 2: (SOPRANO, ALTO), 3: (SOPRANO, ALTO, (45, 64)), 4: SINGERS}
+_STRETCH = 5
+"""How many semitones further a singer can go at either end before it is an error."""
+_LOWEST_FINAL = 56
+_CENTRAL_FINALS = (58, 66)
+
+
+def ranges(gamut: Gamut, voices: int) -> tuple[range, ...]:
+    """Singers keep their ranges in every key. A final in another octave takes them with it."""
+    octaves = _octave_shift(gamut.final)
+    own = (gamut.steps(low + octaves, high + octaves) for low, high in _ENSEMBLES[voices])
+    return tuple(
+        range(max(steps.start, grounded.start), min(steps.stop, grounded.stop))
+        for steps, grounded in zip(own, ranges_in_any_key(gamut.mode, voices), strict=True)
+    )
+
+
+def ranges_in_any_key(mode: str, voices: int) -> tuple[range, ...]:
+    """The steps to ground, so that a change of key needs no new solver."""
+    low_key, high_key = (Gamut(mode, final) for final in _CENTRAL_FINALS)
+    return tuple(
+        range(high_key.steps(*singer).start, low_key.steps(*singer).stop)
+        for singer in _ENSEMBLES[voices]
+    )
+
+
+def compass(notes: Sequence[Note], gamut: Gamut) -> range:
+    """The steps within reach of the singer whom these notes suit best."""
+    shifts = dict.fromkeys((0, _octave_shift(gamut.final)))
+    reaches = [
+        (low - _STRETCH + by, high + _STRETCH + by) for by in shifts for low, high in SINGERS
+    ]
+
+    def strain(reach: tuple[int, int]) -> tuple[int, int]:
+        low, high = reach
+        outside = sum(not low < note.pitch < high for note in notes)
+        return outside, abs(sum(2 * note.pitch - low - high for note in notes))
+
+    return gamut.steps(*min(reaches, key=strain))
+
+
+def _octave_shift(final: int) -> int:
+    return (final - _LOWEST_FINAL) // 12 * 12
+
+
+def bar_ticks(setup: Setup) -> int:
+    meters = RULEBOOKS["palestrina"].meters
+    if str(setup.meter) not in meters:
+        raise InputError(f"palestrina composes in {', '.join(meters)}, not in {setup.meter}")
+    return int(setup.meter.bar / pulse_of(setup.meter)) * PULSE
+
+
+def choir(setup: Setup, final: int | None = None) -> Choir:
+    """One mensuration serves all voices."""
+    signs = setup.mensurations * (setup.voices if len(setup.mensurations) == 1 else 1)
+    if len(signs) not in (0, setup.voices):
+        raise InputError(
+            f"a {setup.style} needs {setup.voices} mensurations, or one for all, not {len(signs)}"
+        )
+    gamut = Gamut(setup.mode, MODES[setup.mode].final if final is None else final)
+    mensurations = tuple((int(sign[0]), int(sign[2])) for sign in signs)
+    return Choir(setup.mode, bar_ticks(setup), ranges(gamut, setup.voices), mensurations)

@@ -1,0 +1,20 @@
+% What the palestrina rulebook adds to the florid rules.
+% compass(Voice, Lowest, Highest) gives the steps that the voice's kind of singer can reach.
+
+% Every voice may use these figures, and suspend on any pulse.
+permits((passing; neighbour; cambiata; anticipation; decoration; consonant_fourth), Voice) :- voice(Voice).
+may_suspend(Voice, Time) :- voice(Voice), on_pulse(Time).
+
+% A consonant fourth is reached by step over a held bass, and tied into a suspension.
+figure(consonant_fourth, Voice, Time) :-
+    weight(Time, 2), pulse_later(Time, Later), suspension(Voice, Later), came(Voice, Time, (-1; 1)),
+    struck(Voice, Time), outlasts(Voice, Time, 2), over_held_fifth(Voice, Time).
+over_held_fifth(Voice, Time) :- weight(Time, 2), fourth(Voice, Lower, Time), bass(Lower, Time), held(Lower, Time).
+
+rule("range", "A voice stays within the range of a soprano, an alto, a tenor or a bass.").
+error("range", Voice, Time) :- struck(Voice, Time), step(Voice, Time, Step), compass(Voice, Lowest, _), Step < Lowest.
+error("range", Voice, Time) :- struck(Voice, Time), step(Voice, Time, Step), compass(Voice, _, Highest), Step > Highest.
+
+rule("false-octave", "A note never sounds together with its own sharp or flat.").
+false_octave(Upper, Lower, Time) :- pair(Upper, Lower), tone(Upper, Time, Tone), tone(Lower, Time, (Tone - 7; Tone + 7)).
+error("false-octave", (Upper, Lower), Time) :- false_octave(Upper, Lower, Time), not lingers(Upper, Lower, Time).

@@ -1,0 +1,21 @@
+% The few bars that the improviser solves at a time. The first cells hold what has been played.
+%   fresh(Time)  the cell is still to be composed
+
+free(Voice, Time) :- voice(Voice), time(Time).
+may_strike(Voice, Time) :- free(Voice, Time).
+
+% No rule is broken.
+:- broken(_, _, _).
+
+% Leaps that no style sings are never grounded, so each note needs one of the others.
+unused((-30..-8; -6; -5; 6; 8..30)).
+:- step(Voice, Time, From), sounding(Voice, Time + 1), not step(Voice, Time + 1, To) : may_sing(Voice, To, _), not unused(To - From).
+
+% barred(Voice, Step): the key or the plan keeps the voice off this step.
+{ barred(Voice, Step) } :- may_sing(Voice, Step, _).
+:- barred(Voice, Step), step(Voice, Time, Step), struck(Voice, Time), fresh(Time).
+
+% closed(Time): the music may stop at this bar line, for no dissonance still needs its next notes.
+{ closed(Time) } :- fresh(Time), weight(Time, 3).
+:- closed(Time), clashing(_, Time - 1).
+:- closed(Time), clashing(Voice, Time - 3), move(Voice, Time - 2, -2), held(Voice, Time - 1).
