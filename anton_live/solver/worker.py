@@ -14,7 +14,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from anton_live.errors import AntonError
+from anton_live.errors import AntonError, SetupError
 from anton_live.solver import wire
 from anton_live.solver.requests import PhraseRequest
 from anton_live.solver.rulebook import Improviser, open_rulebook
@@ -26,13 +26,16 @@ _FORKS_A_REQUEST = 3
 Send = Callable[[bytes], None]
 
 
+def _described(error: Exception) -> str:
+    sys.excepthook(type(error), error, error.__traceback__)  # Seen only under ANTON_DEBUG.
+    return f"{type(error).__name__}: {error}"
+
+
 def _answer(improviser: Improviser, request: PhraseRequest) -> bytes:
     try:
         return wire.pack(("phrase", improviser.solve(request)))
     except Exception as error:
-        if os.environ.get("ANTON_DEBUG"):
-            sys.excepthook(type(error), error, error.__traceback__)
-        return wire.pack(("failed", f"{type(error).__name__}: {error}"))
+        return wire.pack(("failed", _described(error)))
 
 
 def _answer_in_fork(improviser: Improviser, request: PhraseRequest, send: Send) -> None:
@@ -111,6 +114,9 @@ def serve(send: Send) -> None:
             )
     except AntonError as error:
         send(wire.pack(("refused", error)))
+        return
+    except Exception as error:
+        send(wire.pack(("refused", SetupError(f"the solver cannot start: {_described(error)}"))))
         return
     gc.freeze()  # A fork's collector would otherwise copy every page of the heap.
     send(wire.pack(("ready", None)))
