@@ -138,6 +138,22 @@ class Broker:
     def thaw(self):
         self.process.send_signal(signal.SIGCONT)
 
+    def burst(self, topic, payloads):
+        """Publishes short messages at QoS 1, without waiting for the broker between them."""
+
+        def packet(kind, body):
+            return bytes([kind, len(body)]) + body
+
+        name = len(topic).to_bytes(2) + topic.encode()
+        packets = [packet(0x10, b"\0\4MQTT\4\2\0\0\0\0")]
+        packets += [
+            packet(0x32, name + n.to_bytes(2) + p.encode()) for n, p in enumerate(payloads, 1)
+        ]
+        with socket.create_connection((HOST, self.open_port), 20) as line:
+            line.sendall(b"".join(packets))
+            with line.makefile("rb") as answers:
+                answers.read(4 * len(packets))
+
     def listen(self):
         self._listeners.append(Listener(self))
         return self._listeners[-1]

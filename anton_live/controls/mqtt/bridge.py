@@ -33,9 +33,7 @@ class _Bridge:
         for unsubscribe in (
             performance.subscribe("state", self._show),
             performance.subscribe("phrase", lambda phrase: self._emit("phrase", phrase)),
-            performance.subscribe(
-                "message", lambda line: self._link.emit(topic(name, "log"), line)
-            ),
+            performance.subscribe("message", self._log),
             performance.subscribe("config", lambda _config: self._introduce()),
         ):
             self._subscriptions.callback(unsubscribe)
@@ -54,6 +52,10 @@ class _Bridge:
 
     def _emit(self, level: str, content: dict[str, Any]) -> None:
         self._link.emit(topic(self._name, level), as_json(content))
+
+    def _log(self, line: str) -> None:
+        if "?token=" not in line:  # The stage page's link is for whoever is at the machine.
+            self._link.emit(topic(self._name, "log"), line)
 
     def _introduce(self) -> None:
         if self.settings.discovery:

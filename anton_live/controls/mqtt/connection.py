@@ -108,7 +108,8 @@ async def connected(
 
 
 async def _subscribe(client: Client, filters: Iterable[str], protocol: ProtocolVersion) -> None:
-    wanted: Any = SubscribeOptions(1, retainAsPublished=True) if protocol == 5 else 1
+    # At QoS 1 a broker sends a few messages at a time, and drops the newest of a flood.
+    wanted: Any = SubscribeOptions(0, retainAsPublished=True) if protocol == 5 else 0
     codes = await client.subscribe([(pattern, wanted) for pattern in filters])
     if all(getattr(code, "value", code) >= _FIRST_FAILURE_CODE for code in codes):
         raise MqttError("it allows no subscription to anton/...")

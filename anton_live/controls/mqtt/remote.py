@@ -101,18 +101,16 @@ class Remote:
         quoted = payload[:QUOTED].decode(errors="replace")
 
         def verdicts() -> dict[str, str | None]:
-            # A value that a later one overtook is acknowledged with that one.
             return {
                 daemon: answer.get("error")
                 for daemon, answer in self._answers
-                if answer.get("command") == command
-                and ("error" not in answer or answer.get("value") == quoted)
+                if (answer.get("command"), answer.get("value")) == (command, quoted)
             }
 
         self._answers.clear()
         await self.client.publish(topic(name or daemons[0], "set", command), payload, qos=1)
         await self._until(lambda: verdicts().keys() >= set(daemons), _ANSWER_SECONDS)
-        reasons = {daemon: verdicts().get(daemon, "it did not answer") for daemon in daemons}
+        reasons = {daemon: verdicts().get(daemon, "no confirmation came") for daemon in daemons}
         return {daemon: reason for daemon, reason in reasons.items() if reason}
 
     async def _until(self, done: Callable[[], bool], seconds: float) -> bool:

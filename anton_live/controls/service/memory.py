@@ -93,12 +93,6 @@ class Memory:
             self._performance.notify(f"the state file {self._path} is damaged ({error}); {fate}")
             return Saved()
 
-    def forget_music(self) -> None:
-        """After a start that found no music, so that the next one does not fail the same way."""
-        if doubtful := self._touched & self._written.settings.keys() & set(SETTINGS):
-            self._touched -= {*doubtful, "preset"}
-            self._performance.notify(f"forgetting the saved {', '.join(sorted(doubtful))}")
-
     def close(self) -> None:
         """Lets `keep` write once more and return."""
         self._closing = True

@@ -11,7 +11,6 @@ from anton_live.controls.service.memory import Memory
 from anton_live.controls.service.scheduler import Scheduler
 from anton_live.controls.service.state_file import default_path
 from anton_live.controls.service.systemd import notifying
-from anton_live.errors import InputError, NoSolutionError
 from anton_live.live.performance import Performance
 
 
@@ -51,11 +50,6 @@ async def _remembering(
     keeping = asyncio.create_task(memory.keep())
     try:
         yield
-    except (InputError, NoSolutionError):
-        lookahead = performance.conductor.lookahead
-        if not lookahead.queue and not lookahead.begun.is_set():  # They were tried, in vain.
-            memory.forget_music()
-        raise
     finally:
         for unsubscribe in subscriptions:
             unsubscribe()

@@ -84,6 +84,13 @@ async def test_a_clean_exit_says_offline(daemon, listener):
     assert (listener.latest(STATE)["playing"], listener.latest(STATE)["status"]) == (False, "ended")
 
 
+async def test_notices_are_passed_on_but_not_the_stage_pages_link(daemon, listener):
+    daemon.notify("open /?token=abc")
+    daemon.notify("the synth is back")
+    await until(lambda: "the synth is back" in listener.texts("anton/shop/log"))
+    assert "token" not in repr(listener.heard)
+
+
 async def test_a_stale_will_is_corrected(daemon, listener):
     listener.publish("anton/shop/availability", "offline", retain=True)
     await until(lambda: listener.texts("anton/shop/availability")[1:] == ["offline", "online"])
@@ -146,6 +153,14 @@ async def test_a_flood_collapses_to_its_latest_value(daemon, listener):
     await until(lambda: daemon.ear.panics)
     assert [daemon.state[name] for name in ("tempo", "volume", "mute")] == [77, 0.5, True]
     assert len(daemon.commands) < 450
+
+
+async def test_a_flood_longer_than_the_brokers_queue_keeps_its_end(daemon, broker, listener):
+    listener.close()
+    tempos = [*(100 + step % 200 for step in range(1500)), 77]
+    broker.burst("anton/shop/set/tempo", map(str, tempos))
+    await until(lambda: daemon.commands[-1:] == ["tempo 77"])
+    assert daemon.state["tempo"] == 77
 
 
 async def test_home_assistant_can_use_what_it_discovers(daemon, listener):

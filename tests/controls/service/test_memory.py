@@ -94,13 +94,14 @@ async def test_a_file_that_cannot_be_written_is_reported_once(tmp_path):
     assert len(daemon.said("will not survive a restart")) == 1
 
 
-async def test_settings_that_yield_no_music_do_not_fail_every_start(dice):
+async def test_settings_that_yield_no_music_are_given_up(dice):
     async def refuse_lydian(setup):
         if setup.mode == "lydian":
             raise InputError("no lydian")
 
     await run("mode lydian", "tempo 70")
     dice.warm = refuse_lydian
-    with pytest.raises(InputError):
-        await run()
-    assert (await run()).found.items() >= {"mode": "major", "tempo": 70}.items()
+    daemon = await run()
+    assert daemon.said("no lydian")
+    assert daemon.found.items() >= {"mode": "major", "tempo": 70}.items()
+    assert not (await run()).said("lydian")
