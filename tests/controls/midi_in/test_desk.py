@@ -1,0 +1,130 @@
+"""Through real JACK ports."""
+
+import asyncio
+import json
+from itertools import pairwise
+from random import Random
+
+import pytest
+
+from anton_live.errors import SetupError
+from anton_live.live.performance import Performance
+from tests.support.controls import keep_sending, on_stage, said
+from tests.support.outputs import eventually
+
+pytestmark = pytest.mark.needs("jackd")
+JUNK = (
+    "f07e7f0601f7",
+    "f0010203",
+    "90",
+    "b007",
+    "4040",
+    "fe",
+    "f8",
+    "fc",
+    "ff",
+    "e00040",
+    "90ffff",
+)
+
+
+async def test_a_pad_changes_the_music_on_a_bar_line(jack, tmp_path):
+    pad, take = jack.sender(), tmp_path / "take.json"
+    async with on_stage(midi_in="virtual", tempo=400, record=take) as performance:
+        await asyncio.to_thread(jack.connect, "pad:out", "anton-live:in")
+        await keep_sending(pad, [0xB0, 7, 0], lambda: performance.heard)
+        planned = performance.conductor.lookahead.timeline
+        pad.send([0x99, 36, 100], [0x89, 36, 0])
+        await eventually(lambda: ("regenerate", None) in performance.heard)
+        await eventually(lambda: not performance.state["pending"])
+        played = performance.conductor.lookahead.timeline
+    commands = json.loads(take.read_text())["commands"]
+    (bar,) = [entry["bar"] for entry in commands if entry["command"] == "regenerate"]
+    assert played.excerpt(1, bar).voices == planned.excerpt(1, bar).voices
+    assert played.excerpt(bar, bar + 1).voices != planned.excerpt(bar, bar + 1).voices
+
+
+async def test_a_flood_with_junk_and_sysex_disturbs_nothing(jack, tmp_path):
+    pad, ear, random, take = jack.sender(), jack.receiver(), Random(1), tmp_path / "take.json"
+    async with on_stage(midi_in="pad", midi_out="ear", tempo=400, record=take) as performance:
+        for _ in range(100):
+            knobs = ([0xB0, random.choice((7, 20, 21)), random.randrange(128)] for _ in range(10))
+            pad.send(*knobs, bytes.fromhex(random.choice(JUNK)))
+            await asyncio.sleep(0.01)
+        # The SysEx never ends, which must not deafen the port.
+        pad.send([0xF0, 1, 2], [0xB0, 7, 127], [0xC0, 1])
+        await eventually(lambda: performance.state["preset"] == "bright")
+        assert performance.state["volume"] == 1
+        assert performance.state["playing"]
+    assert (performance.messages, performance.state["underruns"]) == ([], 0)
+    await eventually(lambda: not ear.hanging())
+    written = [note["pitch"] for note in json.loads(take.read_text())["voices"][0]]
+    heard = [strike.key[1] for strike in ear.strikes() if strike.key[0] == 1]
+    assert len(heard) > 4
+    assert heard[: len(written) - 1] == written[:-1]
+
+
+async def test_a_missing_port_is_an_error_that_lists_the_others(jack):
+    jack.sender("keys")
+    with pytest.raises(SetupError, match=r"no MIDI input port matches 'pad'.*keys:out"):
+        async with on_stage(midi_in="pad"):
+            pass
+
+
+async def test_a_controller_is_reopened_after_it_or_the_server_was_away(jack):
+    async with on_stage(midi_in={"port": "pad", "wait": True}) as performance:
+        pad = await asyncio.to_thread(jack.sender)
+        await keep_sending(pad, [0xB0, 7, 0], lambda: performance.state["volume"] == 0)
+        await asyncio.to_thread(pad.close)
+        await eventually(lambda: said(performance, "disconnected"))
+        await asyncio.to_thread(jack.kill)
+        await asyncio.to_thread(jack.start)
+        pad = await asyncio.to_thread(jack.sender)
+        await keep_sending(pad, [0xB0, 7, 127], lambda: performance.state["volume"] == 1)
+        assert len(said(performance, "MIDI input is back")) == 2
+        assert performance.state["playing"]
+
+
+async def test_a_saved_config_changes_the_map_and_lights_the_pads(jack, tmp_path):
+    pad, lamps, path = jack.sender("pad"), jack.receiver("pad-lamps"), tmp_path / "stage.toml"
+    table = '[midi_in]\nport = "pad"\ncontrols = [{ note = 60, command = "%s", light = [1, 9] }]'
+    path.write_text(table % "panic")
+
+    def last_light():
+        return lamps.messages and tuple(lamps.messages[-1].data)
+
+    async with on_stage(path) as performance:
+        await eventually(lambda: last_light() == (0x90, 60, 1))
+        for command in ("mute", "explode"):
+            path.write_text(table % command)
+            performance.reload()
+        assert said(performance, "not reloaded")
+        pad.send([0x90, 60, 100], [0x80, 60, 0])
+        await eventually(lambda: last_light() == (0x90, 60, 9))
+        assert performance.heard == [("mute", True)]
+    await eventually(lambda: last_light() == (0x90, 60, 0))
+
+
+def states(voice, steps):
+    """Whether the line moves so somewhere, on any degree of the mode."""
+    moves = [b.pitch - a.pitch for a, b in pairwise(voice)]
+    windows = (moves[start : start + len(steps)] for start in range(len(moves) - len(steps) + 1))
+    return any(
+        all(a * b > 0 and abs(a - b) <= 1 for a, b in zip(w, steps, strict=True)) for w in windows
+    )
+
+
+async def test_two_voices_state_a_subject_that_is_played_in(jack):
+    keys, subject = jack.sender("keys"), (62, 69, 67, 65, 64)
+    midi_in = {"port": "keys", "subject_gap": 0.5}
+    performance = Performance(style="duet", seed=1, synth="off", tempo=60, midi_in=midi_in)
+    lookahead = performance.conductor.lookahead
+    async with performance:
+        for pitch in subject:
+            keys.send([0x90, pitch, 80], [0x80, pitch, 0])
+        answer = await eventually(
+            lambda: next((s for s in lookahead.timeline.segments if s.phrase.subject), None), 60
+        )
+    assert answer is lookahead.timeline.segments[1]
+    assert [note.pitch % 12 for note in answer.phrase.subject] == [p % 12 for p in subject]
+    assert sum(states(voice, (7, -2, -2, -1)) for voice in answer.phrase.voices) >= 2

@@ -1,0 +1,1 @@
+from tests.support.jack import jack  # noqa: F401

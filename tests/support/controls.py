@@ -1,0 +1,44 @@
+"""What the tests of MIDI input, OSC and sync share."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from unittest.mock import patch
+
+from anton_live.live.performance import Performance
+from tests.support.stage import Dice, Rehearsal
+
+PLAIN = {"rules": "anton", "style": "duet", "seed": 1}
+
+
+def _without_a_solver():
+    return patch("anton_live.live.performance.SolverPool", Dice)
+
+
+def rehearsal(folder, **options):
+    """On a clock that never waits."""
+    with _without_a_solver():
+        return Rehearsal(folder, **{**PLAIN, **options})
+
+
+@asynccontextmanager
+async def on_stage(config=None, **options):
+    """In real time, with real ports. `heard` and `messages` collect what it reports."""
+    with _without_a_solver():
+        performance = Performance(config, **{**PLAIN, "synth": "off", **options})
+    performance.heard, performance.messages = [], []
+    performance.subscribe("command", performance.heard.append)
+    performance.subscribe("message", performance.messages.append)
+    async with performance:
+        yield performance
+
+
+def said(performance, words):
+    return [message for message in performance.messages if words in message]
+
+
+async def keep_sending(sender, message, condition):
+    """For a port that is only just being reconnected."""
+    async with asyncio.timeout(20):
+        while not condition():
+            sender.send(message)
+            await asyncio.sleep(0.05)
