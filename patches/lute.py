@@ -2,7 +2,7 @@
 
 from math import pi, sin
 
-from pyo import EQ, ButBP, HarmTable, Noise, Osc, Phasor, Pointer, Pow, PyoObject
+from pyo import EQ, ButBP, HarmTable, Osc, Phasor, Pointer, Pow, PyoObject
 
 from anton_live.outputs.patch import Key
 
@@ -28,5 +28,5 @@ def voice(key: Key) -> PyoObject:
     sound = Pointer(LOW, phase, mul=body, add=sound)
     sound = Pointer(MIDDLE, phase, mul=key.decay(ring * 2.6, 2.4), add=sound)
     sound = Pointer(HIGH, phase, mul=key.decay(ring * 0.9, 4.5) * key.velocity, add=sound)
-    knock = ButBP(Noise(key.decay(0.07, 1.2)), freq=260, q=1.5, add=sound)
+    knock = ButBP(key.noise(key.decay(0.07, 1.2)), freq=260, q=1.5, add=sound)
     return EQ(knock, freq=2400, q=1.2, boost=3)

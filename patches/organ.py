@@ -1,6 +1,6 @@
 """A small chamber organ: an 8-foot principal, with 4-foot and 2-foot ranks above it."""
 
-from pyo import ButBP, HarmTable, Noise, Osc, PyoObject, Randi
+from pyo import ButBP, HarmTable, Osc, PyoObject, Randi
 
 from anton_live.outputs.patch import Key
 
@@ -18,4 +18,4 @@ def voice(key: Key) -> PyoObject:
     # No two ranks are quite in tune, and their slow beating keeps a long note alive.
     octave = Osc(UPPER_WORK, key.frequency * 2.0013, mul=wind, add=principal)
     # A pipe speaks with a puff of air near its twelfth.
-    return ButBP(Noise(key.decay(0.16, 1.4)), key.frequency * 3, q=7, add=octave)
+    return ButBP(key.noise(key.decay(0.16, 1.4)), key.frequency * 3, q=7, add=octave)

@@ -1,6 +1,6 @@
 """A consort of recorders: a nearly pure tone, with breath in it and a tongued start."""
 
-from pyo import ButBP, HarmTable, Noise, Osc, PyoObject, Randi
+from pyo import ButBP, HarmTable, Osc, PyoObject, Randi
 
 from anton_live.outputs.patch import Key
 
@@ -15,5 +15,5 @@ def voice(key: Key) -> PyoObject:
     # The pitch rises into the note as the breath builds up.
     pitch = key.decay(0.12, -0.012) + Randi(0.9993, 1.0007, freq=4)
     tone = Osc(PIPE, key.frequency * pitch, mul=Randi(0.66, 0.74, freq=3))
-    breath = Noise(key.decay(0.14, 1.0) + 0.09)
+    breath = key.noise(key.decay(0.14, 1.0) + 0.09)
     return ButBP(breath, key.frequency * 2, q=3, add=tone)

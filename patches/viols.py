@@ -1,6 +1,6 @@
 """A consort of viols: a bowed gut string, coloured by a wooden body."""
 
-from pyo import EQ, Biquad, HarmTable, Noise, Osc, Port, PyoObject, Randi, Sine, Tone
+from pyo import EQ, Biquad, HarmTable, Osc, Port, PyoObject, Randi, Sine, Tone
 
 from anton_live.outputs.patch import Key
 
@@ -18,8 +18,8 @@ def voice(key: Key) -> PyoObject:
     # Each stroke swells as the bow takes hold, and only then does the finger add its vibrato.
     settled = Port(key.gate, risetime=0.3, falltime=0.06)
     pitch = Sine(5.4, mul=settled * 0.002, add=Randi(0.9992, 1.0008, freq=9))
-    pressure = Tone(Noise(0.2), freq=120, add=Port(key.gate, 0.2, 0.15, mul=0.14, add=0.34))
-    sound = Osc(STRING, key.frequency * pitch, mul=pressure, add=Noise(key.decay(0.35, 0.05)))
+    pressure = Tone(key.noise(0.2), freq=120, add=Port(key.gate, 0.2, 0.15, mul=0.14, add=0.34))
+    sound = Osc(STRING, key.frequency * pitch, mul=pressure, add=key.noise(key.decay(0.35, 0.05)))
     for frequency, sharpness, gain in BODY:
         sound = EQ(sound, frequency, sharpness, gain)
     return Biquad(sound, freq=4200, q=0.6)

@@ -1,6 +1,6 @@
 """A small choir on an open vowel, with two singers to a part and little vibrato."""
 
-from pyo import EQ, Biquad, ButBP, HarmTable, Noise, Osc, PyoObject, Randi, Sine
+from pyo import EQ, Biquad, ButBP, HarmTable, Osc, PyoObject, Randi, Sine
 
 from anton_live.outputs.patch import Key
 
@@ -9,7 +9,7 @@ RELEASE = 0.3
 ROOM = 3.0
 
 THROAT = HarmTable([1 / harmonic**1.35 for harmonic in range(1, 21)], size=2048)
-FORMANTS = ((620, 2.2, 7), (1050, 3.0, 6), (1800, 1.6, -9), (2750, 4.0, 11))
+FORMANTS = ((620, 1.5, 4), (1050, 2.5, 3), (1800, 1.6, -9), (2750, 4.0, 11))
 """The frequency, sharpness and gain in decibels of each resonance, and of the gap between."""
 
 
@@ -21,8 +21,8 @@ def singer(key: Key, level: float, vibrato_rate: float) -> PyoObject:
 
 def voice(key: Key) -> PyoObject:
     # Unequal singers never cancel each other out as they drift in and out of phase.
-    part = singer(key, 0.4, 5.3) + singer(key, 0.17, 4.7)
-    sound = ButBP(Noise(0.012), freq=1500, q=0.7, add=part)
+    part = singer(key, 0.45, 5.3) + singer(key, 0.17, 4.7)
+    sound = ButBP(key.noise(0.012), freq=1500, q=0.7, add=part)
     for frequency, sharpness, gain in FORMANTS:
         sound = EQ(sound, frequency, sharpness, gain)
     return Biquad(sound, freq=3600, q=0.8)

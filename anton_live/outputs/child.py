@@ -4,6 +4,7 @@ Its module calls `parent.serve` and opens its device through `device.Keeper`. Th
 message from it are handled here, and any other goes to `receive`:
 
     alive       it has not frozen
+    busy        it may be silent for several seconds
     ready       the device is open, or works again; the value is its name
     missing     the device cannot be used for now; the value is the error
     failed      it is about to exit; the value is the error
@@ -23,9 +24,9 @@ from anton_live.outputs.process import ENDED, Message, Process
 
 # Silence is counted in ticks, so that a stall of this process is not blamed on the child.
 _TICK = 0.25
-_TICKS_WHILE_OPEN = 6
+_TICKS_WHILE_OPEN = 4
 _TICKS_WHILE_OPENING = 32
-_PARTING_SECONDS = 1.5
+_PARTING_SECONDS = 2.5
 _STEADY_SECONDS = 2.0
 _LONGEST_PAUSE = 2.0
 
@@ -113,6 +114,8 @@ class SupervisedChild:
             with suppress(RuntimeError):  # The loop has closed.
                 if message.kind == "alive":
                     self._silent_ticks = 0
+                elif message.kind == "busy":
+                    self._silent_ticks = -_TICKS_WHILE_OPENING
                 elif message == ENDED:
                     loop.call_soon_threadsafe(ended.set)
                 else:

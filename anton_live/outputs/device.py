@@ -50,6 +50,7 @@ class Keeper(Generic[D]):
         self._follow_links()
 
     def announce(self) -> None:
+        self._follow_links()
         self._parent.send("ready", self.device.name)
 
     def remember(self, **values: object) -> None:

@@ -19,6 +19,7 @@ _SIGNATURES = {
     "jack_get_sample_rate": (c_uint32, c_void_p),
     "jack_get_buffer_size": (c_uint32, c_void_p),
     "jack_frames_since_cycle_start": (c_uint32, c_void_p),
+    "jack_last_frame_time": (c_uint32, c_void_p),
     "jack_get_ports": (POINTER(c_char_p), c_void_p, c_char_p, c_char_p, c_ulong),
     "jack_port_by_name": (c_void_p, c_void_p, c_char_p),
     "jack_port_flags": (c_int, c_void_p),
@@ -99,6 +100,15 @@ class JackWatch:
         """A new connection takes effect only with the next cycle."""
         deadline = monotonic() + _SERVER_SECONDS
         while peer not in self.peers(own) and monotonic() < deadline:
+            sleep(0.002)
+
+    def await_cycles(self, count: int) -> None:
+        """Counts real cycles, since a busy machine makes them late."""
+        deadline = monotonic() + 2 * _SERVER_SECONDS
+        start, frames = self._jack.jack_last_frame_time(self._client), count * self.period
+        while not self.gone and monotonic() < deadline:
+            if (self._jack.jack_last_frame_time(self._client) - start) % 2**32 >= frames:
+                return
             sleep(0.002)
 
     def settle(self) -> None:

@@ -3,7 +3,7 @@
 import os
 import sys
 from contextlib import closing, suppress
-from time import monotonic
+from time import monotonic, sleep
 
 from anton_live.outputs.device import Keeper
 from anton_live.outputs.midi_port import MidiPort, PortFinder
@@ -14,6 +14,7 @@ from anton_live.outputs.settings import MidiSettings
 _SPIN = 0.0004
 _ROOM_FOR_CHORES = 0.002
 _STALL = 0.1
+_PATCHBAY_SECONDS = 0.7
 
 
 class _Performer:
@@ -30,8 +31,10 @@ class _Performer:
             self._silence()
         if resumed:
             self._sender.playhead.not_before = self._now()
-        self._sender.introduce()
+        else:
+            self._await_listener()
         self._keeper.announce()
+        self._sender.introduce()
         try:
             while True:
                 self._take_orders()
@@ -45,6 +48,12 @@ class _Performer:
         finally:
             self._port.drain()
             self._port.close()
+
+    def _await_listener(self) -> None:
+        """A patchbay needs a moment to connect a new port, and should not miss the opening."""
+        jack, deadline = self._port.jack, monotonic() + _PATCHBAY_SECONDS
+        while jack and not jack.peers(self._port.jack_ports[0]) and monotonic() < deadline:
+            sleep(0.005)
 
     def _now(self) -> float:
         return monotonic() + self._latency

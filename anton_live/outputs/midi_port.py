@@ -71,7 +71,9 @@ class MidiPort:
 
     def drain(self) -> None:
         """Gives what was sent the time to arrive."""
-        sleep(0.08 + (2 * self.jack.period / self.jack.rate if self.jack else 0.0))
+        if self.jack:
+            self.jack.await_cycles(3)
+        sleep(0.05)
 
     def close(self) -> None:
         if self.jack and (self.jack.gone or self.jack.stalled(0.5)):

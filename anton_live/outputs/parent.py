@@ -56,6 +56,7 @@ class Parent:
             return None
         if message == ENDED:
             _die_in(_PARTING_SECONDS)
+            self.send("busy")
             raise DismissedError
         return message
 

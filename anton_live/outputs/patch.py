@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyo import PyoObject, PyoTableObject, TrigEnv
+from pyo import Osc, PyoObject, TrigEnv
 
 from anton_live.errors import InputError
+from anton_live.outputs.sound.tables import Tables
 
 __all__ = ["Key"]
 
@@ -29,11 +30,16 @@ class Key:
     """1 while the note is held, else 0."""
     trigger: PyoObject
     """1 for the note's first sample."""
-    _falling: PyoTableObject
+    _tables: Tables
 
     def decay(self, seconds: float | PyoObject, level: float = 1.0) -> PyoObject:
         """Jumps to `level` at each note, and falls by 60 dB in so many seconds."""
-        return TrigEnv(self.trigger, self._falling, dur=seconds, mul=level)
+        return TrigEnv(self.trigger, self._tables.falling, dur=seconds, mul=level)
+
+    def noise(self, level: float | PyoObject = 1.0) -> PyoObject:
+        """White noise from a table, at a thirtieth of the cost of pyo's `Noise`."""
+        table, phase = self._tables.noise, self._tables.chance.random()
+        return Osc(table, table.getRate(), phase, interp=1, mul=level)
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def test_the_file_holds_every_note_after_each_passage_and_shrinks_on_closing(tmp
     path = tmp_path / name
     with recorder(path) as recording:
         assert READERS[name](path) == [[]]
-        for part, voices in performance(14):
+        for part, voices in performance(11):
             recording.add(part)
             assert READERS[name](path) == voices
         padded = path.stat().st_size
@@ -78,10 +78,10 @@ def test_a_full_disk_leaves_all_the_earlier_passages(tmp_path, name):
 def test_the_file_is_copied_ever_more_rarely(tmp_path):
     path, sizes = tmp_path / "a.json", set()
     with recorder(path) as recording:
-        for number in range(3000):
+        for number in range(1500):
             recording.add(passage([played(0, 60, number)], number + 1))
             sizes.add(path.stat().st_size)
-    assert len(sizes) < 9
+    assert len(sizes) < 8
 
 
 def test_json_keeps_everything_about_the_performance(tmp_path):

@@ -6,8 +6,9 @@ from anton_live.errors import InputError
 from anton_live.music.score import Note, Score
 from anton_live.outputs.render import render_wav
 from tests.support.audio import fundamental, read_wav
+from tests.support.outputs import needs_pyo
 
-pytest.importorskip("pyo")
+pytestmark = needs_pyo
 LINE = tuple(Note(pitch, Fraction(n), Fraction(1)) for n, pitch in enumerate((69, 65, 62)))
 
 

@@ -1,7 +1,6 @@
 import asyncio
 import os
 import signal
-import subprocess
 import sys
 
 import pytest
@@ -11,9 +10,9 @@ from anton_live.outputs.events import Schedule
 from anton_live.outputs.settings import SynthSettings
 from anton_live.outputs.synth import NoAudioError, SynthOutput
 from tests.support.audio import decibels, first_sound, fundamental, read_wav, sharpest_corner
-from tests.support.outputs import chord, eventually, opened
+from tests.support.outputs import chord, eventually, needs_pyo, opened
 
-pytest.importorskip("pyo")
+pytestmark = needs_pyo
 
 
 async def test_a_missing_device_is_one_line():
@@ -45,7 +44,7 @@ async def test_it_waits_for_a_server_returns_after_a_fault_and_obeys_panic(jack,
         await eventually(lambda: len(output.child.memory["links"]) == 3)
         os.kill(output.child.pid, signal.SIGKILL)
         await eventually(lambda: len(lines) == 4)
-        links = subprocess.check_output(["jack_lsp", "-c", "playback_1"], text=True).split()
+        links = jack.ports("-c", "playback_1")
         assert sorted(links[1:]) == ["anton-synth:output_1", "anton-synth:output_2"]
 
         recorder = jack.record(tmp_path / "a.wav", 2)

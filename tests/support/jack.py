@@ -1,7 +1,5 @@
 """A real JACK server with no sound card, and clients that share no code with the product.
 
-In a conftest.py: `from tests.support.jack import jack  # noqa: F401`. Then:
-
 @pytest.mark.needs("jackd")
 def test_it(jack):
     ear = jack.receiver("ear")  # Its port is `ear:in`.
@@ -14,6 +12,7 @@ The fixture sets JACK_DEFAULT_SERVER, so subprocesses find the server. Benchmark
 import fcntl
 import os
 import signal
+import struct
 import subprocess
 import sys
 import tempfile
@@ -179,9 +178,9 @@ class JackServer:
     def thaw(self):
         self.process.send_signal(signal.SIGCONT)
 
-    def ports(self):
-        listing = subprocess.run(["jack_lsp"], capture_output=True, text=True, timeout=20)
-        return listing.stdout.splitlines() if listing.returncode == 0 else []
+    def ports(self, *options):
+        listing = subprocess.run(["jack_lsp", *options], capture_output=True, text=True, timeout=20)
+        return [] if listing.returncode else [line.strip() for line in listing.stdout.splitlines()]
 
     def wait_for_port(self, *names):
         wait_until(lambda: set(names) <= set(self.ports()), what=" and ".join(names))
@@ -207,8 +206,29 @@ class JackServer:
         self.wait_for_port(*ports)
         command = ["jack_rec", "-f", str(path), "-d", str(seconds), "-B", "1048576", *ports]
         recorder = subprocess.Popen(command, **_QUIET)
-        self.wait_for_port(f"jackrec:input{len(ports)}")
+
+        def connected():
+            nonlocal recorder
+            if recorder.poll():  # It gives up on a port whose client is not yet active.
+                recorder = subprocess.Popen(command, **_QUIET)
+            return ports[-1] in self.ports("-c", f"jackrec:input{len(ports)}")
+
+        wait_until(connected, what="the recorder")
         return recorder
+
+    def stop_recording(self, recorder):
+        """Ends one early. jack_rec then leaves the header without its sizes."""
+        recorder.terminate()
+        try:
+            recorder.wait(2)
+        except subprocess.TimeoutExpired:
+            recorder.kill()
+            recorder.wait()
+        path = Path(recorder.args[2])
+        head, _, data = path.read_bytes().partition(b"data")
+        size = (len(data) - 4) // 4 * 4
+        riff = b"RIFF" + struct.pack("<I", len(head) + size) + head[8:]
+        path.write_bytes(riff + b"data" + struct.pack("<I", size) + data[4 : 4 + size])
 
 
 @pytest.fixture

@@ -4,15 +4,18 @@ import asyncio
 import resource
 from contextlib import asynccontextmanager, contextmanager
 from fractions import Fraction
+from importlib.util import find_spec
 from itertools import count
 from time import monotonic
 
 import mido
 import psutil
+import pytest
 
 from anton_live.music.score import Note
 from anton_live.outputs.events import Change, Passage, PlayedNote, Tone
 
+needs_pyo = pytest.mark.skipif(not find_spec("pyo"), reason="pyo is not installed")
 _ids = count()
 
 

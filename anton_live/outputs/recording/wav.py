@@ -4,6 +4,7 @@ import errno
 import struct
 from collections.abc import Iterator
 from contextlib import suppress
+from fractions import Fraction
 from io import FileIO
 from math import ceil
 from pathlib import Path
@@ -11,12 +12,12 @@ from queue import Empty, SimpleQueue
 
 from anton_live.errors import InputError
 from anton_live.outputs.events import Change, Passage, Tone
+from anton_live.outputs.no_audio import require_pyo
 from anton_live.outputs.patch_names import find_patch, shipped_patches
 from anton_live.outputs.process import ENDED, Message, Process
 from anton_live.outputs.recording.files import require_ordinary, write_at
 from anton_live.outputs.recording.stretch import BLOCK, CHANNELS, FRAME_BYTES, RATE, Stretch
 from anton_live.outputs.settings import SynthSettings
-from anton_live.outputs.synth import require_pyo
 
 TAIL = 2.5
 """Seconds for which the room rings on after the last note."""
@@ -24,6 +25,7 @@ _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _BLOCK_BYTES = BLOCK * FRAME_BYTES
 MOST_BLOCKS = (2**32 - 1 - _HEADER.size) // _BLOCK_BYTES
 _LONGEST_STRETCH = 10 * RATE // BLOCK
+_LAST_FADE = 0.1
 _PATIENCE = 15
 
 
@@ -48,7 +50,7 @@ class _Renderer:
         return ENDED
 
     def _keep(self, message: Message) -> None:
-        if message.kind != "alive":
+        if message.kind not in ("alive", "busy"):
             self._inbox.put(message)
 
 
@@ -84,7 +86,9 @@ class WavRecorder:
     def close(self) -> None:
         try:
             if self._last_end and not self._failed and not self._file.closed:
-                self._render_to(ceil((self._last_end + TAIL) * RATE / BLOCK))
+                end = self._last_end + TAIL
+                self._changes.append(Change(Fraction(0), end - _LAST_FADE, "volume", 0.0))
+                self._render_to(ceil(end * RATE / BLOCK))
         finally:
             self._renderer.process.kill()
             self._file.close()

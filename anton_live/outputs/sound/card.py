@@ -9,9 +9,9 @@ import pyo
 from anton_live.errors import InputError, SetupError
 from anton_live.outputs.device import RestartError
 from anton_live.outputs.jack import JackWatch
+from anton_live.outputs.no_audio import NoAudioError
 from anton_live.outputs.port_names import match_port, no_match
 from anton_live.outputs.settings import SYNTH_BACKENDS
-from anton_live.outputs.synth import NoAudioError
 
 _CLIENT = "anton-synth"
 _BLOCK = 512

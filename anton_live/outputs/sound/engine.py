@@ -8,6 +8,7 @@ from anton_live.outputs.patch import load_patch
 from anton_live.outputs.patch_names import find_patch
 from anton_live.outputs.playhead import Playhead
 from anton_live.outputs.sound.instrument import Instrument
+from anton_live.outputs.sound.tables import Tables
 from anton_live.outputs.sound.voice import Voice
 
 _GLIDE = 0.06
@@ -22,6 +23,7 @@ class Engine:
         self._server, self._reverb = server, reverb
         self._rate: float = server.getSamplingRate()
         self._size: int = server.getBufferSize()
+        self._tables = Tables()
         self._block = 0
         self._volume = 1.0
         self._gain = SigTo(1.0, init=1.0)
@@ -42,7 +44,7 @@ class Engine:
         version = path, path.stat().st_mtime
         if version not in self._loaded:
             self._loaded[version] = Instrument(
-                self._server, load_patch(path), self._reverb, self._gain
+                self._server, load_patch(path), self._tables, self._reverb, self._gain
             )
         return self._loaded[version]
 

@@ -2,38 +2,32 @@
 
 from math import cos, inf, pi, sin
 
-from pyo import Clip, LinTable, Mix, PyoObject, Server, Sig, STRev, Tanh
+from pyo import Clip, Mix, PyoObject, Server, Sig, STRev, Tanh
 
 from anton_live.outputs.patch import Patch
 from anton_live.outputs.sound.circuit import Circuit
+from anton_live.outputs.sound.tables import Tables
 from anton_live.outputs.sound.voice import Voice
 
 _POOL = 16
 _LEVEL = 0.13
 """Leaves room for four voices that each peak near 1."""
-_WET = 0.7
+_WET = 0.45
+"""Any more, and the room's resonances make some pitches much louder than others."""
 _KNEE, _CEILING = 0.7, 0.95
-_STEPS, _STEP_SIZE = 128, 8
-
-
-def _falling_table() -> LinTable:
-    """From 1 down 60 dB to exactly 0. A DataTable would wrap round to 1 at its end, and click."""
-    points = [(n * _STEP_SIZE, (1000 ** (1 - n / _STEPS) - 1) / 999) for n in range(_STEPS + 1)]
-    return LinTable(points, size=_STEPS * _STEP_SIZE + 1)
 
 
 class Instrument:
-    def __init__(self, server: Server, patch: Patch, reverb: float, gain: PyoObject) -> None:
+    def __init__(
+        self, server: Server, patch: Patch, tables: Tables, reverb: float, gain: PyoObject
+    ) -> None:
         self._tail = 1.5 * patch.room * server.getSamplingRate()
-        falling = _falling_table()
-        self._voices = [Voice(server, patch, falling) for _ in range(_POOL)]
+        self._voices = [Voice(server, patch, tables) for _ in range(_POOL)]
         self._circuit = Circuit()
         with self._circuit.wiring(server):
             dry = Mix([voice.output for voice in self._voices], voices=2, mul=_LEVEL)
-            self._room = STRev(
-                dry, inpos=[0.25, 0.75], revtime=patch.room, cutoff=4500, bal=1, roomSize=1.6
-            )
-            wet = Mix(self._room, voices=2, mul=_WET * sin(reverb * pi / 2))
+            self._room = STRev(Mix(dry), revtime=patch.room, cutoff=4500, bal=1, roomSize=1.6)
+            wet = Sig(self._room, mul=_WET * sin(reverb * pi / 2))
             mixed = Sig(Sig(dry, mul=cos(reverb * pi / 2), add=wet), mul=gain)
             # Untouched up to the knee, then bent so that it never reaches the ceiling.
             plain, headroom = Clip(mixed, -_KNEE, _KNEE), _CEILING - _KNEE

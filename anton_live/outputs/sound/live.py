@@ -10,13 +10,13 @@ from time import monotonic, sleep
 from anton_live.errors import InputError
 from anton_live.outputs.device import Keeper, RestartError
 from anton_live.outputs.events import Schedule
+from anton_live.outputs.no_audio import NoAudioError
 from anton_live.outputs.parent import Parent, serve
 from anton_live.outputs.sample_clock import SampleClock
 from anton_live.outputs.settings import SynthSettings
 from anton_live.outputs.sound.card import Card, open_card
 from anton_live.outputs.sound.engine import Engine
 from anton_live.outputs.sound.instrument import Instrument
-from anton_live.outputs.synth import NoAudioError
 
 _LAST_FADE = 0.35
 _BACKLOG = 256
@@ -60,6 +60,7 @@ class _Performer:
     def _load(self, patch: str | None) -> None:
         if patch is not None and patch != self._patch:
             self._patch = patch
+            self._parent.send("busy")
             try:
                 self._instrument = self._engine.load(patch)
             except InputError as error:

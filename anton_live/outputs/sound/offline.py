@@ -29,7 +29,7 @@ class Renderer:
 
     def render(self, stretch: Stretch, parent: Parent) -> None:
         self.engine.playhead.follow(stretch.tones, stretch.first * BLOCK / RATE)
-        changes = deque(stretch.changes)
+        changes = deque(sorted(stretch.changes, key=lambda change: change.seconds))
         for first in range(stretch.first, stretch.last, _BLOCKS_A_MESSAGE):
             blocks = []
             for block in range(first, min(first + _BLOCKS_A_MESSAGE, stretch.last)):

@@ -2,11 +2,12 @@
 
 from math import cos, inf, pi, sin
 
-from pyo import Port, PyoTableObject, SDelay, Server, Sig, Trig, TrigVal
+from pyo import Port, SDelay, Server, Sig, Trig, TrigVal
 
 from anton_live.outputs.events import Tone
 from anton_live.outputs.patch import Key, Patch
 from anton_live.outputs.sound.circuit import Circuit
+from anton_live.outputs.sound.tables import Tables
 
 _ROUNDING = 0.0005
 """Seconds over which the corners of the envelope are rounded."""
@@ -14,11 +15,11 @@ _PLAIN_VELOCITY = 80
 
 
 class Voice:
-    def __init__(self, server: Server, patch: Patch, falling: PyoTableObject) -> None:
+    def __init__(self, server: Server, patch: Patch, tables: Tables) -> None:
         self.silent_from = -inf
         self._rate: float = server.getSamplingRate()
         self._size: int = server.getBufferSize()
-        self._tail = (1.4 * patch.release + 0.02) * self._rate
+        self._tail = (1.25 * patch.release + 0.005) * self._rate
         self._last_edge = -1
         self._circuit = Circuit()
         self._pulse = Trig()
@@ -26,7 +27,7 @@ class Voice:
             # pyo fires a trigger at the start of a block; the delay moves it to the exact sample.
             self._edge = SDelay(self._pulse, delay=0, maxdelay=2 * self._size / self._rate)
             gate = TrigVal(self._edge, value=0)
-            self._key = Key(Sig(440), Sig(0), gate, self._edge * gate, falling)
+            self._key = Key(Sig(440), Sig(0), gate, self._edge * gate, tables)
             envelope = Port(gate, risetime=patch.attack / 3, falltime=patch.release / 7)
             self._sound = Sig(patch.build(self._key), mul=Port(envelope, _ROUNDING, _ROUNDING))
             self.output = Sig(self._sound, mul=[0.0, 0.0])

@@ -14,9 +14,9 @@ from anton_live.outputs.recording.stretch import BLOCK, RATE
 from anton_live.outputs.recording.wav import WavRecorder
 from anton_live.outputs.settings import SynthSettings
 from tests.support.audio import decibels, fundamental, read_wav, sharpest_corner
-from tests.support.outputs import change, disk_full_at, passage, played
+from tests.support.outputs import change, disk_full_at, needs_pyo, passage, played
 
-pytest.importorskip("pyo")
+pytestmark = needs_pyo
 SINE = "from pyo import *\ndef voice(key): return Sine(key.frequency, mul=LEVEL)\nLEVEL = 1\n"
 
 

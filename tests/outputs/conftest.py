@@ -1,1 +1,0 @@
-from tests.support.jack import jack  # noqa: F401

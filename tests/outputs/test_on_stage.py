@@ -1,0 +1,109 @@
+"""The installed command, heard through a real JACK server."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import psutil
+import pytest
+from pythonosc.udp_client import SimpleUDPClient
+
+from anton_live.formats.json_score import score_from_json
+from tests.support.audio import first_sound, fundamental, read_wav
+from tests.support.jack import wait_until
+from tests.support.outputs import has_ended, midi_voices, needs_pyo
+
+pytestmark = pytest.mark.needs("jackd")
+ANTON = [str(Path(sys.executable).with_name("anton"))]
+FAULTY_ANTON = [
+    sys.executable,
+    "-c",
+    "import signal, sys\n"
+    "from anton_live.cli.main import main\n"
+    "from anton_live.outputs.midi import MidiOutput\n"
+    "def fail_once(*_): del MidiOutput.play; 1 / 0\n"
+    "signal.signal(signal.SIGUSR1, lambda *_: setattr(MidiOutput, 'play', fail_once))\n"
+    "sys.exit(main())",
+]
+
+
+@contextmanager
+def performing(folder, options, command=ANTON):
+    words = f"play --rules anton --seed 3 --record a.json --record a.mid {options}".split()
+    with subprocess.Popen(
+        command + words, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
+def performing_on_cue(folder, options):
+    """Waits in silence while the block connects its listeners, then plays to the end."""
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with performing(folder, f"{options} --cue 1:pause --osc {port}") as process:
+        yield
+        remote = SimpleUDPClient("127.0.0.1", port)
+        wait_until(lambda: remote.send_message("/anton/play", []) or process.poll() is not None, 60)
+        log = process.stderr.read()
+        assert process.returncode == 0 and "waiting for" not in log, log
+
+
+def recorded(folder):
+    """The voices, which both recordings must agree on."""
+    voices = score_from_json(json.loads((folder / "a.json").read_text())).voices
+    assert midi_voices(folder / "a.mid") == [[note[:4] for note in voice] for voice in voices]
+    return voices
+
+
+def test_a_listener_to_the_virtual_port_gets_exactly_the_recorded_notes(jack, tmp_path):
+    ear = jack.receiver()
+    options = "--style trio --bars 3 --tempo 400 --midi-out virtual --synth off"
+    with performing_on_cue(tmp_path, options):
+        jack.connect("anton-live:out", ear.port)
+    wait_until(lambda: ear.controls(120), what=f"the end, after {ear.messages[-9:]},")
+    voices = recorded(tmp_path)
+    heard = [[tuple(m.data[1:]) for m in ear.strikes() if m.key[0] == n] for n in (1, 2, 3)]
+    assert heard == [[(note.pitch, note.velocity) for note in voice] for voice in voices]
+    assert len(ear.strikes()) > 20
+    assert not ear.hanging()
+
+
+@needs_pyo
+def test_the_synth_plays_the_recorded_pitches(jack, tmp_path):
+    with performing_on_cue(tmp_path, "--style solo --bars 2 --tempo 200"):
+        recorder = jack.record(tmp_path / "heard.wav", 60)
+    jack.stop_recording(recorder)
+    (voice,), (samples, rate) = recorded(tmp_path), read_wav(tmp_path / "heard.wav")
+    samples = samples[first_sound(samples) :]
+    windows = (samples[int((0.3 * note.start + 0.1) * rate) :][: rate // 8] for note in voice)
+    assert len(voice) > 4
+    assert [round(fundamental(window, rate)) for window in windows] == [n.pitch for n in voice]
+
+
+@pytest.mark.parametrize(
+    ("ending", "status"),
+    [(signal.SIGINT, 0), (signal.SIGTERM, 0), (signal.SIGUSR1, 2), (signal.SIGKILL, -9)],
+    ids=["Ctrl-C", "SIGTERM", "exception", "SIGKILL"],
+)
+def test_no_note_hangs_and_no_process_stays(jack, tmp_path, monkeypatch, ending, status):
+    monkeypatch.delenv("ANTON_DEBUG", raising=False)
+    ear, command = jack.receiver(), FAULTY_ANTON if ending == signal.SIGUSR1 else ANTON
+    with performing(tmp_path, "--tempo 30 --midi-out ear --synth off", command) as process:
+        wait_until(lambda: len(ear.hanging()) == 2, 60)
+        children = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, ending) if ending == signal.SIGINT else process.send_signal(ending)
+        assert process.wait(30) == status
+        assert "Traceback" not in process.stderr.read()
+    wait_until(lambda: all(map(has_ended, children)) and ear.controls(120))
+    assert not ear.hanging()
+    assert all(recorded(tmp_path)) or ending == signal.SIGKILL
