@@ -2,6 +2,7 @@
 
 The pad and the listener are JACK clients of their own. A bar counts as changed if the notes that
 were heard in it are not those that were planned before the press, and are those planned after it.
+It is unclear if they are not those planned after it, as when the machine held a note up.
 """
 
 import argparse
@@ -14,8 +15,8 @@ from benchmarks.common import spread, table
 from tests.support.jack import JackServer
 
 NOTICE = 0.150
-TEMPO = 240
-"""A bar lasts a second. That keeps the run short, and leaves the solver less time than is usual."""
+TEMPO = 216
+"""So fast that the run takes four minutes. It leaves the solver less time than is usual."""
 _PAD = 36
 _SLACK = 0.002
 _EARLIEST_NOTE = 0.02
@@ -31,9 +32,9 @@ def planned(timeline, bar):
     }
 
 
-def heard(ear, start, end):
+def heard(ear, tempo, start, end):
     return {
-        (*strike.key, round(4 * (strike.time - start) * TEMPO / 60))
+        (*strike.key, round(4 * (strike.time - start) * tempo / 60))
         for strike in ear.strikes()
         if start <= strike.time + _EARLIEST_NOTE < end
     }
@@ -65,7 +66,7 @@ async def press_before(performance, pad, ear, bar):
 
     def outcome():
         for later, name in enumerate(("at the bar line", "at the next")):
-            notes = heard(ear, *lines[later : later + 2])
+            notes = heard(ear, conductor.transport.tempo, *lines[later : later + 2])
             if notes != planned(after, bar + later):
                 return "unclear"
             if notes != planned(before, bar + later):
@@ -75,10 +76,10 @@ async def press_before(performance, pad, ear, bar):
     return line - pressed, answers[:1], outcome
 
 
-async def measure(jack, rules, presses):
+async def measure(jack, rules, tempo, presses):
     pad, ear, trials = jack.sender("pad"), jack.receiver("ear"), []
     options = {"midi_in": {"port": "pad", "map": "default"}, "midi_out": "ear"}
-    performance = Performance(rules=rules, style="quartet", tempo=TEMPO, seed=1, **options)
+    performance = Performance(rules=rules, style="quartet", tempo=tempo, seed=1, **options)
     async with performance:
         bar = 3
         for number in range(2 * presses):
@@ -88,11 +89,11 @@ async def measure(jack, rules, presses):
             if len(trials) == presses:
                 break
             bar += 3 if number % 8 == 7 else 2  # So that odd and even bars are both met.
-        await asyncio.sleep(1.2)
+        await asyncio.sleep(300 / tempo)  # The bar after the last press.
     outcomes = Counter(outcome() for _, _, outcome in trials)
     answered = [1000 * seconds for _, answers, _ in trials for seconds in answers]
     return (
-        f"{rules} quartet",
+        f"{rules} quartet at {tempo:g}",
         len(trials),
         *(outcomes[name] for name in ("at the bar line", "at the next", "later", "unclear")),
         *(spread(answered) if answered else "---"),
@@ -105,9 +106,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="8 presses, not 100")
     parser.add_argument("--rules", default="palestrina")
+    parser.add_argument("--tempo", type=float, default=TEMPO)
     arguments = parser.parse_args()
     with JackServer() as jack:
-        row = asyncio.run(measure(jack, arguments.rules, 8 if arguments.quick else 100))
+        row = asyncio.run(
+            measure(jack, arguments.rules, arguments.tempo, 8 if arguments.quick else 100)
+        )
     header = ("music", "presses", "changed at the bar line", "at the next", "later", "unclear")
     timing = ("press to new music: median ms", "99th percentile", "maximum")
     table((*header, *timing, "underruns", "hanging notes"), [row])

@@ -32,8 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    flags = {"midi_in": {"port": arguments.midi_in}} if arguments.midi_in else {}
-    config = load_config(arguments.config, flags)
+    flags = {"port": arguments.midi_in} if arguments.midi_in else {}
+    if arguments.output:
+        flags["map"] = "none"  # The config may name a map that is only now to be made.
+    config = load_config(arguments.config, {"midi_in": flags} if flags else {})
     settings: MidiInSettings | None = config.sections.get("midi_in")
     if settings is None or not settings.ports:
         raise InputError("name the controller with --midi-in; `anton doctor` lists the ports")

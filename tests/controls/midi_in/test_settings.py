@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 
@@ -56,3 +57,13 @@ def test_the_concert_set_up_has_a_set_list_and_a_controller():
     config = load_config("concert")
     assert config.cues[-1].command.name == "stop"
     assert {"regenerate", "hold"} <= {b.command for b in config.sections["midi_in"].bindings}
+
+
+def test_the_manuals_examples_load_and_its_default_map_is_the_real_one(tmp_path):
+    manual = (Path(__file__).parents[3] / "docs" / "performing.md").read_text()
+    for example in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL):
+        (tmp_path / "example.toml").write_text(example)
+        assert load_config(tmp_path / "example.toml").path
+    for entry in DEFAULT_MAP[:-1]:
+        number = entry.get("note", entry.get("cc"))
+        assert re.search(rf"\| [^|]*\b{number}\b[^|]* \| [^|]*`{entry['command']}`", manual)
