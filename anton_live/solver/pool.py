@@ -76,7 +76,7 @@ class _Worker:
             kind, content = await self._receive(patience)
             patience = _SILENT_SECONDS
             if kind == "progress":
-                self._pool.progress(self._setup, min(content, 0.99))
+                self._pool.progress(self._setup, min(max(content, 0.01), 0.99))
             elif kind == "refused":
                 raise content
             elif kind == "failed":
