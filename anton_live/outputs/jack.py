@@ -1,6 +1,10 @@
 """A view of the JACK server. RtMidi and pyo tell nothing of its health or its connections."""
 
 import ctypes
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from ctypes import POINTER, c_char_p, c_int, c_uint32, c_ulong, c_void_p
 from time import monotonic, sleep
 from types import ModuleType
@@ -20,6 +24,7 @@ _SIGNATURES = {
     "jack_get_buffer_size": (c_uint32, c_void_p),
     "jack_frames_since_cycle_start": (c_uint32, c_void_p),
     "jack_last_frame_time": (c_uint32, c_void_p),
+    "jack_get_uuid_for_client_name": (c_void_p, c_void_p, c_char_p),
     "jack_get_ports": (POINTER(c_char_p), c_void_p, c_char_p, c_char_p, c_ulong),
     "jack_port_by_name": (c_void_p, c_void_p, c_char_p),
     "jack_port_flags": (c_int, c_void_p),
@@ -35,6 +40,28 @@ class Link(NamedTuple):
     peer: str
 
 
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """Hold this while opening a client whose name another process may be using.
+
+    libjack names a socket after the client alone, so two that open together fail or hang,
+    even on different servers. A holder that has frozen is not waited for long.
+    """
+    with ExitStack() as stack:
+        if sys.platform == "linux":
+            import fcntl
+
+            with suppress(OSError):
+                stack.callback(os.close, sockets := os.open("/dev/shm", os.O_RDONLY))
+                deadline = monotonic() + _SERVER_SECONDS
+                while monotonic() < deadline:
+                    with suppress(BlockingIOError):
+                        fcntl.flock(sockets, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    sleep(0.005)
+        yield
+
+
 class JackWatch:
     """A client without ports, from the very libjack that an extension module is linked to."""
 
@@ -46,7 +73,8 @@ class JackWatch:
                 function.restype, function.argtypes = result, arguments
         except AttributeError:
             raise SetupError("this build has no JACK support") from None
-        self._client = self._jack.jack_client_open(b"anton-watch", _NO_START_SERVER, None)
+        own_name = b"anton-watch-%d-%x" % (os.getpid(), id(self))
+        self._client = self._jack.jack_client_open(own_name, _NO_START_SERVER, None)
         if not self._client:
             raise SetupError("no JACK server is running")
         self.gone = False
@@ -63,9 +91,6 @@ class JackWatch:
         """Whether the next cycle is overdue by so long. This asks nothing of the server."""
         frames = self._jack.jack_frames_since_cycle_start(self._client)
         return bool(self.period + seconds * self.rate < frames < 2**31)
-
-    def ports(self) -> list[str]:
-        return self._names(self._jack.jack_get_ports(self._client, None, None, 0))
 
     def speakers(self) -> list[str]:
         flags = _IS_INPUT | _IS_PHYSICAL
@@ -89,12 +114,17 @@ class JackWatch:
     def free_name(self, client: str, *, patient: bool) -> str:
         """A name for a new client. The server needs a moment to drop one that was killed."""
         deadline = monotonic() + (_SERVER_SECONDS if patient else 0.0)
-        while client in (taken := {port.partition(":")[0] for port in self.ports()}):
-            if monotonic() >= deadline:
-                names = (f"{client}-{number:02}" for number in range(1, len(taken) + 1))
-                return next(name for name in names if name not in taken)
+        while self._has_client(client) and monotonic() < deadline:
             sleep(0.02)
-        return client
+        names = (client, *(f"{client}-{number:02}" for number in range(1, 100)))
+        return next((name for name in names if not self._has_client(name)), client)
+
+    @contextmanager
+    def naming(self, client: str, *, patient: bool) -> Iterator[str]:
+        """Gives a name that stays free while the block opens a client under it."""
+        self.free_name(client, patient=patient)
+        with one_at_a_time():
+            yield self.free_name(client, patient=False)
 
     def await_link(self, own: str, peer: str) -> None:
         """A new connection takes effect only with the next cycle."""
@@ -118,6 +148,12 @@ class JackWatch:
     def close(self) -> None:
         self.settle()
         self._jack.jack_client_close(self._client)
+
+    def _has_client(self, name: str) -> bool:
+        uuid = self._jack.jack_get_uuid_for_client_name(self._client, name.encode())
+        if uuid:
+            self._jack.jack_free(uuid)
+        return bool(uuid)
 
     def _names(self, array: "ctypes._Pointer[c_char_p]") -> list[str]:
         names: list[str] = []

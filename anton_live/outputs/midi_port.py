@@ -1,6 +1,6 @@
 """RtMidi ports in either direction, on whichever backend has them. For child processes only."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from time import sleep
 from typing import Any, Literal
 
@@ -33,10 +33,11 @@ class MidiPort:
         self.jack = JackWatch(rtmidi._rtmidi) if backend == "jack" else None
         self.jack_ports: tuple[str, ...] = ()
         self._virtual = False
-        self._client = self.jack.free_name(client, patient=patient) if self.jack else client
+        naming = self.jack.naming(client, patient=patient) if self.jack else nullcontext(client)
         maker = rtmidi.MidiIn if direction == "in" else rtmidi.MidiOut
         try:
-            self.native: Any = maker(_APIS[backend], self._client)
+            with naming as self._client:
+                self.native: Any = maker(_APIS[backend], self._client)
         except rtmidi.RtMidiError:
             if self.jack:
                 self.jack.close()

@@ -36,6 +36,16 @@ async def test_a_listener_to_the_virtual_port_gets_exactly_the_schedule(jack):
     assert lines == []
 
 
+async def test_outputs_that_start_together_or_wait_each_get_a_name_of_their_own(jack):
+    ear = jack.receiver()
+    async with opened(MidiOutput(MidiSettings("absent"), print, wait=True)):
+        outputs = [MidiOutput(MidiSettings("ear"), print) for _ in range(3)]
+        await asyncio.gather(*(output.open() for output in outputs))
+        senders = jack.ports("-c", ear.port)[1:]
+        await asyncio.gather(*(output.close() for output in outputs))
+    assert sorted(senders) == [f"anton-live-0{n}:out" for n in (1, 2, 3)]
+
+
 async def test_a_missing_port_is_an_error_that_lists_the_others(jack):
     jack.receiver("piano")
     with pytest.raises(SetupError, match=r"matches 'organ'; there are: .*'piano:in'"):

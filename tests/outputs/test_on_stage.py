@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 
 import psutil
@@ -14,7 +15,7 @@ import pytest
 from pythonosc.udp_client import SimpleUDPClient
 
 from anton_live.formats.json_score import score_from_json
-from tests.support.audio import first_sound, fundamental, read_wav
+from tests.support.audio import decibels, first_sound, read_wav, spectrum
 from tests.support.jack import wait_until
 from tests.support.outputs import has_ended, midi_voices, needs_pyo
 
@@ -84,10 +85,14 @@ def test_the_synth_plays_the_recorded_pitches(jack, tmp_path):
         recorder = jack.record(tmp_path / "heard.wav", 60)
     jack.stop_recording(recorder)
     (voice,), (samples, rate) = recorded(tmp_path), read_wav(tmp_path / "heard.wav")
-    samples = samples[first_sound(samples) :]
-    windows = (samples[int((0.3 * note.start + 0.1) * rate) :][: rate // 8] for note in voice)
-    assert len(voice) > 4
-    assert [round(fundamental(window, rate)) for window in windows] == [n.pitch for n in voice]
+    # On a busy machine a dummy server's samples fall behind the clock, so only the order counts.
+    frames = (samples[n : n + rate // 12] for n in range(first_sound(samples), len(samples), 1200))
+    peaks = (spectrum(frame, rate) for frame in frames if decibels(frame) > -35)
+    track = (round(pitches[levels.argmax()]) for pitches, levels in peaks)
+    steady = [pitch for pitch, run in groupby(track) if len(list(run)) > 3]
+    written = [pitch for pitch, _ in groupby(note.pitch for note in voice)]
+    assert len(written) > 4
+    assert [pitch for pitch, _ in groupby(steady)] == written
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""A real JACK server with no sound card, and clients that share no code with the product.
+"""A real JACK server with no sound card, and clients of its own to listen and to play.
 
 @pytest.mark.needs("jackd")
 def test_it(jack):
@@ -11,6 +11,7 @@ The fixture sets JACK_DEFAULT_SERVER, so subprocesses find the server. Benchmark
 
 import fcntl
 import os
+import shutil
 import signal
 import struct
 import subprocess
@@ -18,6 +19,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from threading import Thread
@@ -36,6 +38,22 @@ def wait_until(condition, timeout=20.0, what="the condition"):
         assert time.monotonic() < deadline, f"{what} did not come within {timeout:g} s"
         time.sleep(0.02)
     return value
+
+
+@contextmanager
+def _turn_for(tool):
+    """Two clients of one name cannot open together, even on different servers."""
+    with open(shutil.which(tool), "rb") as program:
+        fcntl.flock(program, fcntl.LOCK_EX)
+        yield
+
+
+def _run(tool, *words):
+    """The lines that it prints, or None if it fails. JACK's tools now and then hang in closing."""
+    with _turn_for(tool), suppress(subprocess.SubprocessError):
+        done = subprocess.run([tool, *words], capture_output=True, text=True, timeout=3, check=True)
+        return [line.strip() for line in done.stdout.splitlines()]
+    return None
 
 
 class Heard(NamedTuple):
@@ -179,19 +197,19 @@ class JackServer:
         self.process.send_signal(signal.SIGCONT)
 
     def ports(self, *options):
-        listing = subprocess.run(["jack_lsp", *options], capture_output=True, text=True, timeout=20)
-        return [] if listing.returncode else [line.strip() for line in listing.stdout.splitlines()]
+        return _run("jack_lsp", *options) or []
 
     def wait_for_port(self, *names):
         wait_until(lambda: set(names) <= set(self.ports()), what=" and ".join(names))
 
     def connect(self, source, target):
         """Waits for both ports. A port is listed a moment before it can be connected."""
-        command = ["jack_connect", source, target]
-        wait_until(
-            lambda: subprocess.run(command, timeout=20, **_QUIET).returncode == 0,
-            what=f"the connection from {source} to {target}",
-        )
+
+        def connected():
+            _run("jack_connect", source, target)
+            return target in self.ports("-c", source)
+
+        wait_until(connected, what=f"the connection from {source} to {target}")
 
     def receiver(self, name="ear"):
         self._clients.append(Receiver(name, "in"))
@@ -205,15 +223,17 @@ class JackServer:
         """Starts recording whole seconds into a WAV file, and returns the process to wait for."""
         self.wait_for_port(*ports)
         command = ["jack_rec", "-f", str(path), "-d", str(seconds), "-B", "1048576", *ports]
-        recorder = subprocess.Popen(command, **_QUIET)
+        recorder = None
 
         def connected():
             nonlocal recorder
-            if recorder.poll():  # It gives up on a port whose client is not yet active.
+            # It gives up on a port whose client is not yet active.
+            if recorder is None or recorder.poll():
                 recorder = subprocess.Popen(command, **_QUIET)
             return ports[-1] in self.ports("-c", f"jackrec:input{len(ports)}")
 
-        wait_until(connected, what="the recorder")
+        with _turn_for("jack_rec"):
+            wait_until(connected, what="the recorder")
         return recorder
 
     def stop_recording(self, recorder):

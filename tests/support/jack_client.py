@@ -8,6 +8,8 @@ from threading import Thread
 
 import rtmidi
 
+from anton_live.outputs.jack import one_at_a_time
+
 
 def report(heard):
     while True:
@@ -15,7 +17,8 @@ def report(heard):
 
 
 def main(name, direction):
-    port = (rtmidi.MidiIn if direction == "in" else rtmidi.MidiOut)(rtmidi.API_UNIX_JACK, name)
+    with one_at_a_time():
+        port = (rtmidi.MidiIn if direction == "in" else rtmidi.MidiOut)(rtmidi.API_UNIX_JACK, name)
     heard = SimpleQueue()
     if direction == "in":
         port.ignore_types(sysex=False, timing=False, active_sense=False)

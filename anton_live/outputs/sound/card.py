@@ -30,22 +30,26 @@ class Card:
     def __init__(self, source: JackWatch | PortAudioDevice, replacing: bool) -> None:
         self.jack = source if isinstance(source, JackWatch) else None
         self.jack_ports: tuple[str, ...] = ()
+        self._last_block: float | None = None
         if isinstance(source, JackWatch):
-            client = source.free_name(_CLIENT, patient=replacing)
-            self.name, self.backend, self._period = f"JACK ({client})", "jack", source.period
-            self.jack_ports = (f"{client}:output_1", f"{client}:output_2")
-            self.server = pyo.Server(source.rate, 2, self._period, 0, "jack", client)
-            self.server.setJackAuto(False, False)
+            with source.naming(_CLIENT, patient=replacing) as client:
+                self.name, self.backend, self._period = f"JACK ({client})", "jack", source.period
+                self.jack_ports = (f"{client}:output_1", f"{client}:output_2")
+                self.server = pyo.Server(source.rate, 2, self._period, 0, "jack", client)
+                self.server.setJackAuto(False, False)
+                self._boot()
         else:
             self.name, self.backend = source.name, "portaudio"
             self.server = pyo.Server(source.rate, 2, _BLOCK, 0, "portaudio")
             # Left to itself, pyo takes ALSA's first device and not the default one.
             self.server.setOutputDevice(source.number)
+            self._boot()
+
+    def _boot(self) -> None:
         self.server.deactivateMidi()
         self.server.boot()
         if not self.server.getIsBooted():
             raise RestartError(f"the audio device {self.name!r} does not open")
-        self._last_block: float | None = None
 
     def connect_speakers(self) -> None:
         if self.jack:
