@@ -63,8 +63,8 @@ class JackInput:
         for name, (result, *arguments) in _SIGNATURES.items():
             function = getattr(self._library, name)
             function.restype, function.argtypes = result, arguments
-        free = self._watch.free_name(client, patient=replacing)
-        self._client = self._library.jack_client_open(free.encode(), _NO_START_SERVER, None)
+        with self._watch.naming(client, patient=replacing) as free:
+            self._client = self._library.jack_client_open(free.encode(), _NO_START_SERVER, None)
         if not self._client:
             self._watch.close()
             raise SetupError("the JACK server takes no more clients")
