@@ -8,6 +8,7 @@ import mido
 import pytest
 
 from anton_live.errors import InputError, SetupError
+from anton_live.formats.header import parse_header
 from anton_live.formats.json_score import score_from_json
 from anton_live.music.meter import Meter
 from anton_live.music.score import Mark, PhraseHead, Score
@@ -110,7 +111,8 @@ def test_midi_has_a_tempo_map_and_leaves_out_muted_notes(tmp_path):
         notes = played(0, 60, 0, muted=True), played(1, 50, days_later)
         recording.add(passage(notes, 8, phrases=(triple,), changes=(change(6, "tempo", 120),)))
     file = mido.MidiFile(path)
-    _, *events, _ = file.tracks[0]
+    header, _, *events, _ = file.tracks[0]
+    assert parse_header(header.text) == replace(HEADER, voices=((), ()), phrases=(triple,))
     assert file.type == 1
     assert [event.time // file.ticks_per_beat for event in events] == [0, 0, 4, 2]
     assert (events[1].tempo, events[2].numerator, events[3].tempo) == (1_000_000, 3, 500_000)

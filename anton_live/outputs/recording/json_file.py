@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from anton_live.formats.json_score import mark_to_json, note_to_json, phrase_to_json, score_to_json
 from anton_live.music.score import PhraseHead, Score
 from anton_live.outputs.events import Passage
+from anton_live.outputs.recording.files import with_cuts
 from anton_live.outputs.recording.padded import Growth, PaddedFile
 
 _LISTS = ("phrases", "marks", "tempo_changes", "commands")
@@ -52,10 +52,7 @@ class JsonRecorder:
         self._file.close()
 
     def _grow_phrases(self, passage: Passage) -> Growth:
-        heads = [
-            replace(head, cut=True) if head.start in passage.cuts else head
-            for head in (*self._phrases, *passage.phrases)
-        ]
+        heads = with_cuts([*self._phrases, *passage.phrases], passage.cuts)
         self._phrases = heads[-_OPEN_PHRASES:]
         final = map(phrase_to_json, heads[:-_OPEN_PHRASES])
         return self._grow("phrases", final, map(phrase_to_json, self._phrases))

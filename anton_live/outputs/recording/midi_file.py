@@ -2,22 +2,26 @@
 
 import struct
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 from mido import Message, MetaMessage, bpm2tempo
 from mido.midifiles.meta import encode_variable_int
 
+from anton_live.formats.header import header_text
 from anton_live.music.meter import Meter
-from anton_live.music.score import Score
+from anton_live.music.score import PhraseHead, Score
 from anton_live.outputs.events import Passage
 from anton_live.outputs.midi_sender import PAN, VOLUME, controller_value
+from anton_live.outputs.recording.files import with_cuts
 from anton_live.outputs.recording.padded import LEAST_PADDING, Growth, PaddedFile
 from anton_live.outputs.settings import MidiSettings
 
 TICKS = 10080
 """In a quarter note: it divides by 32, 9, 5 and 7, so Farey rhythms are exact."""
 _LONGEST_DELTA = 2**28 - 1
+_MOST_PHRASES = 1000
 _SLOWEST = 2**24 - 1
 _END_OF_TRACK = b"\x00\xff\x2f\x00"
 _RELEASE, _SETTING, _STRIKE = range(3)
@@ -61,7 +65,8 @@ class _Track:
 
 class MidiRecorder:
     def __init__(self, path: Path, header: Score, settings: MidiSettings) -> None:
-        self._settings, self._opening_meter = settings, header.meter
+        self._settings, self._header = settings, header
+        self._phrases: list[PhraseHead] = []
         self._conductor = _Track()
         self._voices: list[_Track] = []
         self._pans: dict[int, int] = {}
@@ -78,7 +83,8 @@ class MidiRecorder:
     def add(self, passage: Passage) -> None:
         self._seat(max((played.tone.voice + 1 for played in passage.notes), default=0))
         for head in passage.phrases:
-            self._set_meter(_ticks(head.start), head.meter or self._opening_meter)
+            self._set_meter(_ticks(head.start), head.meter or self._header.meter)
+        self._note_phrases(passage)
         for change in passage.changes:
             if change.name == "tempo":
                 self._set_tempo(_ticks(change.position), float(change.value))
@@ -100,7 +106,15 @@ class MidiRecorder:
         self._write(_ticks(passage.settled))
 
     def close(self) -> None:
+        if len(self._phrases) < _MOST_PHRASES:
+            self._header = replace(self._header, phrases=tuple(self._phrases))
         self._file.close()
+
+    def _note_phrases(self, passage: Passage) -> None:
+        """The finished file names its phrases, so that it can be checked like the JSON."""
+        self._seat(max((head.voices or 0 for head in passage.phrases), default=0))
+        if len(self._phrases) < _MOST_PHRASES:
+            self._phrases = with_cuts([*self._phrases, *passage.phrases], passage.cuts)
 
     def _seat(self, voices: int) -> None:
         for voice in range(len(self._voices), voices):
@@ -132,6 +146,9 @@ class MidiRecorder:
 
     def _layout(self, sizes: Mapping[str, int]) -> Iterator[bytes | str]:
         yield struct.pack(">4sIHHH", b"MThd", 6, 1, len(sizes), TICKS)
+        text = header_text(replace(self._header, voices=((),) * (len(sizes) - 1)))
+        opening = b"\x00" + bytes(MetaMessage("text", text=text).bytes())
         for name, size in sizes.items():
-            yield from (struct.pack(">4sI", b"MTrk", size + len(_END_OF_TRACK)), name)
-            yield _END_OF_TRACK
+            size += len(opening) + len(_END_OF_TRACK)
+            yield from (struct.pack(">4sI", b"MTrk", size), opening, name, _END_OF_TRACK)
+            opening = b""
