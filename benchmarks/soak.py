@@ -21,7 +21,7 @@ from anton_live.live.performance import Performance
 from anton_live.music.pitch import PITCH_CLASS_NAMES
 from anton_live.outputs.patch_names import shipped_patches
 from benchmarks.common import Spread, spread, table
-from benchmarks.running import ANTON, megabytes
+from benchmarks.running import ANTON, cpu_seconds, megabytes
 from tests.support.stage import ActingClock
 
 TOUR = (
@@ -116,7 +116,12 @@ class Soak:
         solves = {rules: (len(times), spread(times)) for rules, times in self._solves.items()}
         self.hours.append(Hour(megabytes(own)[0], own.memory_info().rss / 1e6, solves))
         self._solves.clear()
-        print(f"hour {len(self.hours)}: {self.hours[-1].megabytes:.1f} MB", file=sys.stderr)
+        hour, spent = self.hours[-1], cpu_seconds(own)
+        print(
+            f"hour {len(self.hours)}: {hour.megabytes:.1f} MB, {hour.own_megabytes:.1f} MB "
+            f"resident in the conductor's process, {spent:.0f} s of CPU so far",
+            file=sys.stderr,
+        )
         self.performance.end() if len(self.hours) == self._count else self._plan_hour()
 
     def _collect(self, timeline) -> None:
