@@ -21,6 +21,3 @@ lowest(Voice) :- outer(_, Voice), not duet.
 
 % within_line(Voice, Time, Bar): a move INTO this open cell would not cross the seam from the exercise before.
 within_line(Voice, Time, Bar) :- open(Voice, Time), bar(Bar, Time), Bar > 0, not downbeat(1, Time).
-
-% Steps are tried before leaps, and the seed decides their direction.
-#heuristic leaps(Voice, Time) : within_line(Voice, Time, _). [-1, sign]

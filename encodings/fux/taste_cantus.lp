@@ -21,11 +21,16 @@ taste(cantus_leaps, 2, 0).
 flaw(cantus_leaps, 1) :- invented(Voice), inner(7), #count { Time : leap(Voice, Time, _) } < 2.
 flaw(cantus_leaps, Bar) :- invented(Voice), last_bar(Bar + 1), downbeat(Bar, Time), wide(Voice, Time).
 
-% Its high point is at least a third above the final, and it comes home at most once on the way.
+% A wide leap stands between steps or thirds, and sixths and octaves only rise.
+flaw(cantus_leaps, Bar) :- invented(Voice), after(Voice, Time, wide), wide(Voice, Time), bar(Bar, Time).
+flaw(cantus_leaps, Bar) :- invented(Voice), move(Voice, Time, Size), Size < -4, within_line(Voice, Time, Bar).
+
+% Its high point is at least a fourth above the final. It comes home once on the way at most, and not just before the end.
 taste(cantus_arch, 2, 0).
 flaw(cantus_arch, 1) :- invented(Voice), inner(6), touches(Voice, 1, Step), not attains(Voice, Step + 3).
 flaw(cantus_arch, 1) :- invented(Voice), touches(Voice, 1, Step), #count { Bar : touches(Voice, Bar, Step) } > 3.
 flaw(cantus_arch, 1) :- invented(Voice), touches(Voice, 1, Step), sinks_to(Voice, Step - 5).
+flaw(cantus_arch, Bar) :- invented(Voice), inner(5), last_bar(Bar), same(Voice, Bar, 2).
 
 % No run of its notes outlines a tritone between two turning points.
 heading(Voice, Bar, Way) :- invented(Voice), downbeat(Bar, Time), way(Voice, Time, Way).
@@ -34,3 +39,6 @@ run_from(Voice, Bar, Way, Tone) :-
 run_from(Voice, Bar, Way, Tone) :- heading(Voice, Bar, Way), run_from(Voice, Bar - 1, Way, Tone).
 taste(cantus_tritone, 3, 0).
 flaw(cantus_tritone, Bar) :- run_from(Voice, Bar, Way, Tone), not heading(Voice, Bar + 1, Way), downbeat(Bar, Time), tone(Voice, Time, 4 - Tone).
+
+% It goes one way for six notes at most.
+flaw(cantus_arch, Bar) :- heading(Voice, Bar, Way), heading(Voice, Bar - Back, Way) : Back = 1..5.

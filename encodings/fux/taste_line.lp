@@ -102,5 +102,5 @@ taste(wavering, 3, 0).
 heard(Bar, Tone) :- tone(_, Time, Tone), bar(Bar, Time), Bar > 0, Tone = (-2..1; 5..8).
 flaw(wavering, Bar) :- heard(Bar, Tone), heard(Bar, Tone + 7).
 flaw(wavering, Bar) :- heard(Bar, -2), heard((Bar - 1; Bar + 1), 5).
-taste(flat, 1, 2) :- not final_tone(-1).
+taste(flat, 1, 1) :- not final_tone(-1).
 flaw(flat, Bar) :- heard(Bar, -2).

@@ -44,6 +44,8 @@ taste(same_rhythm, 2, 1).
 flaw(same_rhythm, Bar) :- species(Voice, 5), twin(Voice, Bar, _, _), inner(Bar), not differs(Voice, Bar).
 taste(eighths, 3, 2).
 flaw(eighths, Bar) :- plastic(Voice, Time), weight(Time, 0), struck(Voice, Time), bar(Bar, Time).
+taste(eighths_again, 3, 0).
+flaw(eighths_again, Bar) :- flaw(eighths, Bar), flaw(eighths, Bar - 1).
 taste(plodding, 3, 3).
 running(Voice, Bar) :- plastic(Voice, Time), weight(Time, 1), struck(Voice, Time), bar(Bar, Time).
 flaw(plodding, Bar) :- species(Voice, 5), made(Voice), inner(Bar), not running(Voice, Bar).

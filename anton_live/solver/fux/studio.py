@@ -16,15 +16,19 @@ from anton_live.solver.fux.wishes import Wish
 from anton_live.solver.program import allowed_facts, encoding
 from anton_live.solver.requests import Setup
 
-_TASTE = tuple(f"fux/taste{part}" for part in ("", "_line", "_cantus", "_harmony", "_rhythm"))
+_TASTE = tuple(
+    f"fux/{name}"
+    for name in ("taste", "taste_line", "taste_cantus", "taste_harmony", "taste_rhythm", "search")
+)
 _SEARCH = (
     "--configuration=tweety",
     "--save-progress=0",
     "--no-init-moms",
     "--heuristic=Domain,92",
     "--sign-def=rnd",
-    "--rand-freq=0.02",
-    "--restarts=L,40",
+    "--restarts=L,60",
+    "--otfs=0",
+    "--strengthen=local",
     "--backprop",
 )
 

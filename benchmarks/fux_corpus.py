@@ -1,0 +1,120 @@
+"""Measures the `fux` rulebook on Fux's own solutions, in the `fux` folder of ANTON_CORPORA.
+
+It checks each, plants faults in each, and harmonises every cantus firmus in every species.
+"""
+
+import argparse
+import csv
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from random import Random
+from time import perf_counter
+from typing import NamedTuple
+
+from anton_live.choices import Choices
+from anton_live.errors import NoSolutionError
+from anton_live.formats.read import read
+from anton_live.music.score import Score
+from anton_live.solver.fux.book import BOOK
+from anton_live.solver.fux.exercise import exercises
+from benchmarks.common import spread, table
+from tests.support.species import FAULTS, plantings
+
+SETUP = Choices().setup("fux")
+
+
+class Solution(NamedTuple):
+    name: str
+    score: Score
+    species: int
+    cantus: int
+    """From 1 at the top."""
+
+    def is_recognised(self) -> bool:
+        details = next(exercises(self.score, SETUP)).casting.details()
+        return details == {"species": self.species, "cantus": self.cantus}
+
+
+def solutions(corpora: Path) -> list[Solution]:
+    with open(corpora / "fux" / "index.tsv", encoding="utf-8") as index:
+        rows = list(csv.DictReader(index, delimiter="\t"))
+    return [
+        Solution(
+            row["file"],
+            read(corpora / "fux" / row["file"]),
+            int(row["species"]),
+            int(row["cf_voice_from_top"]),
+        )
+        for row in rows
+    ]
+
+
+def cantus_firmi(found: Sequence[Solution]) -> list[Score]:
+    """Each once, in every octave that it is written in."""
+    lines = {}
+    for solution in found:
+        line = solution.score.voices[solution.cantus - 1]
+        lines[tuple(note.pitch for note in line)] = replace(solution.score, voices=(line,))
+    return list(lines.values())
+
+
+def planted_rows(scores: Sequence[Score], each: int) -> Iterator[tuple[object, ...]]:
+    random = Random(0)
+    faults = [list(plantings(score)) for score in scores]
+    for kind in FAULTS:
+        of_kind = ([fault for fault in own if fault.kind == kind] for own in faults)
+        tried = [fault for own in of_kind for fault in random.sample(own, min(each, len(own)))]
+        found = sum(fault.is_found(BOOK.check(fault.score, SETUP)) for fault in tried)
+        yield kind, len(tried), found, f"{found / len(tried):.1%}"
+
+
+def harmonised_rows(lines: Sequence[Score], every_place: bool) -> Iterator[tuple[object, ...]]:
+    for voices, species in product((2, 3, 4), range(1, 6)):
+        places = range(voices) if every_place else [voices - 1 - species % 2]
+        jobs = list(product(lines, places))
+        times, legal, advice = [], 0, 0
+        for seed, (line, above) in enumerate(jobs):
+            brief = Choices(species=species, seed=seed).brief("fux")
+            began = perf_counter()
+            try:
+                score = next(BOOK.harmonize(line, brief, above, voices - 1 - above))
+            except NoSolutionError:
+                continue
+            finally:
+                times.append(perf_counter() - began)
+            report = BOOK.check(score, SETUP)
+            legal, advice = legal + report.legal, advice + len(report.advice)
+        yield voices, species, len(jobs), legal, advice / len(jobs), *spread(times)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer faults and harmonisations")
+    quick = parser.parse_args().quick
+    if not os.environ.get("ANTON_CORPORA"):
+        print("ANTON_CORPORA is not set, so Fux's solutions were not measured.")
+        return
+    found = solutions(Path(os.environ["ANTON_CORPORA"]))
+    reports = [BOOK.check(solution.score, SETUP) for solution in found]
+    legal = [s.score for s, report in zip(found, reports, strict=True) if report.legal]
+    recognised = sum(solution.is_recognised() for solution in found)
+    table(
+        ("solutions", "with no error", "species and cantus found"),
+        [(len(found), len(legal), recognised)],
+    )
+    for solution, report in zip(found, reports, strict=True):
+        for error in report.errors:
+            print(f"\n{solution.name}, bar {error.bar}: {error.message}")
+    header = ("planted fault", "planted", "reported at its note", "share")
+    table(header, planted_rows(legal, 1 if quick else 10))
+    lines = cantus_firmi(found)
+    times = ("median (s)", "99th percentile (s)", "maximum (s)")
+    header = ("voices", "species", "harmonisations", "legal", "advice in each", *times)
+    table(header, harmonised_rows(lines[:2] if quick else lines, every_place=not quick))
+
+
+if __name__ == "__main__":
+    main()
