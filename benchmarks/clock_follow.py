@@ -48,7 +48,8 @@ def perform(jack, folder, rules, seconds):
     command += ["--follow-clock", "clock", "--midi-out", "ear", "--record", str(take)]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as player:
         try:
-            wait_until(take.exists, 60, "the first phrase")
+            wait_until(lambda: take.exists() or player.poll() is not None, 60, "the first phrase")
+            assert player.poll() is None, f"this failed: {' '.join(command)}"
             times = true_times(time.monotonic() + 0.5, seconds)
             beat(clock, times)
             time.sleep(0.3)

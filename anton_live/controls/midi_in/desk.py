@@ -127,7 +127,7 @@ def _listener(
     config = performance.config
     settings: MidiInSettings = config.sections["midi_in"]
     source = Source(pattern, settings.backend, config.midi_out is not None)
-    wait = settings.wait or config.waits_for_audio
+    wait = settings.wait or bool(config.unattended)
     listener = Listener(source, hear, performance.notify, wait=wait)
     listener.on_open = desk.reopened
     return listener

@@ -7,6 +7,7 @@ everything that follows. It also forgets where in the period each message lay.
 import ctypes
 from collections.abc import Callable, Sequence
 from ctypes import POINTER, c_char_p, c_int, c_size_t, c_uint32, c_ulong, c_void_p
+from itertools import takewhile
 from time import monotonic
 
 import rtmidi
@@ -36,10 +37,9 @@ _SIGNATURES = {
     "jack_set_process_callback": (c_int, c_void_p, _Process, c_void_p),
     "jack_frames_since_cycle_start": (c_uint32, c_void_p),
     "jack_port_register": (c_void_p, c_void_p, c_char_p, c_char_p, c_ulong, c_ulong),
-    "jack_port_by_name": (c_void_p, c_void_p, c_char_p),
+    "jack_get_ports": (POINTER(c_char_p), c_void_p, c_char_p, c_char_p, c_ulong),
+    "jack_free": (None, c_void_p),
     "jack_port_name": (c_char_p, c_void_p),
-    "jack_port_type": (c_char_p, c_void_p),
-    "jack_port_flags": (c_int, c_void_p),
     "jack_port_set_alias": (c_int, c_void_p, c_char_p),
     "jack_port_get_buffer": (c_void_p, c_void_p, c_uint32),
     "jack_midi_get_event_count": (c_uint32, c_void_p),
@@ -72,14 +72,11 @@ class JackInput:
     def choices(self) -> list[str]:
         if self._watch.gone:
             raise RestartError("the JACK server has stopped")
-        library = self._library
-        return [
-            name
-            for name in self._watch.ports()
-            if (port := library.jack_port_by_name(self._client, name.encode()))
-            and library.jack_port_type(port) == _MIDI
-            and library.jack_port_flags(port) & _IS_OUTPUT
-        ]
+        if not (found := self._library.jack_get_ports(self._client, None, _MIDI, _IS_OUTPUT)):
+            return []
+        names = [name.decode(errors="replace") for name in takewhile(bool, found)]
+        self._library.jack_free(found)
+        return names
 
     def connect(self, peer: str | None, alias: str) -> None:
         """Listens to that port. With None it waits for others, who may use the alias too."""

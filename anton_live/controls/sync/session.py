@@ -50,7 +50,7 @@ async def _following_port(performance: "Performance", pattern: str) -> AsyncIter
     config = performance.config
     source = Source(pattern, beside_output=config.midi_out is not None)
     listener = Listener(
-        source, hear, performance.notify, label="MIDI clock input", wait=config.waits_for_audio
+        source, hear, performance.notify, label="MIDI clock input", wait=bool(config.unattended)
     )
     async with following(performance) as follower, listener:
         yield

@@ -32,7 +32,8 @@ async def test_follows_start_tempo_stop_and_continue(jack, options):
     daw, ear = jack.sender("daw"), jack.receiver()
     async with on_stage(midi_out="ear", tempo=40, **options) as performance:
         if "midi_in" in options:
-            await asyncio.to_thread(jack.connect, "daw:out", "anton-live:in")
+            # Beside an output, this name is the input's alias.
+            await asyncio.to_thread(subprocess.run, ["jack_connect", "daw:out", "anton-live:in"])
             await keep_sending(daw, [0xB0, 7, 100], lambda: performance.state["volume"] < 1)
         assert said(performance, "waiting for the MIDI clock")
         assert (performance.state["status"], ear.strikes()) == ("paused", [])
