@@ -6,8 +6,9 @@ from dataclasses import replace
 from clingo import Symbol, SymbolType
 
 from anton_live.music.score import Score
-from anton_live.solver.anton.messages import Breach, finding
-from anton_live.solver.anton.notes import Registers, widened
+from anton_live.solver.anton.conflict import explain
+from anton_live.solver.anton.messages import ABOUT_CHORDS, ABOUT_EXTREMES, Breach, finding, listed
+from anton_live.solver.anton.notes import Registers
 from anton_live.solver.anton.passages import Kind, Passage, passages
 from anton_live.solver.anton.program import all_rules, facts, parts, rules_text
 from anton_live.solver.anton.tasks import Task, silences
@@ -18,52 +19,71 @@ from anton_live.solver.requests import Setup
 
 _CERTAIN = ("--enum-mode=cautious", "--models=0", "--opt-mode=ignore")
 _NAMELESS = "own-rules"
+_ACROSS_VOICES = (*ABOUT_CHORDS, "doubled-third")
+_ACROSS_TIME = (*ABOUT_EXTREMES, "second-unison", "fast-extreme")
 
 
 def check(score: Score, setup: Setup) -> Report:
     rules = {rule.id: rule for rule in all_rules(setup)}
     found: dict[tuple[object, ...], Finding] = {}
+    dead_ends = []
     for passage in passages(score, setup):
-        for breach, placed in sorted(_breaches(passage)):
+        task = Task.of(passage)
+        breaches = _breaches(passage, task)
+        for breach, placed in sorted(breaches):
             rule = rules.get(breach.rule)
             explanation = rule.explanation if rule else "A constraint in your rule file is broken."
             each = finding(breach, passage, score, explanation)
             if not placed:
                 each = replace(each, message=f"However the blanks are filled: {explanation}")
             found.setdefault((each.rule, breach.voices, each.note), each)
+        if not breaches and passage.places(Kind.BLANK) and task.is_impossible():
+            dead_ends.append(_dead_end(task, passage, score))
     advice = {rule.id for rule in rules.values() if rule.advice}
     return Report(
         "anton",
         errors=tuple(each for each in found.values() if each.rule not in advice),
-        advice=tuple(each for each in found.values() if each.rule in advice),
+        advice=(*(each for each in found.values() if each.rule in advice), *dead_ends),
     )
 
 
-def _breaches(passage: Passage) -> list[tuple[Breach, bool]]:
+def _dead_end(task: Task, passage: Passage, score: Score) -> Finding:
+    """Every filling breaks some rule, but no one rule is to blame."""
+    conflict = explain(task, passage, score)
+    places = [(v, passage.column(time)) for v, time in conflict.places or [(1, 1)]]
+    involved = tuple((voice, column.cells[voice - 1].number) for voice, column in places)
+    message = (
+        "The blanks cannot be filled: every filling breaks "
+        f"{listed(conflict.rules, 'or') or 'a constraint in your rule file'}."
+    )
+    rule = next(iter(conflict.rules), _NAMELESS)
+    return Finding(rule, *involved[0], score.bar_at(places[0][1].start), message, involved)
+
+
+def _breaches(passage: Passage, task: Task) -> list[tuple[Breach, bool]]:
     """Each with whether its place is certain too."""
-    task = Task.of(passage)
-    blanks = set(passage.places(Kind.BLANK))
-    if not blanks:
-        return _certain(passage, task, _tight(task), "")
-    # What survives every filling within the usual registers is a short list of suspects. Only a
-    # suspect that depends on a blank needs the far larger program with every note in it.
-    suspects = _certain(passage, task, task.registers(whole=False), "")
-    if all(placed and _among_given(breach, blanks) for breach, placed in suspects):
+    blanks = passage.places(Kind.BLANK)
+    # What survives every filling within the usual registers is a short list of suspects. Only
+    # the voices whose blanks bear on a suspect need the far larger program with every note in it.
+    usual = task.registers(whole=False)
+    suspects = _certain(passage, task, usual, "")
+    doubtful = {
+        voice
+        for voice, time in blanks
+        for breach, placed in suspects
+        if not placed or task.setup.user_rules or _bears_on(breach, voice, time)
+    }
+    if not doubtful:
         return suspects
-    return _certain(passage, task, task.registers(whole=True), "chromatic.")
+    choices = enumerate(zip(usual, task.registers(whole=True), strict=True), 1)
+    registers = tuple(whole if voice in doubtful else near for voice, (near, whole) in choices)
+    return _certain(passage, task, registers, "chromatic.")
 
 
-def _tight(task: Task) -> Registers:
-    notes = list(task.given.values())
-    return (widened(range(notes[0], notes[0] + 1), notes),) * task.setup.voices
-
-
-def _among_given(breach: Breach, blanks: set[tuple[int, int]]) -> bool:
-    """Whether the notes that it names settle it. Chords and whole phrases need more than those."""
-    if breach.rule in ("outside-mode", "opening", "ending", "rest"):
-        return all((voice, breach.first) not in blanks for voice in breach.voices)
-    about_phrase = breach.first == breach.last
-    return not about_phrase and all(not breach.first <= time <= breach.last for _, time in blanks)
+def _bears_on(breach: Breach, voice: int, time: int) -> bool:
+    return (voice in breach.voices or breach.rule in _ACROSS_VOICES) and (
+        breach.first <= time <= breach.last or breach.rule in _ACROSS_TIME
+    )
 
 
 def _certain(

@@ -10,6 +10,7 @@ from anton_live.solver.anton.check import check
 from anton_live.solver.anton.compose import size_of
 from anton_live.solver.anton.conflict import explain
 from anton_live.solver.anton.figures import brackets_of, lengths_of
+from anton_live.solver.anton.messages import listed
 from anton_live.solver.anton.notes import FINAL
 from anton_live.solver.anton.passages import Column, Kind, Passage, passages, style_of
 from anton_live.solver.anton.program import parts
@@ -19,7 +20,7 @@ from anton_live.solver.anton.search import Piece
 from anton_live.solver.anton.tasks import Task, every_solution, solutions
 from anton_live.solver.control import WarmControl
 from anton_live.solver.findings import Finding
-from anton_live.solver.requests import Brief, Setup
+from anton_live.solver.requests import Brief
 
 _MOST_SHOWN = 6
 
@@ -72,7 +73,7 @@ def _fillings(task: Task, passage: Passage, score: Score, brief: Brief) -> Itera
     ).errors:
         raise NoSolutionError(_already_broken(errors))
     else:
-        raise NoSolutionError(explain(task, passage, score))
+        raise NoSolutionError(explain(task, passage, score).text)
 
 
 def _already_broken(errors: tuple[Finding, ...]) -> str:
@@ -90,36 +91,50 @@ def _already_broken(errors: tuple[Finding, ...]) -> str:
 
 
 def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
-    """The given notes stay. Note 25 moves to the octave in which they are the right opening."""
+    """The given notes stay. Note 25 moves to an octave in which they are the right opening."""
     voices = above + len(score.voices) + below
-    setup = replace(brief.setup, style=style_of(voices))
     line = [column for passage in passages(score, brief.setup) for column in passage.columns]
     added = (*range(above), *range(voices - below, voices))
-    shift = _octave_shift(score, line, setup, above)
     padded = replace(
         score,
         voices=((),) * above + score.voices + ((),) * below,
-        final=score.final + shift,
         blanks=(
             *(blank._replace(voice=blank.voice + above) for blank in score.blanks),
             *(Blank(voice, column.start, column.length) for voice in added for column in line),
         ),
-        phrases=tuple(replace(h, final=h.final + shift, voices=None) for h in score.phrases),
         marks=tuple(
             m if m.voice is None else m._replace(voice=m.voice + above) for m in score.marks
         ),
     )
-    return complete(padded, replace(brief, setup=setup))
+    brief = replace(brief, setup=replace(brief.setup, style=style_of(voices)))
+    shifts, hint = _octave_shifts(padded)
+    if "opening" in brief.setup.allow:
+        # Either octave would now give the same pieces.
+        shifts, hint = shifts[:1], ""
+    failures = []
+    for shift in shifts:
+        heads = tuple(replace(h, final=h.final + shift, voices=None) for h in score.phrases)
+        try:
+            yield from complete(replace(padded, final=score.final + shift, phrases=heads), brief)
+        except NoSolutionError as failure:
+            failures.append(failure)
+    if len(failures) == len(shifts):
+        raise NoSolutionError(f"{failures[0]}{hint}")
 
 
-def _octave_shift(score: Score, line: list[Column], setup: Setup, above: int) -> int:
-    control = WarmControl(f"{parts('frame')} voices({setup.voices}).")
-    # A duet's melody may open on either of two finals, and the upper leaves room underneath.
-    opening = dict(sorted((v.number, n.number) for (v, n), _ in control.atoms("opens_on", 2)))
-    for column in line:
-        for voice, cell in enumerate(column.cells, above + 1):
-            if cell.note:
-                excess = cell.note.pitch - score.final + FINAL - opening[voice]
-                shift = 12 * round(Fraction(excess, 12))
-                return shift if 0 <= score.final + shift <= 127 else 0
-    return 0
+def _octave_shifts(score: Score) -> tuple[list[int], str]:
+    """How far the final may move, and advice where the first note cannot open its voice."""
+    control = WarmControl(f"{parts('frame')} voices({len(score.voices)}).")
+    # A duet's melody may open on either of two finals. The upper leaves more room, so it is first.
+    openings = sorted((v.number, -n.number) for (v, n), _ in control.atoms("opens_on", 2))
+    given = next(((v, notes[0]) for v, notes in enumerate(score.voices, 1) if notes), None)
+    if not given:
+        return [0], ""
+    voice, first = given[0], given[1].pitch - score.final + FINAL
+    shifts = [12 * round(Fraction(first + note, 12)) for v, note in openings if v == voice]
+    shifts = [shift for shift in shifts if 0 <= score.final + shift <= 127] or [0]
+    fitting = sorted({v for v, note in openings if (first + note) % 12 == 0})
+    if voice in fitting or not fitting or given[1].start > 0:
+        return shifts, ""
+    where = listed([str(each) for each in fitting], "or")
+    return shifts, f"\nThe line's first note could open voice {where}; see --above and --below"

@@ -24,8 +24,14 @@ def rhythm_facts(passage: Passage) -> str:
     found = list(
         enumerate(_from_times(passage.context, origin, beat) + own, 1 - len(passage.context))
     )
-    return facts("off_tree", ((time,) for time, path in found if path is None)) + facts(
-        "division", ((time, *step) for time, path in found for step in enumerate(path or (), 1))
+    unknown = [(time,) for time, path in found if path is None]
+    # A phrase that is cut short may stop inside a beat, whose division is then anyone's guess.
+    return (
+        ('allowed("off-tree").' if passage.head.cut else "")
+        + facts("off_tree", unknown)
+        + facts(
+            "division", ((time, *step) for time, path in found for step in enumerate(path or (), 1))
+        )
     )
 
 

@@ -9,7 +9,7 @@ from anton_live.music.score import Mark, PhraseHead, Score, Voices
 
 _NUMERALS = {0: "I", 5: "IV", 7: "V"}
 _THIRDS = {"major": 4, "minor": 3}
-_POSITIONS = ("", "b", "c")
+_POSITIONS = ("", "6", "64")
 _CADENCES = {(7, 0): "perfect", (5, 0): "plagal", (0, 7): "imperfect"}
 
 
@@ -19,7 +19,7 @@ class _Chord(NamedTuple):
 
 
 def harmony_marks(score: Score) -> tuple[Mark, ...]:
-    """A `chord` mark, such as `I`, `IVb` or `vc`, wherever the voices strike one together.
+    """A `chord` mark, such as `I`, `IV6` or `v64`, wherever the voices strike one together.
 
     A `cadence` mark, `perfect`, `plagal` or `imperfect`, stands on the second chord of its pair.
     """

@@ -68,8 +68,8 @@ _INTERVALS = (
     *("a tritone", "a fifth", "a minor sixth", "a major sixth", "a minor seventh"),
     "a major seventh",
 )
-_ABOUT_EXTREMES = ("range", "contour", "skipped-note")
-_ABOUT_CHORDS = ("six-four", "final-chord", "final-chord-position")
+ABOUT_EXTREMES = ("range", "contour", "skipped-note")
+ABOUT_CHORDS = ("six-four", "final-chord", "final-chord-position")
 _ECHOES = {"repeated-pattern": 3, "repeated-notes": 2}
 
 
@@ -92,7 +92,7 @@ def finding(breach: Breach, passage: Passage, score: Score, explanation: str) ->
         message = sentence.format_map(words)
     else:
         message = f"{words['Voices']}, at {words['together']}: {explanation}"
-    voices = range(1, passage.setup.voices + 1) if breach.rule in _ABOUT_CHORDS else breach.voices
+    voices = range(1, passage.setup.voices + 1) if breach.rule in ABOUT_CHORDS else breach.voices
     involved = dict.fromkeys((v, words.cell(v, t).number) for v in voices for t in words.involved())
     bar = score.bar_at(passage.column(position).start)
     return Finding(
@@ -104,8 +104,8 @@ def listed(words: Sequence[str], last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def voice_name(voice: int, voices: int) -> str:
-    return "the melody" if voice == 1 or voices == 1 else f"voice {voice}"
+def voice_name(voice: int) -> str:
+    return "the melody" if voice == 1 else f"voice {voice}"
 
 
 class _Words:
@@ -128,14 +128,14 @@ class _Words:
             for position, pitch in pitches.items():
                 if (pitch - skipped) * (pitches.get(position + 1, pitch) - skipped) < 0:
                     return position
-        return max(self._extremes()) if breach.rule in _ABOUT_EXTREMES else breach.first
+        return max(self._extremes()) if breach.rule in ABOUT_EXTREMES else breach.first
 
     def involved(self) -> Sequence[int]:
         if self._breach.rule == "skipped-note":
             return self.place(), self.place() + 1
         if echo := _ECHOES.get(self._breach.rule):
             return (*self._span[:echo], *self._span[-echo:])
-        return self._extremes() if self._breach.rule in _ABOUT_EXTREMES else self._span
+        return self._extremes() if self._breach.rule in ABOUT_EXTREMES else self._span
 
     def __getitem__(self, word: str) -> str:
         breach, head, voice, span = self._breach, self._passage.head, self._voice, self._span
@@ -143,7 +143,7 @@ class _Words:
             case "Voice" | "Voices":
                 if len(breach.voices) > 1:
                     return f"Voices {listed([str(each) for each in breach.voices])}"
-                return voice_name(voice, self._passage.setup.voices).capitalize()
+                return voice_name(voice).capitalize()
             case "first" | "last":
                 return self._names(voice, [span[0 if word == "first" else -1]])
             case "lower":

@@ -88,6 +88,8 @@ def passages(score: Score, setup: Setup) -> Iterator[Passage]:
             taking_part.pop()
         meter = head.meter or score.meter
         columns = _columns(taking_part, head.start, end, meter.beat)
+        if head.cut:
+            columns = _until_all_sound(columns)
         if not columns or (mixed and (head.rules or score.rules or "anton") != "anton"):
             before = []
             continue
@@ -157,6 +159,13 @@ def _columns(
         )
         for onset, following in zip(starts, [*starts[1:], None], strict=True)
     )
+
+
+def _until_all_sound(columns: tuple[Column, ...]) -> tuple[Column, ...]:
+    """A performance that is stopped may leave its voices uneven."""
+    while columns and any(cell.kind in (Kind.SILENT, Kind.HELD) for cell in columns[-1].cells):
+        columns = columns[:-1]
+    return columns
 
 
 def _beats(item: Note | Blank, beat: Fraction) -> list[Fraction]:

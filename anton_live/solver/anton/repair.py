@@ -52,7 +52,7 @@ def _repaired(passage: Passage, score: Score) -> Lines:
         while not solving.wait(0.1):  # Waking up lets Ctrl-C through.
             pass
     if not pieces:
-        reason = explain(free, passage, score)
+        reason = explain(free, passage, score).text
         raise NoSolutionError(f"no change of pitches makes this legal; {reason}")
     return _nearest(search, pieces[-1].lines, written)
 

@@ -28,6 +28,9 @@ class Search:
         # Tidying the grounder's tables after each solve only pays if more is to be grounded.
         self.warm.control.enable_cleanup = False
         self._tables: dict[str, dict[tuple[int, ...], int]] = {}
+        if setup.user_rules:
+            self.literals("note", 3)
+            self.literals("figure", 2)
 
     def literals(self, name: str, arity: int) -> dict[tuple[int, ...], int]:
         """The literals of a predicate over numbers, looked up once."""
@@ -68,6 +71,8 @@ class Search:
         return atoms
 
     def read(self, model: Model) -> Piece:
+        if self.setup.user_rules:
+            return self._read_atoms(model)
         codes = sorted([symbol.number for symbol in model.symbols(shown=True)])
         figures: tuple[int, ...] = ()
         if self.setup.rhythm:
@@ -78,3 +83,13 @@ class Search:
             tuple([tuple(notes[first : first + length]) for first in range(0, len(notes), length)]),
             figures,
         )
+
+    def _read_atoms(self, model: Model) -> Piece:
+        """Slower, but a user's own `#show` statements cannot get in its way."""
+        notes, figures = (
+            sorted(key for key, literal in self.literals(*name).items() if model.is_true(literal))
+            for name in (("note", 3), ("figure", 2))
+        )
+        voices = range(1, self.setup.voices + 1)
+        lines = tuple(tuple(n for v, t, n in notes if v == voice and t >= 1) for voice in voices)
+        return Piece(lines, tuple(figure for _, figure in figures))

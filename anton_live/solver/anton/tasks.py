@@ -17,6 +17,7 @@ from anton_live.solver.requests import Setup
 Place = tuple[int, int]
 Solution = tuple[Piece, tuple[Entry, ...]]
 _CONFLICTS_A_NOTE = 150
+_PROOF_CONFLICTS = 20_000
 _PATIENCE = 24
 """Tries in a row without a new piece, after which fewer niceties are asked for."""
 _FAILURE = 8
@@ -56,25 +57,36 @@ class Task:
             for voice, register in enumerate(usual, 1)
         )
 
-    def facts(self, silent: frozenset[Place] = frozenset()) -> str:
+    def facts(self, silent: frozenset[Place] = frozenset(), counting: bool = True) -> str:
         positions = range(1 - self.context, self.length + 1)
         places = ((voice, time) for voice in range(1, self.setup.voices + 1) for time in positions)
+        free_melody = any((1, time) not in self.given for time in positions)
         return (
             f"present({positions[0]}..{self.length}).\n"
             + facts("given", ((*place, note) for place, note in self.given.items()))
             + facts("open", (p for p in places if p not in self.given and p not in silent))
             + (tree_text(self.setup) if self.bars else "")
+            + (parts("counting") if free_melody and counting else "")
             + self.extra
         )
 
     def search(self, whole: bool, tasteful: bool) -> Search:
-        program = search_text(self.setup, self.registers(whole)) + self.facts()
+        program = search_text(self.setup, self.registers(whole))
+        program += self.facts(counting=whole or bool(self.given))
         if tasteful:
             program += parts("cadence", "taste", *(["rhythm_taste"] if self.bars else []))
         return Search(self.setup, program, TASTEFUL if tasteful else PLAIN)
 
     def assumed(self, search: Search) -> list[int]:
         return bar_assumptions(search, self.bars) if self.bars else []
+
+    def is_impossible(self) -> bool:
+        """Whether a bounded search proves that nothing fits."""
+        for whole in (False, True):
+            search = self.search(whole, tasteful=False)
+            if search.solve(self.assumed(search), 0, _PROOF_CONFLICTS).core is None:
+                return False
+        return True
 
 
 def silences(passage: Passage) -> frozenset[Place]:
@@ -83,12 +95,12 @@ def silences(passage: Passage) -> frozenset[Place]:
 
 def every_solution(task: Task) -> Iterator[Piece]:
     search = task.search(whole=True, tasteful=False)
-    pieces = search.every(task.assumed(search))
-    if not task.setup.user_rules:
-        return pieces
-    # A user's own choice rules can give one piece in several answers.
     seen: set[Piece] = set()
-    return (piece for piece in pieces if not (piece in seen or seen.add(piece)))  # type: ignore[func-returns-value]
+    for piece in search.every(task.assumed(search)):
+        if piece not in seen:
+            yield piece
+        if task.setup.user_rules:  # Their own choice rules can give one piece in several answers.
+            seen.add(piece)
 
 
 def solutions(task: Task, seed: int, theme: Line = ()) -> Iterator[Solution]:
