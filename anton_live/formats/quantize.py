@@ -1,7 +1,6 @@
 """Finds the written rhythm behind a played one. Played times are floats, in quarter notes."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -152,7 +151,9 @@ def _by_ear(times: Sequence[float], tempo: float) -> Timing:
 
 def written_notes(stream: Sequence[Played], timing: Timing) -> list[Note]:
     """A note lasts until the onset nearest its release, unless that leaves a real rest."""
-    chords = Counter(timing.onsets[note.start] for note in stream)
+    chords: dict[Fraction, list[int]] = {}
+    for note in stream:
+        chords.setdefault(timing.onsets[note.start], []).append(note.pitch)
     onsets = sorted(chords)
     struck = {note.start for note in stream}
     exact = 2 * sum(note.end in struck for note in stream) >= len(stream) - 1 and not timing.remark
@@ -163,7 +164,7 @@ def written_notes(stream: Sequence[Played], timing: Timing) -> list[Note]:
         if exact and (end := _written(note.end)) is not None and end > note.start:
             length = end - (_written(note.start) or 0)
         else:
-            length = _length(start, held, onsets, chords, timing.step)
+            length = _length(note.pitch, start, held, onsets, chords, timing.step)
         if single and (later := bisect_right(onsets, start)) < len(onsets):
             length = min(length, onsets[later] - start)
         notes.append(Note(note.pitch, start, length, note.velocity))
@@ -177,10 +178,11 @@ def _overlap(stream: Sequence[Played]) -> float:
 
 
 def _length(
+    pitch: int,
     start: Fraction,
     held: float,
     onsets: Sequence[Fraction],
-    chords: Counter[Fraction],
+    chords: dict[Fraction, list[int]],
     step: Fraction,
 ) -> Fraction:
     index = bisect_left(onsets, start + Fraction(held))
@@ -194,7 +196,8 @@ def _length(
 
     def misfit(length: Fraction) -> float:
         dotted = length.numerator % 3 == 0 and index == len(onsets)
-        joined = log2(chords[start + length] or 1)  # Voices tend to move on together.
-        return abs(log2(held / length / _USUAL_TOUCH)) + 0.25 * dotted - 0.3 * joined
+        # A note is likeliest to end where another begins close by.
+        leap = min((abs(pitch - other) for other in chords.get(start + length, ())), default=2)
+        return abs(log2(held / length / _USUAL_TOUCH)) + 0.25 * dotted + 0.07 * min(leap, 9)
 
     return min(joining, key=misfit)

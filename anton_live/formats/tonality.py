@@ -101,8 +101,10 @@ def _misfit(steps: Steps, mode: str, final: int, signature: int | None, ficta: b
         degree = (pitch - final) % 12
         rise = None if after is None else (after - pitch) % 12
         if degree in scale:
-            continue
-        if mode == "minor" and (degree, rise) in ((11, 1), (9, 2)):
+            # A line that rises through the lowered seventh is modal rather than minor.
+            rising = (degree, rise) in ((10, 2), (10, 4), (10, 5), (8, 2), (7, 3), (5, 5))
+            cost += 0.06 * (mode == "minor" and rising and not ficta and sharps != 0)
+        elif mode == "minor" and ((degree, rise) == (11, 1) or (degree == 9 and rise in (2, 3, 5))):
             cost += 0.1 * count
         elif (ficta or signature is not None) and degree == 11 and mode in _RAISED_SEVENTH:
             cost += (0.1 if rise == 1 else 0.3) * count

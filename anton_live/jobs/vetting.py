@@ -41,7 +41,7 @@ def applicable(choices: Choices, rules: str) -> Choices:
 
 def vet(choices: Choices, books: Collection[str]) -> None:
     """Each option must suit one of the rulebooks in use."""
-    named = " or ".join(books)
+    named = " and ".join(books)
     for option, users in _USERS.items():
         if getattr(choices, option) and not set(users) & set(books):
             raise InputError(
@@ -74,7 +74,10 @@ def check_rule_ids(
 def _unknown(name: str, books: Collection[str], known: list[str]) -> str:
     near = [*get_close_matches(name, known, 3), *(other for other in known if name in other)]
     elsewhere = [b for b in RULEBOOKS if b not in books and name in (r.id for r in rules_of(b))]
-    parts = [f"the {' or '.join(books)} rules have no rule {name[:60]!r}"]
+    subject = (
+        "there is" if len(books) == len(RULEBOOKS) else f"the {' and '.join(books)} rules have"
+    )
+    parts = [f"{subject} no rule {name[:60]!r}"]
     if elsewhere:
         parts.append(f"it belongs to {' and '.join(elsewhere)}")
     if near:
