@@ -45,6 +45,7 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
     verdict = checking.check(order if job == "check" else Order(order.flags), score)
     findings = [*(("error", f) for f in verdict.errors), *(("advice", f) for f in verdict.advice)]
     del findings[_MOST_FINDINGS:]
+    findings.sort(key=lambda pair: (pair[0] != "error", pair[1].bar, pair[1].voice, pair[1].note))
     answer = {
         "title": plain_text(score.title or name or ""),
         "rules": verdict.rules,
@@ -91,17 +92,19 @@ def _new_notes(before: Score, after: Score) -> list[tuple[int, int]]:
 def _engraved(score: Score, findings: list[tuple[str, Finding]], width: int) -> Json:
     """With each finding's number at its note. A piece that has no notation is still checked."""
     lines = [line_of(score, voice) for voice in range(len(score.voices))]
-    numbers: dict[tuple[int, int], list[tuple[str, int]]] = {}
+    numbers: dict[tuple[str, int, int], list[int]] = {}
     for number, (kind, found) in enumerate(findings, 1):
         if 0 < found.voice <= len(lines) and 0 < found.note <= len(lines[found.voice - 1]):
-            numbers.setdefault((found.voice - 1, found.note - 1), []).append((kind, number))
+            numbers.setdefault((kind, found.voice - 1, found.note - 1), []).append(number)
     labels = tuple(
-        Mark(
-            own[0][0], lines[voice][note].start, voice=voice, text=",".join(f"{n}" for _, n in own)
-        )
-        for (voice, note), own in numbers.items()
+        Mark(kind, lines[voice][note].start, voice=voice, text=_numbered(own))
+        for (kind, voice, note), own in numbers.items()
     )
     try:
         return {"lines": engrave.piece(replace(score, marks=score.marks + labels), width)}
     except InputError as error:
         return {"lines": [], "unengraved": str(error)}
+
+
+def _numbered(numbers: list[int]) -> str:
+    return f"{numbers[0]}–{numbers[-1]}" if numbers[1:] else str(numbers[0])

@@ -9,7 +9,7 @@ from math import ceil
 from secrets import randbelow
 from typing import Any
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from anton_live.controls.web.sheets import Json, Sheet
 from anton_live.errors import InputError
@@ -23,7 +23,7 @@ _SVG = "{http://www.w3.org/2000/svg}"
 _NOTE_ID = re.compile(r"v[0-9]+n[0-9]+(t[0-9]+)?")
 _MARK_KINDS = ("subject", "suspension", "cadence", "cantus", "chord", "error", "advice")
 _CLEF_WIDTH = 170
-_MOST_STRETCH = 2.2
+_MOST_STRETCH = 2.6
 _STYLE = {
     "header": "none",
     "footer": "none",
@@ -53,11 +53,13 @@ _shared_toolkit = cache(_toolkit)
 
 def phrase(sheet: Sheet, width: int) -> bytes:
     """In lines of about equal length. The margins are lines too, and are thrown away."""
-    score, first, bars, number, ends_piece = sheet
+    score, first, bars, number, joined, ends_piece = sheet
     bar = score.meter.bar
-    # A further bar keeps Verovio from closing the phrase as if it were the piece.
-    total = first + bars + (not ends_piece)
+    # A further bar takes the ties that lead on, and the final bar line that every score gets.
+    total = first + bars + 1
     root = score_element(_lasting(score, total), Options())
+    for time in root.iter("time") if joined else ():
+        time.set("print-object", "no")
     natural = _natural_width(root) * bars / total
     count = min(bars, ceil(natural / (width - _CLEF_WIDTH)))
     edges = [first + round(bars * line / count) for line in range(count + 1)]
@@ -66,6 +68,9 @@ def phrase(sheet: Sheet, width: int) -> bytes:
             measure.set("number", str(number + index - first))
             if index and index in edges:
                 measure.insert(0, Element("print", {"new-page": "yes"}))
+        if ends_piece:
+            barline = SubElement(part[first + bars - 1], "barline", location="right")
+            SubElement(barline, "bar-style").text = "light-heavy"
     width = min(width, round(_CLEF_WIDTH + _MOST_STRETCH * natural / count))
     toolkit = _load(root, breaks="encoded", pageWidth=width, minLastJustification=0)
     lines = [
@@ -127,4 +132,4 @@ def _kind(mark: Mark) -> str:
 
 def _unwanted(element: Element) -> bool:
     decoration = element.tag in (f"{_SVG}style", f"{_SVG}desc")
-    return decoration or "Milestone" in element.get("class", "")
+    return decoration or "placeholder" in element.get("class", "")

@@ -62,8 +62,8 @@ class Feed:
         self._writers: dict[str, Callable[[], Json]] = {
             "hello": self._hello,
             "state": lambda: {"state": performance.state},
-            "music": self._music,
             "sound": self._sound,
+            "music": self._music,
         }
         self._written: dict[str, str] = {}
         self._stale = set(self._writers)

@@ -11,7 +11,7 @@ from anton_live.music.score import Note, Score, shifted
 from anton_live.music.spelling import key_name
 
 Json = dict[str, Any]
-_CAPTION_DETAILS = ("texture", "cadence", "species")
+_CAPTION_DETAILS = ("texture", "species")
 
 
 class Sheet(NamedTuple):
@@ -22,6 +22,7 @@ class Sheet(NamedTuple):
     """The phrase's own bars within the score, counted from 0."""
     number: int
     """What the performance calls the first of them."""
+    joined: bool
     ends_piece: bool
 
 
@@ -76,11 +77,12 @@ def _sheet(timeline: Timeline, phrase: PlacedPhrase) -> tuple[Json, Sheet]:
         marks=tuple(mark._replace(start=mark.start - origin) for mark in marks),
     )
     ends_piece = not head.cut and timeline.segment_at(end - meter.bar).phrase.ends_piece
-    sheet = Sheet(score, int(held_in), (end - head.start) // meter.bar, number, ends_piece)
+    bars = (end - head.start) // meter.bar
+    sheet = Sheet(score, int(held_in), bars, number, head.joined, ends_piece)
     described = {
         "id": blake2s(repr(sheet).encode(), digest_size=10).hexdigest(),
         "bar": number,
-        "bars": sheet.bars,
+        "bars": bars,
         "origin": float(origin),
         "start": float(head.start),
         "end": float(end),

@@ -101,9 +101,9 @@ class Workers:
     """Separate, so that a long desk job or download never keeps the score from the screen."""
 
     def __init__(self) -> None:
-        self.engraver = Worker("engraver", niceness=10, seconds=30, queue=48)
-        self.copyist = Worker("download", niceness=15, seconds=60, queue=4)
-        self.desk = Worker("desk", niceness=15, seconds=60, queue=4)
+        self.engraver = Worker("engraver", niceness=5, seconds=30, queue=48)
+        self.copyist = Worker("download", niceness=10, seconds=60, queue=4)
+        self.desk = Worker("desk", niceness=10, seconds=60, queue=4)
 
     async def close(self) -> None:
         await asyncio.gather(*(w.close() for w in (self.engraver, self.copyist, self.desk)))

@@ -36,7 +36,7 @@ export class Controls {
       const title = element("h2", {}, heading);
       return own.length ? element("section", { class: "group" }, title, ...controls.map((spec) => this.#control(spec))) : [];
     });
-    $("#controls").replaceChildren(...groups.reverse());
+    $("#controls").replaceChildren(...groups);
   }
 
   show(state) {
@@ -82,10 +82,10 @@ export class Controls {
 
   #control(spec) {
     const value = element("output", { "aria-live": "off" });
-    const about = element("small", {}, spec.summary);
+    const about = element("small", {}, spec.summary.toLowerCase() === `the ${spec.name}` ? "" : spec.summary);
     const name = element("p", { class: "name" }, element("b", {}, spec.name), about, value);
     const body = { number: this.#slider, text: this.#field }[spec.kind] ?? this.#chips;
-    const attributes = { class: "control", role: "group", "aria-label": spec.name, "data-command": spec.name };
+    const attributes = { class: `control ${spec.kind}`, role: "group", "aria-label": spec.name, "data-command": spec.name };
     return element("div", attributes, name, body.call(this, spec, value));
   }
 

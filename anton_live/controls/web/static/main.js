@@ -17,7 +17,7 @@ const { body } = document;
 const clock = new Clock();
 const controls = new Controls();
 const desk = new Desk();
-const views = { score: new Score($("#score")), roll: new Roll($("#roll")) };
+const views = { score: new Score($("#score"), clock), roll: new Roll($("#roll")) };
 let hello, state, sound, synth, stirTimer;
 let phrases = [];
 let refused = false;

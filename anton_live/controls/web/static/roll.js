@@ -85,6 +85,7 @@ export class Roll {
   #notes(phrase, view) {
     const newness = 1 - (performance.now() - phrase.came) / FRESH_MS;
     phrase.voices.forEach((notes, voice) => {
+      this.#thread(phrase, notes, voice, view);
       for (const [pitch, offset, length] of notes) {
         const start = phrase.origin + offset;
         const end = start + length;
@@ -98,6 +99,20 @@ export class Roll {
         if (newness > 0 && phrase.fresh.has(`${voice} ${pitch} ${offset}`)) this.#paint("ink", newness).fill();
       }
     });
+  }
+
+  /** Joins each note to the next, so that the eye can follow a voice. */
+  #thread({ origin }, notes, voice, { x, y }) {
+    const pen = this.#paint(`voice-${voice}`, 0.28);
+    pen.lineWidth = 1;
+    pen.beginPath();
+    notes.slice(1).forEach(([pitch, start], index) => {
+      const [before, from, length] = notes[index];
+      if (start > from + length + 0.001) return;
+      pen.moveTo(x(origin + start) - 2, y(before));
+      pen.lineTo(x(origin + start) + 2, y(pitch));
+    });
+    pen.stroke();
   }
 
   #capsule({ x, y, row }, pitch, start, end, grown) {

@@ -14,6 +14,7 @@ const RETRY_MS = 1000;
 
 export class Score {
   #node;
+  #clock;
   #phrases = [];
   /** By the phrase's start. One that is out of date stays up until its successor is engraved. */
   #shown = new Map();
@@ -21,7 +22,8 @@ export class Score {
   #current;
   #active = false;
 
-  constructor(node) {
+  constructor(node, clock) {
+    this.#clock = clock;
     this.#node = node;
     let timer;
     new ResizeObserver(() => {
@@ -75,6 +77,7 @@ export class Score {
 
   #update() {
     for (const phrase of this.#active ? this.#phrases : []) {
+      if (phrase.end <= this.#clock.position && phrase !== this.#phrases.at(-1)) continue;
       const address = this.#addressOf(phrase);
       if (this.#shown.get(phrase.start)?.address !== address && !this.#asked.has(address)) {
         this.#engrave(phrase, address, this.#widthFor(phrase));

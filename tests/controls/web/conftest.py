@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support.stage import Dice
+
+
+@pytest.fixture
+def dice(monkeypatch):
+    monkeypatch.setattr("anton_live.live.performance.SolverPool", Dice)
