@@ -51,6 +51,14 @@ def spare_voices(cadence: Cadence, voices: int) -> list[int]:
     return [voice for voice in range(voices) if voice not in needed]
 
 
+def goal_step(choir: Choir, voice: int, cadence: Cadence) -> int:
+    """The octave in which a voice arrives: near the middle of its range, and below the cantus."""
+    steps = choir.ranges[voice]
+    aim = steps[0] + 0.42 * len(steps) + (1 if voice == cadence.cantus else -0.5)
+    goals = [step for step in steps[1:-1] if step % 7 == cadence.degree]
+    return min(goals, key=lambda step: abs(step - aim))
+
+
 def arches(section: Section, cadence: Cadence, choir: Choir, random: Random) -> tuple[Arch, ...]:
     """Only the climax reaches the top of the ranges, and the voices peak at different times."""
     count = len(choir.ranges)
@@ -63,9 +71,7 @@ def arches(section: Section, cadence: Cadence, choir: Choir, random: Random) -> 
         peak = steps[-1] - headroom
         last = middle = steps[0] + 0.42 * len(steps)
         if voice in (cadence.cantus, cadence.tenor, count - 1):
-            aim = middle + (1 if voice == cadence.cantus else -1)
-            goals = [step for step in steps[1:-1] if step % 7 == cadence.degree]
-            last = min(goals, key=lambda step: abs(step - aim))
+            last = goal_step(choir, voice, cadence) + (voice == cadence.tenor)
         first = middle + random.uniform(-1.5, 1)
         found.append(Arch(first, peak, round(moment * cadence.arrival), last))
     return tuple(found)

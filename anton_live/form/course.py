@@ -101,7 +101,7 @@ def _sections(planned: tuple[Section, ...], occasion: Occasion) -> tuple[Section
         first = first._replace(bars=_PLAIN_BARS)
     elif occasion.renew:
         first = first._replace(bars=max(first.bars, _RENEWED_BARS))
-    if left is not None and left < first.bars + _CLOSING_BARS:
+    if left is not None and left < first.bars + _PLAIN_BARS:
         return (first._replace(bars=left, degree=0, last=True),)
     if not later:
         return (first,)

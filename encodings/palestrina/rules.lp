@@ -16,5 +16,5 @@ error("range", Voice, Time) :- struck(Voice, Time), step(Voice, Time, Step), com
 error("range", Voice, Time) :- struck(Voice, Time), step(Voice, Time, Step), compass(Voice, _, Highest), Step > Highest.
 
 rule("false-octave", "A note never sounds together with its own sharp or flat.").
-false_octave(Upper, Lower, Time) :- pair(Upper, Lower), tone(Upper, Time, Tone), tone(Lower, Time, (Tone - 7; Tone + 7)).
-error("false-octave", (Upper, Lower), Time) :- false_octave(Upper, Lower, Time), not lingers(Upper, Lower, Time).
+error("false-octave", (Upper, Lower), Time) :-
+    pair(Upper, Lower), tone(Upper, Time, Tone), tone(Lower, Time, (Tone - 7; Tone + 7)), not lingers(Upper, Lower, Time).

@@ -7,10 +7,6 @@ may_strike(Voice, Time) :- free(Voice, Time).
 % No rule is broken.
 :- broken(_, _, _).
 
-% Leaps that no style sings are never grounded, so each note needs one of the others.
-unused((-30..-8; -6; -5; 6; 8..30)).
-:- step(Voice, Time, From), sounding(Voice, Time + 1), not step(Voice, Time + 1, To) : may_sing(Voice, To, _), not unused(To - From).
-
 % barred(Voice, Step): the key or the plan keeps the voice off this step.
 { barred(Voice, Step) } :- may_sing(Voice, Step, _).
 :- barred(Voice, Step), step(Voice, Time, Step), struck(Voice, Time), fresh(Time).

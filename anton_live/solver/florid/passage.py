@@ -61,13 +61,21 @@ class Passage:
 
     def facts(self, grid: Grid) -> Iterator[str]:
         """The whole passage as given music, with its blanks unknown."""
+        yield from self.given_facts(grid)
+        for blank in self.blanks:
+            if cells := grid.cells(blank.start, blank.start + blank.length):
+                yield f"unknown({blank.voice + 1},{cells[0]}..{cells[-1]})."
+        # Where music was cut off, the voices may have stopped at different times.
+        for number, voice in enumerate(self.voices if self.cut else (), 1):
+            if voice and self.end - voice[-1].end <= 2 * self.meter.bar:
+                yield f"unknown({number},{grid.cells(voice[-1].end, self.end).start}..{len(grid)})."
+
+    def given_facts(self, grid: Grid) -> Iterator[str]:
+        """All but the blanks."""
         yield from grid.facts(len(self.voices))
         yield f"final_tone({self.gamut.final_tone})."
         for number, voice in enumerate(self.voices, 1):
             yield from grid.note_facts(number, voice, self.gamut)
-        for blank in self.blanks:
-            if cells := grid.cells(blank.start, blank.start + blank.length):
-                yield f"unknown({blank.voice + 1},{cells[0]}..{cells[-1]})."
         if self.cut and grid.edges[-1] == self.end:
             yield f"unknown(1..{len(self.voices)},{len(grid)})."
 

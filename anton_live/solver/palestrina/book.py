@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from anton_live.errors import InputError
 from anton_live.music.score import Score
 from anton_live.solver.findings import Report, Rule
-from anton_live.solver.palestrina import checker, composer, programs
+from anton_live.solver.palestrina import checker, composer, filler, programs, repair
 from anton_live.solver.palestrina.improviser import Improviser
 from anton_live.solver.requests import Brief, Setup
 from anton_live.solver.rulebook import Progress
@@ -22,6 +22,15 @@ class Palestrina:
         if brief.exhaustive:
             raise InputError("palestrina has too many pieces to list them all; use --count")
         return composer.compose(brief)
+
+    def complete(self, score: Score, brief: Brief) -> Iterator[Score]:
+        return filler.complete(score, brief)
+
+    def harmonize(self, score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
+        return filler.harmonize(score, brief, above, below)
+
+    def repair(self, score: Score, brief: Brief) -> Score:
+        return repair.repair(score, brief.setup)
 
     def warm(self, setup: Setup, progress: Progress) -> Improviser:
         progress(0)

@@ -3,31 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 from random import Random
 
 from anton_live.errors import NoSolutionError
 from anton_live.music.score import Mark, Note, PhraseHead, Score, Voices, shifted
 from anton_live.solver.palestrina.improviser import Improviser
 from anton_live.solver.palestrina.programs import NAME
+from anton_live.solver.palestrina.variety import distinct
 from anton_live.solver.requests import Brief, Phrase, PhraseRequest
 
 USUAL_BARS = 64
 _PAST_NOTES = 48
 _SIMPLICITIES = (0, 0, 0, 1, 1, 2, 2)
-_REPEATS_BORNE = 50
 
 
 def compose(brief: Brief) -> Iterator[Score]:
     improviser, random = Improviser(brief.setup), Random(brief.seed)
-    seen: set[int] = set()
-    repeats = 0
-    while repeats < _REPEATS_BORNE:
-        score = write(improviser, brief, random)
-        mark = hash(tuple(tuple(note[:3] for note in voice) for voice in score.voices))
-        repeats = repeats + 1 if mark in seen else 0
-        if not repeats:
-            seen.add(mark)
-            yield score
+    return distinct(write(improviser, brief, random) for _ in count())
 
 
 def write(improviser: Improviser, brief: Brief, random: Random) -> Score:

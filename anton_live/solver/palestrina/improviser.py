@@ -1,24 +1,23 @@
 """Answers the conductor's requests for phrases."""
 
-from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
 from anton_live.form.course import Course, Occasion, advance
-from anton_live.form.plan import PULSE, Theme
-from anton_live.music.score import Mark, Voices
-from anton_live.solver.florid.gamut import Gamut, Pitch
-from anton_live.solver.palestrina import singers
+from anton_live.music.score import Voices
+from anton_live.solver.florid.gamut import Gamut
+from anton_live.solver.palestrina import hold, singers
 from anton_live.solver.palestrina.cells import SILENT, Row, to_notes, to_row
+from anton_live.solver.palestrina.marks import marks
 from anton_live.solver.palestrina.phrasing import Draft, Phrasing
+from anton_live.solver.palestrina.themes import subject_from
 from anton_live.solver.palestrina.window import Window
-from anton_live.solver.palestrina.wishes import HEAD, notes_stated
+from anton_live.solver.palestrina.wishes import notes_stated
 from anton_live.solver.requests import Phrase, PhraseRequest, Setup
 
 _PAST_BARS = 8
-_TRIES = 3
+_TRIES = 4
 
 
 class Memory(NamedTuple):
@@ -30,21 +29,32 @@ class Improviser:
     def __init__(self, setup: Setup) -> None:
         singers.choir(setup)
         self._setup, self._window = setup, Window(setup)
+        self._silence = [[SILENT] * _PAST_BARS * self._window.bar] * setup.voices
+        self._window.prepare()
 
     def solve(self, request: PhraseRequest) -> Phrase | None:
-        setup, window = self._setup, self._window
-        gamut, random = Gamut(setup.mode, request.final), Random(request.seed)
-        choir = singers.choir(setup, request.final)
-        phrasing = Phrasing(window, gamut, choir, request.density, random)
-        memory = request.memory if isinstance(request.memory, Memory) else None
-        span = range(-_PAST_BARS * window.bar, 0)
-        past = self._rows(request.past, span, gamut) if request.past else None
-        if memory and memory.final != request.final:
+        """A past that this set-up could not have sung can only be followed by a fresh opening."""
+        gamut = Gamut(self._setup.mode, request.final)
+        choir = singers.choir(self._setup, request.final)
+        phrasing = Phrasing(self._window, gamut, choir, request.density, Random(request.seed))
+        past = self._rows(request.past, range(-len(self._silence[0]), 0), gamut)
+        if isinstance(request.memory, Memory) and request.memory.final != request.final:
             past = None
         if past is None and any(request.past) and request.elapsed:
             return None
+        if (old := request.repeat) and isinstance(old.memory, Memory) and _may_repeat(request, old):
+            return self._repeated(old, past, phrasing)
+        return self._composed(request, past, phrasing)
+
+    def _composed(
+        self, request: PhraseRequest, past: list[Row] | None, phrasing: Phrasing
+    ) -> Phrase | None:
+        setup, window, gamut = self._setup, self._window, phrasing.gamut
+        subject = None
+        if request.subject and not request.closing:
+            subject = subject_from(request.subject, gamut, phrasing.choir, window.tick, setup)
         occasion = Occasion(
-            choir,
+            phrasing.choir,
             setup.texture,
             request.density,
             played=int(request.elapsed / setup.meter.bar),
@@ -53,16 +63,45 @@ class Improviser:
             closing=request.closing,
             renew=bool(request.differ_from),
             simplicity=request.simplicity,
+            theme=subject[0] if subject else None,
         )
-        silence = [[SILENT] * len(span)] * window.voices
+        last = request.memory.course if isinstance(request.memory, Memory) else None
         replaced = self._rows(request.differ_from, range(window.bar), gamut) or ()
-        for _ in range(_TRIES):
-            course = advance(memory and memory.course, occasion, random)
+        phrase = None
+        for attempt in range(_TRIES):
+            course = advance(last, replace(occasion, apart=attempt > 0), phrasing.random)
             joined = past is not None and not course.opening
-            draft = phrasing.realise(course, past if past and joined else silence, replaced)
+            draft = phrasing.realise(course, past if past and joined else self._silence, replaced)
             if draft:
-                return self._phrase(draft, course, gamut, joined)
-        return None
+                phrase = self._phrase(draft, course, gamut, joined)
+                if not subject:
+                    return phrase
+                if _statements(draft, course) >= min(2, setup.voices):
+                    return replace(phrase, subject=subject[1])
+        return phrase
+
+    def _repeated(self, old: Phrase, past: list[Row] | None, phrasing: Phrasing) -> Phrase | None:
+        """In another key it is transposed."""
+        sung = Gamut(self._setup.mode, old.memory.final)
+        rows = self._rows(old.voices, range(old.bars * self._window.bar), sung)
+        draft = hold.again(phrasing, past or self._silence, rows) if rows else None
+        if rows is None or draft is None:
+            return None
+        tick = self._window.tick
+
+        def intact(start: int) -> bool:
+            nearby = range(max(0, start - 2), min(start + 2, draft.now))
+            pairs = zip(draft.rows, rows, strict=True)
+            return all(new[t - draft.now] == row[t] for new, row in pairs for t in nearby)
+
+        return replace(
+            old,
+            voices=self._voices(draft, phrasing.gamut),
+            memory=old.memory._replace(final=phrasing.gamut.final),
+            joined=past is not None,
+            continues=False,
+            marks=tuple(mark for mark in old.marks if intact(int(mark.start / tick))),
+        )
 
     def _rows(self, voices: Voices, span: range, gamut: Gamut) -> list[Row] | None:
         """None unless the music has this set-up's voices, and fits its grid."""
@@ -72,40 +111,45 @@ class Improviser:
         rows = [to_row(voice, span, self._window.tick, gamut) for voice in voices[:count]]
         return None if None in rows else [row for row in rows if row]
 
-    def _phrase(self, draft: Draft, course: Course, gamut: Gamut, joined: bool) -> Phrase:
-        tick, section = self._window.tick, course.plan.section
+    def _voices(self, draft: Draft, gamut: Gamut) -> Voices:
         voices = []
         for row in draft.rows:
-            first = len(row) - draft.now
+            first = -draft.now
             while row[first].pitch and not row[first].struck:
                 first -= 1
-            edges = [index * tick for index in range(draft.now - len(row) + first, draft.now + 1)]
+            edges = [(draft.now + index) * self._window.tick for index in range(first, 1)]
             voices.append(to_notes(row[first:], edges, gamut))
+        return tuple(voices)
+
+    def _phrase(self, draft: Draft, course: Course, gamut: Gamut, joined: bool) -> Phrase:
+        section = course.plan.section
+        goal = gamut.spelling(gamut.natural(section.degree))
         return Phrase(
-            tuple(voices),
+            self._voices(draft, gamut),
             section.bars,
             Memory(gamut.final, course),
             joined=joined,
-            continues=course.resumed,
+            continues=course.resumed and joined,
             ends_piece=section.last,
-            marks=tuple(sorted(self._marks(draft, course, gamut), key=lambda mark: mark.start)),
-            details={
-                "texture": section.texture,
-                "cadence": gamut.spelling(gamut.natural(section.degree)),
-            },
+            marks=marks(draft, course, gamut, self._window.tick, self._window.bar),
+            details={"texture": section.texture, "cadence": goal},
         )
 
-    def _marks(self, draft: Draft, course: Course, gamut: Gamut) -> Iterator[Mark]:
-        tick, bar = self._window.tick, self._window.bar
-        entries = list(course.plan.entries)
-        if course.following:
-            entries += course.following.after(-course.plan.section.bars, bar).entries
-        for entry in entries:
-            stated = notes_stated(entry, draft.rows[entry.voice], draft.now)
-            if 0 <= entry.start < draft.now and stated >= min(HEAD, len(entry.theme.steps)):
-                length = sum(entry.theme.lengths[:stated]) * tick
-                yield Mark("subject", entry.start * tick, length, entry.voice)
-        for voice, time in draft.suspensions:
-            yield Mark("suspension", time * tick, PULSE * tick, voice)
-        for time, tone in draft.cadences:
-            yield Mark("cadence", time * tick, Fraction(0), None, gamut.spelling(Pitch(0, tone)))
+
+def _may_repeat(request: PhraseRequest, phrase: Phrase) -> bool:
+    """Not if the music must end, unless this phrase ends it on time."""
+    left = request.bars_left
+    in_time = left is None or left > phrase.bars or (left == phrase.bars and phrase.ends_piece)
+    return in_time and not request.closing
+
+
+def _statements(draft: Draft, course: Course) -> int:
+    """How many voices sing the whole subject."""
+    entries = (entry for entry in course.plan.entries if entry.end <= draft.now)
+    return len(
+        {
+            entry.voice
+            for entry in entries
+            if notes_stated(entry, draft.rows[entry.voice], draft.now) == len(entry.theme.steps)
+        }
+    )

@@ -50,7 +50,7 @@ class Phrasing:
             if replaced and not draft.now:
                 essential += self._difference(replaced)
             task = self.task(draft, guide, essential + others)
-            solved = window.solve(list(wishes.required()), task, len(essential))
+            solved = window.solve([*wishes.required(), *self.barred()], task, len(essential))
             if solved is None:
                 return None
             ticks = window.bar * (left if left < window.bars else window.bars - _LOOKAHEAD)
@@ -60,6 +60,11 @@ class Phrasing:
             draft.cadences += [(draft.now + t, tone) for t, tone in solved.cadences if t < ticks]
             draft.now += ticks
         return draft
+
+    def barred(self) -> list[int]:
+        """The grounded steps that this key puts out of range."""
+        barred, ranges = self.window.barred, self.choir.ranges
+        return [lit for (voice, step), lit in barred.items() if step not in ranges[voice - 1]]
 
     def guide(self, plan: Plan, position: int) -> Guide:
         density = self.density + 0.25 * (plan.section.intensity - 0.5)
@@ -88,11 +93,12 @@ class Phrasing:
 
     def _difference(self, replaced: Sequence[Row]) -> list[Wish]:
         """On the first bar's last pulse the outer voices, at least, sing other notes."""
-        window, wishes = self.window, []
+        window = self.window
+        wishes: list[Wish] = []
         sounding = [voice for voice, row in enumerate(replaced) if any(cell.pitch for cell in row)]
         for voice in dict.fromkeys(sounding[:1] + sounding[-1:] or [0]):
             pitch, time = replaced[voice][-PULSE].pitch, window.first + window.bar - PULSE
             wishes.append([window.literals.sounding[voice][time]])
             if pitch:
                 wishes.append([-window.steps.get((voice + 1, time, pitch.step), NEVER)])
-        return list(wishes)
+        return wishes

@@ -1,6 +1,7 @@
 """The four kinds of singer, and which of them take part."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from anton_live.errors import InputError
 from anton_live.form.plan import PULSE, Choir
@@ -8,6 +9,7 @@ from anton_live.music.modes import MODES
 from anton_live.music.score import Note
 from anton_live.solver.florid.gamut import Gamut
 from anton_live.solver.florid.grid import pulse_of
+from anton_live.solver.florid.passage import Passage
 from anton_live.solver.requests import Setup
 from anton_live.solver.rulebook import RULEBOOKS
 
@@ -16,6 +18,7 @@ SOPRANO, ALTO, TENOR, BASS = SINGERS = ((60, 79), (53, 72), (48, 67), (41, 60))
 _ENSEMBLES = {1: (SOPRANO,), 2: (SOPRANO, ALTO), 3: (SOPRANO, ALTO, (45, 64)), 4: SINGERS}
 _STRETCH = 5
 """How many semitones further a singer can go at either end before it is an error."""
+_HALF_RANGE = 6
 _LOWEST_FINAL = 56
 _CENTRAL_FINALS = (58, 66)
 
@@ -52,6 +55,34 @@ def compass(notes: Sequence[Note], gamut: Gamut) -> range:
         return outside, abs(sum(2 * note.pitch - low - high for note in notes))
 
     return gamut.steps(*min(reaches, key=strain))
+
+
+class Singer(NamedTuple):
+    """For one voice of a user's piece: the steps to choose from, and those that are legal."""
+
+    steps: range
+    compass: range
+
+
+def singers_for(passage: Passage) -> list[Singer]:
+    """A voice with no notes yet lies about a fifth from its neighbour."""
+    gamut, count = passage.gamut, len(passage.voices)
+    lines = [sorted(pitch.step for pitch in gamut.line(notes)) for notes in passage.voices]
+    middles = {voice: line[len(line) // 2] for voice, line in enumerate(lines) if line}
+    if not middles:
+        middles = {0: ranges(gamut, min(count, len(SINGERS)))[0][_HALF_RANGE]}
+    found = []
+    for voice, (notes, line) in enumerate(zip(passage.voices, lines, strict=True)):
+        nearest = min(middles, key=lambda other: abs(other - voice))
+        middle = middles[nearest] + (nearest - voice) * (4 if count > 2 else 6)
+        if not line:
+            notes = (Note(gamut.midi(gamut.natural(middle)), passage.start, passage.meter.bar),)
+        legal = compass(notes, gamut)
+        middle = max(legal.start + _HALF_RANGE, min(middle, legal.stop - _HALF_RANGE))
+        low = max(legal.start + 1, min([middle - _HALF_RANGE, *line]))
+        high = min(legal.stop - 2, max([middle + _HALF_RANGE, *line]))
+        found.append(Singer(range(low, high + 1), legal))
+    return found
 
 
 def _octave_shift(final: int) -> int:

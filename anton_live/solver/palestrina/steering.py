@@ -20,6 +20,12 @@ from anton_live.solver.palestrina.rhythm import length_odds
 Wish = Sequence[int]
 """Literals to make true in turn. At the first that cannot be, the rest are given up."""
 Truth = Callable[[int], bool | None]
+OPTIONS = (
+    "--forget-on-step=varScores,signs,lemmaScores,lemmas",
+    "--heuristic=Vsids",
+    "--restarts=no",
+    "--eq=1",
+)
 _LONGEST = 8
 _BOLDNESS = 0.75
 """How far chance may outweigh taste."""

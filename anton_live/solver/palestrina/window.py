@@ -16,15 +16,9 @@ from anton_live.solver.florid.grid import Grid, pulse_of
 from anton_live.solver.palestrina import singers
 from anton_live.solver.palestrina.cells import NEVER, SILENT, Cell, Literals, Row
 from anton_live.solver.palestrina.programs import domain_facts, program
-from anton_live.solver.palestrina.steering import Steering, Task
+from anton_live.solver.palestrina.steering import OPTIONS, Steering, Task
 from anton_live.solver.requests import Setup
 
-OPTIONS = (
-    "--forget-on-step=varScores,signs,lemmaScores,lemmas",
-    "--heuristic=Vsids",
-    "--restarts=no",
-    "--eq=1",
-)
 _STAND_INS = 2
 _TRIES = (150, 150, 300)
 _LAST_RESORT = 5_000
@@ -50,7 +44,7 @@ class Window:
         self.first = _STAND_INS + self.bar
         self.fresh = range(self.first, self.first + self.bars * self.bar)
         self.canons = canons(self.voices, self.bar) if setup.texture in (None, "canon") else ()
-        parts = program(setup, "choice", "window", "cadence", "canon", "manners")
+        parts = program(setup, "choice", "shortcuts", "window", "cadence", "canon", "manners")
         self._control = WarmControl("\n".join([parts, *self._facts(setup)]), OPTIONS)
         self.literals = literals = Literals(self._control, self.voices, self.fresh.stop)
         self.steps = literals.table("step", 3)
@@ -73,6 +67,10 @@ class Window:
             yield domain_facts(voice, steps, gamut)
         for number, (leader, follower, delay, interval) in enumerate(self.canons):
             yield f"canon({number},{leader + 1},{follower + 1},{delay},{interval})."
+
+    def prepare(self) -> None:
+        """The first solve pays for preprocessing, so an empty one is made at once."""
+        self._control.solve([], bool, conflicts=0)
 
     def context(self, rows: Sequence[Row]) -> list[int]:
         """The literals that say what has been sung.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from anton_live.form.cadences import goal_step
 from anton_live.form.plan import PULSE, Cadence, Choir, Entry, Plan
 from anton_live.solver.florid.gamut import Gamut, Pitch
 from anton_live.solver.palestrina.cells import NEVER, Cell, Row
@@ -49,12 +50,9 @@ class Wishes:
         return self.plans[0].section.bars * self.choir.bar
 
     def required(self) -> Iterator[int]:
-        """What holds whatever it costs: the past, the ranges, and an ending that can be one."""
+        """What holds whatever it costs: the past, and an ending that can be one."""
         window = self.window
         yield from window.context(self.rows)
-        for (voice, step), literal in window.barred.items():
-            if step not in self.choir.ranges[voice - 1]:
-                yield literal
         if closed := window.closed.get((self._time(self._end),)):
             yield closed
         if self.plans[0].section.last and (home := window.home.get((self._time(self._end - 1),))):
@@ -68,8 +66,7 @@ class Wishes:
             if entry.theme.tones:
                 yield self._entry(entry, len(entry.theme.steps))
         for plan in self.plans:
-            for cadence in plan.cadences:
-                yield from self._cadence(cadence)
+            yield from self._cadence(plan.cadences[-1])
         if self.plans[0].section.last:
             yield from self._final_chord()
 
@@ -82,12 +79,14 @@ class Wishes:
             yield from self._canon(plan)
         yield from (self._entry(entry, HEAD) for entry in entries)
         for plan in self.plans:
-            for cadence in plan.cadences:
-                yield from self._casting(cadence)
+            yield from self._casting(plan.cadences[-1])
         yield from self._presence()
         yield from (self._entry(entry, len(entry.theme.steps)) for entry in entries)
         for plan in self.plans:
             yield from self._chords(plan)
+            for cadence in plan.cadences[:-1]:
+                yield from self._cadence(cadence)
+                yield from self._casting(cadence)
         for voice, arch in enumerate(self.plans[0].arches):
             above = range(self.choir.ranges[voice][-1], arch.peak, -1)
             yield [window.barred[voice + 1, step] for step in above]
@@ -120,12 +119,29 @@ class Wishes:
             yield [-(goal or NEVER), window.goal[self._time(self._end - PULSE), tone]]
 
     def _casting(self, cadence: Cadence) -> Iterator[Wish]:
+        """The voices that the plan chose, in its octaves. Tenor and bass wait under the suspension."""
         window, time = self.window, self._time(cadence.arrival)
         goal = window.goal.get((time, self.gamut.natural(cadence.degree).tone))
-        if goal:
-            yield [goal, window.role.get(("cantus", cadence.cantus + 1, time), NEVER)]
-            yield [goal, window.shape.get((cadence.shape, time), NEVER)]
-            yield [goal, window.role.get(("tenor", cadence.tenor + 1, time), NEVER)]
+        if not goal:
+            return
+
+        def sings(voice: int, step: int, ahead: int) -> list[int]:
+            times = self._times(cadence.arrival - ahead, cadence.arrival)
+            return [window.steps.get((voice + 1, t, step), NEVER) for t in reversed(times)]
+
+        cantus, tenor, bass = cadence.cantus, cadence.tenor, self.window.voices - 1
+        top, middle, bottom = (goal_step(self.choir, v, cadence) for v in (cantus, tenor, bass))
+        yield [goal, window.role.get(("cantus", cantus + 1, time), NEVER)]
+        yield [goal, *sings(cantus, top - 1, PULSE)]
+        yield [goal, window.shape.get((cadence.shape, time), NEVER)]
+        if cadence.shape in ("authentic", "evaded"):
+            fifth = bottom - 3 if bottom - 3 in self.choir.ranges[bass] else bottom + 4
+            yield [goal, *sings(bass, fifth, 2 * PULSE)]
+        if tenor != cantus:
+            yield [goal, window.role.get(("tenor", tenor + 1, time), NEVER)]
+            yield [goal, *sings(tenor, middle + 1, 2 * PULSE)]
+        for voice in (cantus, tenor):
+            yield [goal, -window.literals.struck[voice][time + 1]]
 
     def _final_chord(self) -> Iterator[Wish]:
         """From the last cell backwards, so that it lasts as long as it can."""
