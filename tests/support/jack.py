@@ -168,8 +168,8 @@ class JackServer:
         self._environment.undo()
         self._lock.close()
 
-    def start(self):
-        mode = ["--sync", "--timeout", "25"] if self.lossless else []
+    def start(self, tries=3):
+        mode = ["--sync", "--timeout", "40"] if self.lossless else []
         driver = ["-d", "dummy", "-r", str(self.rate), "-p", str(self.period)]
         self.process = subprocess.Popen(
             ["jackd", "-n", self.name, "--no-realtime", *mode, *driver],
@@ -177,7 +177,9 @@ class JackServer:
             **_QUIET,
         )
         wait_until(lambda: self.process.poll() is not None or self.ports(), what="jackd")
-        assert self.process.poll() is None, "jackd did not start"
+        if self.process.poll() is not None:  # Servers that start or stop together can collide.
+            assert tries > 1, "jackd did not start"
+            self.start(tries - 1)
 
     def stop(self):
         self.process.terminate()
@@ -220,20 +222,17 @@ class JackServer:
         return self._clients[-1]
 
     def record(self, path, seconds, ports=("anton-synth:output_1", "anton-synth:output_2")):
-        """Starts recording whole seconds into a WAV file, and returns the process to wait for."""
-        self.wait_for_port(*ports)
+        """Starts recording whole seconds into a WAV file, and returns the process to wait for.
+
+        The ports must lead somewhere already. That shows that their client is active, without
+        which jack_rec would quit and stall the server.
+        """
+        wait_until(lambda: len(self.ports("-c", ports[-1])) > 1, what=ports[-1])
         command = ["jack_rec", "-f", str(path), "-d", str(seconds), "-B", "1048576", *ports]
-        recorder = None
-
-        def connected():
-            nonlocal recorder
-            # It gives up on a port whose client is not yet active.
-            if recorder is None or recorder.poll():
-                recorder = subprocess.Popen(command, **_QUIET)
-            return ports[-1] in self.ports("-c", f"jackrec:input{len(ports)}")
-
         with _turn_for("jack_rec"):
-            wait_until(connected, what="the recorder")
+            recorder = subprocess.Popen(command, **_QUIET)
+            last_input = f"jackrec:input{len(ports)}"
+            wait_until(lambda: ports[-1] in self.ports("-c", last_input), what="the recorder")
         return recorder
 
     def stop_recording(self, recorder):
