@@ -33,7 +33,7 @@ def harmonize(
             raise InputError(f"--{option} does not apply here: the given line sets the length")
     line = _without_empty_staves(line)
     rules = order.choose_rules(line)
-    above, below = _placement(order, rules, len(line.voices), above, below)
+    above, below = placement(order, rules, len(line.voices), above, below)
     brief = order.brief(rules, line, len(line.voices) + above + below)
     sides = [f"{n} {side}" for n, side in ((above, "above"), (below, "below")) if n]
     order.say(f"adding voices: {' and '.join(sides)}")
@@ -47,12 +47,12 @@ def _without_empty_staves(line: Score) -> Score:
     return replace(line, voices=tuple(filter(None, line.voices)), phrases=(), marks=())
 
 
-def _placement(order: Order, rules: str, given: int, above: Added, below: Added) -> tuple[int, int]:
+def placement(order: Order, rules: str, given: int, above: Added, below: Added) -> tuple[int, int]:
     style = order.flags.style
     cantus = order.choices.cantus if rules == "fux" and given == 1 else None
     if cantus and above is None:
         above = cantus - 1
-        below = True if below is None and (style or not above) else below
+        below = 1 if below is None and not (style or above) else below
     if above is None and below is None:
         # ANTON's melody is the top voice, while a cantus firmus is first set in the bass.
         above, below = (True, None) if rules == "fux" else (None, True)
