@@ -1,5 +1,6 @@
 """The fallback ladder: what to ask for when a request finds no phrase."""
 
+import asyncio
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,6 +19,7 @@ _JOINED_RUNGS = (
     *[("simplified", 1)] * 2,
     *[("simplified", 2)] * 3,
 )
+_ANSWERS_KEPT = 24
 _FRESH_SIMPLICITIES = (0, 0, 1, 1, 2, 2, 2, 2)
 
 
@@ -31,6 +33,16 @@ class Timing(NamedTuple):
     quarters: Fraction
 
 
+class _Descent(NamedTuple):
+    setup: Setup
+    request: PhraseRequest
+    task: "asyncio.Task[Solved | None]"
+
+
+def _failed(task: "asyncio.Task[Solved | None]") -> bool:
+    return task.done() and (task.cancelled() or task.exception() is not None)
+
+
 def derive_seed(*parts: object) -> int:
     return int.from_bytes(blake2b(repr(parts).encode(), digest_size=4).digest(), "big") >> 1
 
@@ -39,19 +51,22 @@ class Ladder:
     def __init__(self, solvers: Solvers) -> None:
         self.solvers = solvers
         self.timings: deque[Timing] = deque(maxlen=32)
-        self._ready: deque[tuple[Setup, PhraseRequest, Solved | None]] = deque(maxlen=6)
+        self._descents: list[_Descent] = []
 
     async def descend(self, setup: Setup, request: PhraseRequest) -> Solved | None:
-        """A request that was solved in advance, as an alternative is, is answered at once."""
-        for known_setup, known_request, solved in self._ready:
-            if known_request.seed == request.seed and (known_setup, known_request) == (
-                setup,
-                request,
-            ):
-                return solved
-        solved = await self._try_each_rung(setup, request)
-        self._ready.append((setup, request, solved))
-        return solved
+        """A request that was made before, as an alternative's is, shares the earlier answer."""
+        self._descents = [d for d in self._descents if not _failed(d.task)][-_ANSWERS_KEPT:]
+        for known in self._descents:
+            if known.request.seed == request.seed and known[:2] == (setup, request):
+                return await asyncio.shield(known.task)
+        task = asyncio.create_task(self._try_each_rung(setup, request))
+        self._descents.append(_Descent(setup, request, task))
+        return await asyncio.shield(task)
+
+    def abandon(self) -> None:
+        for descent in self._descents:
+            if not _failed(descent.task):
+                descent.task.cancel()
 
     async def _try_each_rung(self, setup: Setup, request: PhraseRequest) -> Solved | None:
         await self.solvers.warm(setup)

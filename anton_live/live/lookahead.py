@@ -1,17 +1,17 @@
 """Keeps the timeline ahead of the music, and works the performer's commands into it."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Coroutine, Iterable
 from dataclasses import replace
 from typing import Protocol
 
 from anton_live.errors import AntonError
 from anton_live.live.commands import Command
 from anton_live.live.cues import Cue
-from anton_live.live.intent import SETTINGS, Intent
-from anton_live.live.ladder import Solved
+from anton_live.live.intent import SETTINGS
 from anton_live.live.planner import Planner
 from anton_live.live.script import Script
+from anton_live.live.spares import Spares
 from anton_live.live.timeline import CONTEXT_BARS, Step, Timeline
 from anton_live.solver.requests import Setup
 
@@ -20,7 +20,6 @@ _SECONDS_AHEAD = 8.0
 _URGENT_BARS = 1
 _WARM_BARS_AHEAD = 24
 _RETRY_SECONDS = 1.0
-_REGENERATE = Command("regenerate")
 
 
 class Stage(Protocol):
@@ -44,18 +43,17 @@ class Lookahead:
         """Told each command's bar, or None if it had to be dropped."""
         self.keeps_alternative = False
         self.keeps_reserve = False
-        self._reserve: tuple[Solved, Intent] | None = None
-        self._reserve_wanted_for: tuple[Setup, int, int] | None = None
-        self._rescues = 0
-        self._alternative_for: tuple[int, Timeline] | None = None
+        self._spares = Spares(planner)
         self._warming: dict[Setup, asyncio.Task[None]] = {}
         self._last_edit = self._margin = 0
-        self.begun = asyncio.Event()
+        self.begun, self._interrupted = asyncio.Event(), asyncio.Event()
         self._wake, self._idle = asyncio.Event(), asyncio.Event()
 
     def submit(self, command: Command) -> None:
         self.queue.pop(command.name, None)
         self.queue[command.name] = command
+        if command.name == "regenerate":
+            self._interrupted.set()
         self.nudge()
 
     def nudge(self) -> None:
@@ -75,11 +73,9 @@ class Lookahead:
 
     def rescue(self) -> None:
         """The music is about to run out: append the reserve phrase, if there is one."""
-        if self._reserve:
-            self._rescues += 1
-            self._commit(
-                self.timeline.plus(self.planner.rescue(self.timeline, self.script, *self._reserve))
-            )
+        if reserve := self._spares.take_reserve():
+            step = self.planner.rescue(self.timeline, self.script, *reserve)
+            self._commit(self.timeline.plus(step))
             self.nudge()
 
     async def run(self) -> None:
@@ -91,14 +87,18 @@ class Lookahead:
                     await self._wake.wait()
         finally:
             self._idle.set()
+            self.planner.ladder.abandon()
             for task in self._warming.values():
                 task.cancel()
 
     async def _work(self) -> bool:
         """Does the most urgent job, and says whether there was one."""
         bar = self._stage.first_open_bar()
+        if self.timeline.steps:
+            self._forget_the_past(bar)
+            self._warm_for_cues(bar)
         due = self.planner.next_decision(self.timeline, self.script)
-        regenerating = _REGENERATE.name in self.queue
+        regenerating = "regenerate" in self.queue
         if self.queue and not self.timeline.steps:
             commands = list(self.queue.values())
             self.script = self.script.with_played(1, commands)
@@ -107,18 +107,37 @@ class Lookahead:
             await self._extend(due)
         elif commands := await self._ready_commands(bar):
             await self._place(commands, max(bar + self._margin, self._last_edit))
-        elif due is not None and due <= self._horizon(bar):
-            await self._extend(due)
+        elif job := self._foresight(bar, due):
+            await self._unless_interrupted(job)
         else:
-            self._forget_the_past(bar)
-            self._warm_for_cues(bar)
-            return await self._prepare_alternative(bar) or await self._prepare_reserve()
+            return False
         return True
 
-    def _horizon(self, bar: int) -> int:
-        """The phrase after the sounding one is solved, and a few bars at the least."""
-        ahead = max(_BARS_AHEAD, self._stage.bars_in(_SECONDS_AHEAD))
-        return max(self.timeline.segment_in(bar - 1).end_bar, bar + ahead)
+    def _foresight(self, bar: int, due: int | None) -> Coroutine[None, None, None] | None:
+        """The most useful job among those that nothing waits for yet."""
+        if due is not None and due <= bar + max(_BARS_AHEAD, self._stage.bars_in(_SECONDS_AHEAD)):
+            return self._extend(due)
+        if self.keeps_reserve and (reserve := self._spares.reserve_job(self.timeline)):
+            return reserve
+        if self.keeps_alternative and (
+            alternative := self._spares.alternative_job(self.timeline, self.script, bar)
+        ):
+            return alternative
+        if due is not None and due <= self.timeline.segment_in(bar - 1).end_bar:
+            return self._extend(due)
+        return None
+
+    async def _unless_interrupted(self, job: Coroutine[None, None, None]) -> None:
+        """`regenerate` must not queue behind a solve: its own answer is ready."""
+        self._interrupted.clear()
+        task, interruption = asyncio.create_task(job), asyncio.create_task(self._interrupted.wait())
+        try:
+            await asyncio.wait([task, interruption], return_when=asyncio.FIRST_COMPLETED)
+            if task.done():
+                task.result()
+        finally:
+            task.cancel()
+            interruption.cancel()
 
     def _commit(self, timeline: Timeline) -> None:
         self.timeline = timeline
@@ -203,10 +222,11 @@ class Lookahead:
     def _warm_for_cues(self, bar: int) -> None:
         last = self.timeline.steps[-1]
         cue_bar = self.script.next_bar_after(last.bar)
-        if self.keeps_reserve and not self.queue and cue_bar and cue_bar <= bar + _WARM_BARS_AHEAD:
-            self._warm(last.intent.after(self.script.at(cue_bar)).setup)
-        elif self.keeps_reserve and not self.queue and not last.intent.joins(last.segment.intent):
-            self._warm(last.intent.setup)
+        coming = last.intent
+        if coming.joins(last.segment.intent) and cue_bar and cue_bar <= bar + _WARM_BARS_AHEAD:
+            coming = coming.after(self.script.at(cue_bar))
+        if self.keeps_reserve and not self.queue and coming.setup != last.segment.intent.setup:
+            self._warm(coming.setup)
 
     async def _place(self, commands: list[Command], bar: int) -> None:
         if self.planner.end_bar is not None and bar >= self.planner.end_bar:
@@ -242,32 +262,6 @@ class Lookahead:
             if self.queue.get(command.name) is command:
                 del self.queue[command.name]
                 self.on_placed(command, bar)
-
-    async def _prepare_alternative(self, bar: int) -> bool:
-        """Solves what `regenerate` would ask for, so that the ladder has its answer ready."""
-        over = self.planner.end_bar is not None and bar >= self.planner.end_bar
-        if over or not self.keeps_alternative or self._alternative_for == (bar, self.timeline):
-            return False
-        self._alternative_for = bar, self.timeline
-        script = self.script.with_played(bar, [_REGENERATE])
-        try:
-            await self.planner.decide(self.timeline.before(bar), script, bar)
-        except AntonError:
-            return False  # Reported if the command is really given.
-        return True
-
-    async def _prepare_reserve(self) -> bool:
-        intent = self.timeline.segments[-1].intent
-        wanted = (intent.setup, intent.final, self._rescues)
-        if not self.keeps_reserve or wanted == self._reserve_wanted_for:
-            return False
-        self._reserve_wanted_for = wanted
-        try:
-            if solved := await self.planner.reserve(intent, self._rescues):
-                self._reserve = solved, intent
-        except AntonError:
-            return False  # The old reserve is still good.
-        return True
 
     def _forget_the_past(self, bar: int) -> None:
         self.timeline = self.timeline.since(bar - CONTEXT_BARS - 2)

@@ -1,3 +1,4 @@
+import asyncio
 from fractions import Fraction
 from itertools import pairwise
 
@@ -5,7 +6,7 @@ import pytest
 from pytest import approx
 
 from anton_live.errors import InputError
-from tests.support.stage import pitches
+from tests.support.stage import a_few_turns, pitches
 
 
 def onsets(rehearsal, voice=0):
@@ -199,3 +200,21 @@ async def test_a_bad_command_is_refused_and_changes_nothing(rehearse):
         with pytest.raises(InputError):
             performance.send(name, value)
     assert performance.state == before
+
+
+async def test_regenerate_does_not_wait_for_a_solve_that_is_under_way(rehearse, dice, monkeypatch):
+    take, gate, solve = rehearse(), asyncio.Event(), dice.solve
+    take.performance.expect_regeneration()
+
+    async def slow(*request):
+        await gate.wait()
+        return await solve(*request)
+
+    def slow_down():
+        monkeypatch.setattr(dice, "solve", slow)
+        monkeypatch.setattr(take.performance.conductor.lookahead, "caught_up", a_few_turns)
+
+    take.clock.at(3, slow_down)
+    take.send_at(7.9, "regenerate")
+    take.clock.at(9, gate.set)
+    assert (await take.run())["phrases"][1]["start"] == "8"

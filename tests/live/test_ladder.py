@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from anton_live.errors import NoSolutionError
-from tests.support.stage import pitches
+from tests.support.stage import a_few_turns, pitches
 
 
 @pytest.mark.parametrize(
@@ -30,13 +30,9 @@ async def test_the_reserve_plays_while_the_solver_hangs(rehearse, dice, monkeypa
     async def hang(*_request):
         await asyncio.Event().wait()
 
-    async def give_it_a_moment():
-        for _ in range(20):
-            await asyncio.sleep(0)
-
     def freeze():
         monkeypatch.setattr(dice, "solve", hang)
-        monkeypatch.setattr(take.performance.conductor.lookahead, "caught_up", give_it_a_moment)
+        monkeypatch.setattr(take.performance.conductor.lookahead, "caught_up", a_few_turns)
 
     take.clock.at(5, freeze)
     score = await take.run()

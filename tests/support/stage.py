@@ -122,6 +122,12 @@ class Rehearsal:
         return json.loads(self.path.read_text())
 
 
+async def a_few_turns():
+    """In place of waiting for the solver, so that time passes while it is stuck."""
+    for _ in range(30):
+        await asyncio.sleep(0)
+
+
 def pitches(score, first=0, last=10**9, voice=0):
     """Of the notes that start in this stretch of quarter notes."""
     return [n["pitch"] for n in score["voices"][voice] if first <= Fraction(n["start"]) < last]
