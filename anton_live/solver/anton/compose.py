@@ -18,16 +18,32 @@ _USUAL_NOTES = 16
 _FEWEST_NOTES = 4
 _LONGEST_AT_ONCE = 48
 _LONGEST = 400_000
+_OTHER_LENGTHS = (0, 1, 2, -1, 3, 4)
 
 
 def compose(brief: Brief) -> Iterator[Score]:
-    setup = brief.setup
     notes, bars = size_of(brief)
+    # With rhythm and only the bars given, another number of notes may do where one does not.
+    free = bars and brief.bars and not brief.setup.notes
+    for more in _OTHER_LENGTHS if free else (0,):
+        scores = _scores(brief, notes + more, bars)
+        if first := next(scores, None):
+            yield first
+            yield from scores
+            return
+    setup = brief.setup
+    span = f" in {bars} bar{'s' * (bars != 1)} of {setup.meter}" if bars else ""
+    length = "" if free else f" of {notes} note{'s' * (notes != 1)}"
+    whose = "the rules, with your own" if setup.user_rules else "the rules"
+    raise NoSolutionError(f"no {setup.mode} {setup.style}{length}{span} keeps {whose}")
+
+
+def _scores(brief: Brief, notes: int, bars: int | None) -> Iterator[Score]:
+    setup = brief.setup
     task = Task(setup, brief.final, notes, bars=bars)
     times = [] if bars else times_of(_even_lengths(notes, brief))
-    found = False
     for piece, entries in _pieces(task, brief):
-        found, details = True, {}
+        details = {}
         if bars:
             times = times_of(lengths_of(piece.figures, setup))
             details["tree"] = brackets_of(piece.figures, setup)
@@ -42,12 +58,6 @@ def compose(brief: Brief) -> Iterator[Score]:
             seed=brief.seed,
             marks=marks,
             details=details,
-        )
-    if not found:
-        span = f" in {bars} bar{'s' * (bars != 1)} of {setup.meter}" if bars else ""
-        whose = "the rules, with your own" if setup.user_rules else "the rules"
-        raise NoSolutionError(
-            f"no {setup.mode} {setup.style} of {notes} note{'s' * (notes != 1)}{span} keeps {whose}"
         )
 
 
@@ -70,7 +80,6 @@ def size_of(brief: Brief) -> tuple[int, int | None]:
         notes = round(bars * notes_a_bar(setup, brief.density))
         if setup.rhythm:
             notes = max(notes_for(bars, setup, brief.density), _FEWEST_NOTES)
-            notes += setup.mode == "minor" and setup.voices == 2 and {5: 2, 6: 1}.get(notes, 0)
     if notes > _LONGEST:
         raise InputError(f"a piece has {_LONGEST:,} notes a voice at most; `anton play` never ends")
     if not setup.rhythm:

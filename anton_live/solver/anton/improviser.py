@@ -89,24 +89,27 @@ class AntonImproviser:
             context = ()
         held = request.repeat.memory if request.repeat and not request.closing else None
         if isinstance(held, Memory) and (request.bars_left or len(held.plan)) >= len(held.plan):
-            yield from self._repeats(held, context, request.seed)
+            yield from self._repeats(held, context, request)
             return
         yield from self._drafts(request, context, chance)
         if context and not (memory and memory.led_to(request)):
             # The past came from another mode or rulebook, and need not suit these rules.
             yield from self._drafts(request, (), chance)
 
-    def _repeats(self, held: Memory, context: Lines, seed: int) -> Iterator[tuple[Draft, bool]]:
+    def _repeats(
+        self, held: Memory, context: Lines, request: PhraseRequest
+    ) -> Iterator[tuple[Draft, bool]]:
         window, notes = self._window, sum(held.plan)
-        free = max(0, notes - _KEPT_ENDING)
-        assumed = window.frame(context, notes, held.plan)
+        free = max(0, notes - (_KEPT_ENDING >> request.simplicity))
+        assumed = [*window.frame(context, notes, held.plan), window.cadences[0]]
         assumed += window.keep(held.piece, range(free + 1, notes + 1), range(notes + 1))
         wishes = {
             (voice, position): note
             for voice, line in enumerate(held.piece.lines, 1)
             for position, note in enumerate(line[:free], 1)
         }
-        if piece := closest(window, assumed, wishes, seed, _CONFLICTS_A_NOTE * window.longest):
+        conflicts = _CONFLICTS_A_NOTE * window.longest
+        if piece := closest(window, assumed, wishes, request.seed, conflicts):
             yield Draft(context, piece, held.plan), True
 
     def _drafts(

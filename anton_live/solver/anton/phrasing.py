@@ -11,6 +11,8 @@ _USUAL_NOTES = (range(11, 22), range(9, 15), range(8, 12))
 _LONGEST = 32
 _CADENCE_NOTES = 4
 _TRIES = 5
+_OTHER_LENGTHS = (-1, 1, 2, 3)
+_PLAIN_DENSITY = 0.7
 
 
 def longest_phrase(setup: Setup) -> int:
@@ -22,26 +24,30 @@ def plans_for(
     request: PhraseRequest, setup: Setup, played: int, longest: int, chance: Random
 ) -> Iterator[Plan]:
     """A few plans to try in turn, for the notes of a phrase after those that have been played."""
-    room, density, left = longest - played, request.density, request.bars_left
-    for attempt in range(_TRIES):
-        fixed = setup.notes is not None and setup.notes > played and not request.closing
+    room, density = longest - played, request.density
+    if setup.rhythm and request.simplicity:
+        # Crowded bars need twice-divided beats, about which the rules are strict.
+        density = min(density, _PLAIN_DENSITY**request.simplicity)
+    fixed = setup.notes is not None and setup.notes > played and not request.closing
+    for attempt in range(_TRIES if room > 0 else 0):
         notes = min(room, _wanted_notes(request, setup, played, attempt, chance))
-        if notes < 1:
-            return
         usual_bars = bars_for(notes, setup, density)
         if setup.rhythm and usual_bars in (5, 7) and notes > usual_bars:
             usual_bars += chance.choice((-1, 1))  # A tree of twos and threes has no such phrase.
-        bars = _fitted(usual_bars, left, request.closing)
-        if not fixed or not usual_bars / 2 < bars <= notes:
-            notes = notes_for(bars, setup, density)
-            if bars == 1 or notes < _CADENCE_NOTES:
-                notes = _CADENCE_NOTES + (attempt + 1) % _TRIES - bool(played)
-            notes = min(room, notes)
-        options = (
-            [(notes, bars), *([] if left == bars else [(notes, bars - 1)])] if fixed else []
-        ) + [(notes + more, bars) for more in (0, 1, -1, 2) if notes + more <= room]
-        plans = (share_out(*option, setup, chance) for option in options if option[1])
-        if plan := next(filter(None, plans), None):
+        bars = _fitted(usual_bars, request.bars_left, request.closing)
+        sizes = []
+        if fixed and usual_bars / 2 < bars <= notes:
+            sizes.append((notes, bars))
+            if bars > 1 and bars != request.bars_left:
+                sizes.append((notes, bars - 1))
+        else:
+            notes = max(notes_for(bars, setup, density), _CADENCE_NOTES + (not played))
+            # Some lengths have no phrase at all: no minor duet opens and ends in five or six notes.
+            notes += chance.choice(_OTHER_LENGTHS) if attempt > 1 else 0
+            if bars == request.bars_left == 1 and request.simplicity and attempt == _TRIES - 1:
+                notes = 1 if setup.voices < 3 else 3  # The least that can end a performance.
+        sizes += [(min(room, notes + more), bars) for more in (0, 1, -1, 2)]
+        if plan := next(filter(None, (share_out(*size, setup, chance) for size in sizes)), None):
             yield plan
 
 
