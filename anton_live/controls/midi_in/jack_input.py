@@ -70,7 +70,8 @@ class JackInput:
             raise SetupError("the JACK server takes no more clients")
 
     def choices(self) -> list[str]:
-        if self._watch.gone:
+        # A server that dies just as a client opens never tells it so.
+        if self._watch.gone or self._watch.stalled(2.0):
             raise RestartError("the JACK server has stopped")
         if not (found := self._library.jack_get_ports(self._client, None, _MIDI, _IS_OUTPUT)):
             return []
