@@ -12,9 +12,11 @@ from typing import NamedTuple
 
 from anton_live.errors import SetupError
 
-_NO_START_SERVER = 1
+_NO_START_SERVER, _USE_EXACT_NAME = 1, 2
+_SERVER_FAILED = 0x10
 _IS_INPUT, _IS_OUTPUT, _IS_PHYSICAL = 1, 2, 4
 _SERVER_SECONDS = 0.6
+_TURN_SECONDS = 2.0
 _Shutdown = ctypes.CFUNCTYPE(None, c_void_p)
 _SIGNATURES = {
     "jack_client_open": (c_void_p, c_char_p, c_int, c_void_p),
@@ -53,7 +55,7 @@ def one_at_a_time() -> Iterator[None]:
 
             with suppress(OSError):
                 stack.callback(os.close, sockets := os.open("/dev/shm", os.O_RDONLY))
-                deadline = monotonic() + _SERVER_SECONDS
+                deadline = monotonic() + _TURN_SECONDS
                 while monotonic() < deadline:
                     with suppress(BlockingIOError):
                         fcntl.flock(sockets, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -62,17 +64,42 @@ def one_at_a_time() -> Iterator[None]:
         yield
 
 
+def _library(extension: ModuleType) -> ctypes.CDLL:
+    """The very libjack that an extension module is linked to."""
+    library = ctypes.CDLL(extension.__file__)
+    try:
+        for name, (result, *arguments) in _SIGNATURES.items():
+            function = getattr(library, name)
+            function.restype, function.argtypes = result, arguments
+    except AttributeError:
+        raise SetupError("this build has no JACK support") from None
+    return library
+
+
+def _variants(client: str) -> list[str]:
+    """The server numbers a name that is taken."""
+    return [client, *(f"{client}-{number:02}" for number in range(1, 20))]
+
+
+def require_server(extension: ModuleType) -> None:
+    """Asks for the driver's own name, so that a server answers but no client is made."""
+    library, status = _library(extension), c_int()
+    options = _NO_START_SERVER | _USE_EXACT_NAME
+    if client := library.jack_client_open(b"system", options, ctypes.byref(status)):
+        library.jack_client_close(client)
+    elif status.value & _SERVER_FAILED:
+        raise SetupError("no JACK server is running")
+
+
 class JackWatch:
-    """A client without ports, from the very libjack that an extension module is linked to."""
+    """A client without ports. Open it after the process's real client, never before.
+
+    The clients of a process share a table. If an earlier one hears late that some client has
+    left, it clears the place that the real one has just taken, which is then never woken.
+    """
 
     def __init__(self, extension: ModuleType) -> None:
-        self._jack = ctypes.CDLL(extension.__file__)
-        try:
-            for name, (result, *arguments) in _SIGNATURES.items():
-                function = getattr(self._jack, name)
-                function.restype, function.argtypes = result, arguments
-        except AttributeError:
-            raise SetupError("this build has no JACK support") from None
+        self._jack = _library(extension)
         own_name = b"anton-watch-%d-%x" % (os.getpid(), id(self))
         self._client = self._jack.jack_client_open(own_name, _NO_START_SERVER, None)
         if not self._client:
@@ -111,13 +138,16 @@ class JackWatch:
         ends = (peer, own) if self._jack.jack_port_flags(port) & _IS_OUTPUT else (own, peer)
         return bool(self._jack.jack_connect(self._client, *map(str.encode, ends)) == 0)
 
+    def name_given(self, client: str) -> str:
+        """What the server called the latest client that asked for this name."""
+        return max(_variants(client), key=self._serial)
+
     def free_name(self, client: str, *, patient: bool) -> str:
         """A name for a new client. The server needs a moment to drop one that was killed."""
         deadline = monotonic() + (_SERVER_SECONDS if patient else 0.0)
-        while self._has_client(client) and monotonic() < deadline:
+        while self._serial(client) and monotonic() < deadline:
             sleep(0.02)
-        names = (client, *(f"{client}-{number:02}" for number in range(1, 100)))
-        return next((name for name in names if not self._has_client(name)), client)
+        return next((name for name in _variants(client) if not self._serial(name)), client)
 
     @contextmanager
     def naming(self, client: str, *, patient: bool) -> Iterator[str]:
@@ -149,11 +179,14 @@ class JackWatch:
         self.settle()
         self._jack.jack_client_close(self._client)
 
-    def _has_client(self, name: str) -> bool:
-        uuid = self._jack.jack_get_uuid_for_client_name(self._client, name.encode())
-        if uuid:
-            self._jack.jack_free(uuid)
-        return bool(uuid)
+    def _serial(self, client: str) -> int:
+        """It grows with each client that opens, and is 0 if there is none of that name."""
+        uuid = self._jack.jack_get_uuid_for_client_name(self._client, client.encode())
+        if not uuid:
+            return 0
+        serial = int(ctypes.string_at(uuid))
+        self._jack.jack_free(uuid)
+        return serial
 
     def _names(self, array: "ctypes._Pointer[c_char_p]") -> list[str]:
         names: list[str] = []

@@ -98,7 +98,7 @@ def _ask_for_priority() -> None:
 def _work(parent: Parent) -> None:
     settings, memory = parent.greeting
     replacing = bool(memory)
-    finder = PortFinder("out", settings.port, settings.backend, replacing=replacing)
+    finder = PortFinder("out", settings.port, settings.backend)
     with closing(finder):
         keeper = Keeper(parent, finder)
     _ask_for_priority()

@@ -8,7 +8,7 @@ import rtmidi
 
 from anton_live.errors import InputError, SetupError
 from anton_live.outputs.device import RestartError
-from anton_live.outputs.jack import JackWatch
+from anton_live.outputs.jack import JackWatch, one_at_a_time, require_server
 from anton_live.outputs.port_names import match_port, no_match
 from anton_live.outputs.settings import VIRTUAL
 
@@ -27,21 +27,21 @@ _CLIENTS = {"out": "anton-live", "in": "anton-live-in"}
 class MidiPort:
     """A `Device`. `native` is the `rtmidi.MidiIn` or `rtmidi.MidiOut`."""
 
-    def __init__(self, direction: Direction, backend: str, client: str, patient: bool) -> None:
+    def __init__(self, direction: Direction, backend: str, client: str) -> None:
         self.direction, self.backend = direction, backend
         self.name = ""
-        self.jack = JackWatch(rtmidi._rtmidi) if backend == "jack" else None
         self.jack_ports: tuple[str, ...] = ()
         self._virtual = False
-        naming = self.jack.naming(client, patient=patient) if self.jack else nullcontext(client)
         maker = rtmidi.MidiIn if direction == "in" else rtmidi.MidiOut
-        try:
-            with naming as self._client:
-                self.native: Any = maker(_APIS[backend], self._client)
-        except rtmidi.RtMidiError:
-            if self.jack:
-                self.jack.close()
-            raise SetupError(f"the {backend.upper()} MIDI system is not available") from None
+        if backend == "jack":
+            require_server(rtmidi._rtmidi)
+        with one_at_a_time() if backend == "jack" else nullcontext():
+            try:
+                self.native: Any = maker(_APIS[backend], client)
+            except rtmidi.RtMidiError:
+                raise SetupError(f"the {backend.upper()} MIDI system is not available") from None
+            self.jack = JackWatch(rtmidi._rtmidi) if backend == "jack" else None
+            self._client = self.jack.name_given(client) if self.jack else client
 
     def choices(self) -> list[str]:
         return [name for name in self.native.get_ports() if name]
@@ -88,10 +88,7 @@ class MidiPort:
 
 
 class PortFinder:
-    """An opener for `device.Keeper`. `replacing` says that a killed process may hold the name.
-
-    It keeps its clients between tries, since each new one disturbs a JACK server's audio.
-    """
+    """An opener for `device.Keeper`. It keeps its clients, as each new one disturbs JACK."""
 
     def __init__(
         self,
@@ -105,7 +102,7 @@ class PortFinder:
         built = [name for name, api in _APIS.items() if api in rtmidi.get_compiled_api()]
         if backend is not None and backend not in built:
             raise InputError(f"there is no MIDI backend {backend!r}; choose {' or '.join(built)}")
-        self._direction, self._pattern, self._replacing = direction, pattern, replacing
+        self._direction, self._pattern = direction, pattern
         self._backends = [backend] if backend else built
         self._client = client or _CLIENTS[direction]
         self._ports: dict[str, MidiPort] = {}
@@ -137,9 +134,7 @@ class PortFinder:
     def _unconnected(self, backend: str) -> MidiPort | None:
         if backend not in self._ports:
             with suppress(SetupError):
-                self._ports[backend] = MidiPort(
-                    self._direction, backend, self._client, self._replacing
-                )
+                self._ports[backend] = MidiPort(self._direction, backend, self._client)
         port = self._ports.get(backend)
         if port and port.jack and port.jack.gone:
             raise RestartError("the JACK server has stopped")

@@ -9,7 +9,7 @@ def _midi_ports(backend: str) -> list[str]:
 
     lines = []
     for direction in ("out", "in"):
-        port = MidiPort(direction, backend, "anton-doctor", patient=False)
+        port = MidiPort(direction, backend, "anton-doctor")
         lines += [f"--midi-{direction} {name!r}" for name in port.choices()]
         port.close()
     return lines

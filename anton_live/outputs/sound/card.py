@@ -8,7 +8,7 @@ import pyo
 
 from anton_live.errors import InputError, SetupError
 from anton_live.outputs.device import RestartError
-from anton_live.outputs.jack import JackWatch
+from anton_live.outputs.jack import JackWatch, one_at_a_time, require_server
 from anton_live.outputs.no_audio import NoAudioError
 from anton_live.outputs.port_names import match_port, no_match
 from anton_live.outputs.settings import SYNTH_BACKENDS
@@ -27,17 +27,21 @@ class PortAudioDevice(NamedTuple):
 class Card:
     """A `Device`."""
 
-    def __init__(self, source: JackWatch | PortAudioDevice, replacing: bool) -> None:
-        self.jack = source if isinstance(source, JackWatch) else None
+    def __init__(self, source: PortAudioDevice | None) -> None:
+        """With None it boots on JACK, whose rate and period pyo adopts."""
+        self.jack: JackWatch | None = None
         self.jack_ports: tuple[str, ...] = ()
         self._last_block: float | None = None
-        if isinstance(source, JackWatch):
-            with source.naming(_CLIENT, patient=replacing) as client:
-                self.name, self.backend, self._period = f"JACK ({client})", "jack", source.period
-                self.jack_ports = (f"{client}:output_1", f"{client}:output_2")
-                self.server = pyo.Server(source.rate, 2, self._period, 0, "jack", client)
-                self.server.setJackAuto(False, False)
+        if source is None:
+            self.name, self.backend = "JACK", "jack"
+            self.server = pyo.Server(duplex=0, audio="jack", jackname=_CLIENT)
+            self.server.setJackAuto(False, False)
+            with one_at_a_time():
                 self._boot()
+                self.jack = JackWatch(pyo._pyo)
+                client = self.jack.name_given(_CLIENT)
+            self.name = f"JACK ({client})"
+            self.jack_ports = (f"{client}:output_1", f"{client}:output_2")
         else:
             self.name, self.backend = source.name, "portaudio"
             self.server = pyo.Server(source.rate, 2, _BLOCK, 0, "portaudio")
@@ -50,6 +54,7 @@ class Card:
         self.server.boot()
         if not self.server.getIsBooted():
             raise RestartError(f"the audio device {self.name!r} does not open")
+        self._period = self.server.getBufferSize()
 
     def connect_speakers(self) -> None:
         if self.jack:
@@ -68,7 +73,7 @@ class Card:
     def check(self) -> None:
         if self.jack and self.jack.period != self._period:
             raise SetupError("the JACK server changed its period")
-        if self.jack and self.jack.stalled(0.1):
+        if self.jack and self.jack.stalled(1.0):
             self._last_block = monotonic()  # The server is at fault, and may yet wake.
         if self._last_block and monotonic() - self._last_block > _STALL:
             raise SetupError(f"the audio device {self.name!r} has stopped")
@@ -88,17 +93,19 @@ def portaudio_devices() -> list[PortAudioDevice]:
     ]
 
 
-def open_card(pattern: str | None, backend: str | None, *, replacing: bool) -> Card:
+def open_card(pattern: str | None, backend: str | None) -> Card:
     if backend not in (None, *SYNTH_BACKENDS):
         choices = " or ".join(SYNTH_BACKENDS)
         raise InputError(f"there is no audio backend {backend!r}; choose {choices}")
     if backend == "jack" or (backend is None and pattern is None):
         try:
-            return Card(JackWatch(pyo._pyo), replacing)
+            require_server(pyo._pyo)
         except SetupError as error:
             if backend:
                 raise NoAudioError(str(error)) from None
-    return Card(_choose(pattern), replacing)
+        else:
+            return Card(None)
+    return Card(_choose(pattern))
 
 
 def _choose(pattern: str | None) -> PortAudioDevice:

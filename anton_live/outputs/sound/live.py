@@ -88,9 +88,7 @@ def _work(parent: Parent) -> None:
     try:
         keeper = Keeper(
             parent,
-            lambda backend: open_card(
-                settings.device, backend or settings.backend, replacing=replacing
-            ),
+            lambda backend: open_card(settings.device, backend or settings.backend),
         )
     except RestartError as error:
         raise NoAudioError(str(error)) from None
