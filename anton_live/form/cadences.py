@@ -18,17 +18,18 @@ def cast(
 ) -> Cadence:
     """The heavier the cadence, the likelier a leaping bass and a suspension in the top voice."""
     *upper, lowest = voices
+    ornate = random.random() < 0.35
     if len(upper) < 2 or is_phrygian(mode, degree) or random.random() > 0.65 + 0.35 * weight:
         shape, tenor = "stepwise", lowest
         cantus = upper[0] if upper else lowest
         if len(upper) > 1 and random.random() > 0.5 + 0.5 * weight:
             cantus = upper[1]
-        return Cadence(arrival, degree, shape, cantus, tenor)
+        return Cadence(arrival, degree, shape, cantus, tenor, ornate)
     cantus, tenor = upper[0], upper[-1]
     if random.random() > 0.55 + 0.35 * weight:
         cantus, tenor = random.choice(upper[1:]), upper[0]
     evaded = random.random() > 0.45 + weight
-    return Cadence(arrival, degree, "evaded" if evaded else "authentic", cantus, tenor)
+    return Cadence(arrival, degree, "evaded" if evaded else "authentic", cantus, tenor, ornate)
 
 
 def closing_cadence(section: Section, choir: Choir, random: Random) -> Cadence:
@@ -68,7 +69,7 @@ def arches(section: Section, cadence: Cadence, choir: Choir, random: Random) -> 
     found = []
     for voice, (steps, moment) in enumerate(zip(choir.ranges, moments, strict=True)):
         headroom = 0 if section.intensity == 1 else 1 if section.intensity > 0.4 else 2
-        peak = steps[-1] - headroom
+        peak = steps[-1] - headroom - (voice == count - 1 > 1)
         last = middle = steps[0] + 0.42 * len(steps)
         if voice in (cadence.cantus, cadence.tenor, count - 1):
             last = goal_step(choir, voice, cadence) + (voice == cadence.tenor)

@@ -91,7 +91,7 @@ def _promise(entry: Entry, entries: Sequence[Entry], point: Point, choir: Choir)
     before = entries[-1]
     promise -= 0.25 * abs(entry.start - before.start - point.spacing)
     promise -= 0.7 * (entry.start % choir.bar != 0)
-    promise += 0.8 * ((steps[0] - before.theme.steps[0]) % 7 != 0)
+    promise += 1.3 * ((steps[0] - before.theme.steps[0]) % 7 != 0)
     return promise + sum(_concord(entry, other, choir) for other in entries)
 
 

@@ -1,6 +1,7 @@
 """The form of a piece: its textures, returning subjects, cadences and climax."""
 
 from collections.abc import Sequence
+from itertools import cycle
 from random import Random
 
 from anton_live.form.plan import Section
@@ -15,7 +16,7 @@ CADENCE_DEGREES = {
 }
 """Where each mode likes to cadence on the way, its favourite first. The final is 0."""
 MAIN_THEME = 0
-_USUAL_BARS = {"imitative": 13, "duos": 13, "chordal": 8, "canon": 12}
+_USUAL_BARS = {"imitative": 14, "duos": 15, "chordal": 9, "canon": 13}
 _SHORTEST_SECTION = 6
 _PIECE_BARS = range(88, 121)
 _SHORTEST_PIECE = 40
@@ -31,9 +32,7 @@ def outline(
         bars = bars_left
     textures = _textures(bars, voices, texture, random)
     count = len(textures)
-    climax = min(round(_CLIMAX * (count - 1)), max(count - 2, 0))
-    if texture is None and count > 2:
-        textures[climax] = "imitative"
+    climax = _climax(count)
     themes, degrees = _themes(textures, climax), _degrees(mode, count, random)
     sections = [
         Section(name, _USUAL_BARS[name] + random.randint(-1, 1), theme, degree, intensity)
@@ -68,17 +67,22 @@ def _stretched(sections: list[Section], bars: int) -> tuple[Section, ...]:
 
 def _textures(bars: int, voices: int, texture: str | None, random: Random) -> list[str]:
     """Imitation opens and closes, and the contrasts take turns in between."""
-    count = max(1, round(bars / _USUAL_BARS.get(texture or "", 12)))
+    count = max(1, round(bars / _USUAL_BARS.get(texture or "", 13)))
     if texture or voices == 1:
         return [texture or "imitative"] * count
     contrasts = ["duos", "canon"] if voices > 2 else ["canon"]
     random.shuffle(contrasts)
     contrasts.insert(random.randrange(2), "chordal")
     textures = ["imitative"] * count
-    places = [1, 2] if count < 6 else [2, 3, 5, *range(6, count - 1, 2)]
-    for turn, place in enumerate(place for place in places if place < count - 1):
-        textures[place] = contrasts[turn % len(contrasts)]
+    imitative = {_climax(count), 1 if count > 5 else 0, 4 if count > 8 else 0}
+    places = (place for place in range(1, count - 1) if place not in imitative)
+    for place, contrast in zip(places, cycle(contrasts), strict=False):
+        textures[place] = contrast
     return textures
+
+
+def _climax(count: int) -> int:
+    return min(round(_CLIMAX * (count - 1)), max(count - 2, 0))
 
 
 def _themes(textures: Sequence[str], climax: int) -> list[int]:

@@ -63,6 +63,8 @@ class Cadence(NamedTuple):
     cantus: int
     """The voice that has the suspension."""
     tenor: int
+    ornate: bool = False
+    """Whether the suspension resolves early, on a quick note that is then repeated."""
 
 
 class Canon(NamedTuple):

@@ -3,31 +3,34 @@
 from itertools import pairwise
 from random import Random
 
-from anton_live.form.plan import PULSE, Theme
+from anton_live.form.plan import PULSE, Choir, Theme
 
 # Lengths in ticks. The key is the length of the bar, and a head fills whole bars.
 _HEADS = {
-    4: ((4, 2, 2), (4, 4), (6, 2), (4, 2, 2), (2, 4, 2), (4, 3, 1), (3, 1, 2, 2)),
+    4: ((4, 2, 2), (4, 4), (6, 2), (4, 4), (4, 2, 2), (2, 4, 2), (4, 3, 1)),
     6: ((4, 2), (2, 2, 2), (2, 4), (3, 1, 2), (6, 4, 2), (4, 2)),
 }
 _CALM_TAILS = {
-    4: ((2, 2, 4), (2, 4, 2, 2), (4, 2, 2, 2), (2, 2, 2, 2), (3, 1, 2, 2)),
+    4: ((2, 2, 4), (2, 4, 2, 2), (4, 2, 2, 2), (4, 4), (3, 1, 4)),
     6: ((4, 2, 2, 2), (2, 2, 2, 4), (2, 4, 2, 2), (3, 1, 2, 4)),
 }
 _BUSY_TAILS = {
-    4: ((3, 1, 1, 1, 2), (2, 1, 1, 2, 2), (2, 3, 1, 1, 1, 2), (3, 1, 2, 2), (2, 3, 1, 2, 2)),
+    4: ((3, 1, 1, 1, 2), (2, 1, 1, 2, 2), (2, 3, 1, 1, 1, 2), (3, 1, 1, 1, 4), (2, 3, 1, 4)),
     6: ((3, 1, 1, 1, 4), (2, 1, 1, 2, 4), (3, 1, 2, 2, 2), (2, 3, 1, 2, 2)),
 }
-_OPENING_MOVES = (0, 0, 1, 1, -1, 2, -2, -2, 3, 3, 3, -3, 4, 4, -4)
-_LATER_MOVES = (1, 1, 1, 1, -1, -1, -1, -1, -1, 2, -2, -2, 3, 0)
-_DRAFTS = 12
+_OPENING_MOVES = (0, 0, 0, 1, 1, 1, -1, -1, 2, -2, -2, 3, 3, -3, 4, -4)
+_LATER_MOVES = (1, 1, 1, 1, -1, -1, -1, -1, -1, 1, -1, 2, -2, 3)
+_DEGREE_OF_B = {"major": 6, "dorian": 5, "phrygian": 4, "lydian": 3, "mixolydian": 2, "minor": 1}
+_DRAFTS = 16
 
 
-def invent(bar: int, density: float, random: Random) -> Theme:
-    """A subject that starts on step 0: the most shapely of a few drafts."""
+def invent(choir: Choir, degree: int, density: float, random: Random) -> Theme:
+    """A subject that starts on that degree: the most shapely of a few drafts."""
+    bar = choir.bar
     tails = _BUSY_TAILS if random.random() < density else _CALM_TAILS
     lengths = random.choice(_HEADS[bar]) + random.choice(tails[bar])
-    return max((Theme(_draft(lengths, random), lengths) for _ in range(_DRAFTS)), key=_shapeliness)
+    drafts = (transposed(Theme(_draft(lengths, random), lengths), degree) for _ in range(_DRAFTS))
+    return max(drafts, key=lambda theme: _shapeliness(theme) + _modality(theme, choir.mode))
 
 
 def _draft(lengths: tuple[int, ...], random: Random) -> tuple[int, ...]:
@@ -53,14 +56,26 @@ def _shapeliness(theme: Theme) -> float:
     width = max(steps) - min(steps)
     visits = [step for step, move in zip(steps, [1, *moves], strict=True) if move]
     returns = sum(first == third for first, third in zip(visits, visits[2:], strict=False))
+    turns = sum(a * b < 0 for a, b in pairwise([move for move in moves if move]))
     return (
         -2 * max(3 - width, width - 4.5, 0)
         - 1.5 * (visits.count(max(steps)) - 1)
-        - 0.7 * abs(sum(abs(move) > 1 for move in moves) - 1)
-        - returns**2 * 0.6
+        - 1.2 * max(0, sum(abs(move) > 1 for move in moves) - 1)
+        - 0.5 * sum(abs(move) > 2 for move in moves)
+        - 0.5 * returns**2
+        - 0.9 * max(0, turns - 2)
+        + 0.4 * len(set(steps))
         - 2 * (abs(moves[-1]) != 1)
         - 2 * (moves.count(0) > 2)
     )
+
+
+def _modality(theme: Theme, mode: str) -> float:
+    """It dwells on the notes of the mode's own triad, and only passes through B."""
+    notes = list(zip(theme.steps, theme.lengths, strict=True))
+    at_home = sum(length for step, length in notes if step % 7 in (0, 2, 4))
+    on_b = sum(length - 1 for step, length in notes if step % 7 == _DEGREE_OF_B[mode])
+    return 3 * at_home / theme.span - 0.4 * on_b
 
 
 def transposed(theme: Theme, steps: int) -> Theme:

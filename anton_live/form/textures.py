@@ -71,11 +71,11 @@ class Planner:
         """It begins on the final or the mode's second degree of rest, or on the way on another."""
         favourite, *others = CADENCE_DEGREES[self.choir.mode]
         degree = self.random.choice([0, favourite] if self.opening else [0, favourite, *others])
-        return transposed(invent(self.choir.bar, self.density, self.random), degree)
+        return invent(self.choir, degree, self.density, self.random)
 
     def _point(self, plan: Plan, theme: Theme, order: Sequence[int]) -> Point:
         bar, ceilings = self.choir.bar, tuple(arch.peak for arch in plan.arches)
-        last = plan.cadences[-1].arrival - 3 * PULSE
+        last = plan.cadences[-1].arrival - (3 if theme.tones else 1) * PULSE
         spacing = 2 * PULSE if plan.section.intensity == 1 else 4 * PULSE
         # The answer lies a fifth above a subject on the final, and else leads back towards it.
         degrees: tuple[int, ...] = (0, 4 if theme.steps[0] % 7 == 0 else 3)
@@ -108,14 +108,24 @@ class Planner:
         point = self._point(plan, theme, order + again)
         promise, entries = expose(point, self.choir, self.random)
         plan = replace(plan, entries=entries, rests=self._breaths(entries))
-        return promise, self._with_passing_cadence(plan)
+        return promise, self._with_passing_cadence(self._with_late_breath(plan))
+
+    def _with_late_breath(self, plan: Plan) -> Plan:
+        """A voice that entered early takes breath, and comes back freely for the cadence."""
+        bar, voices = self.choir.bar, [entry.voice for entry in plan.entries]
+        for entry in plan.entries:
+            start = entry.end + bar + -entry.end % bar
+            end = start + self.random.choice((1, 2, 3)) * PULSE
+            if voices.count(entry.voice) == 1 and end <= plan.cadences[-1].arrival - 6 * PULSE:
+                return replace(plan, rests=(*plan.rests, Rest(entry.voice, start, end)))
+        return plan
 
     def _breaths(self, entries: Sequence[Entry]) -> tuple[Rest, ...]:
         """A voice rests before it enters, so that the entry is heard."""
         bar, rests = self.choir.bar, []
         for index, entry in enumerate(entries):
             earlier = [other.end for other in entries[:index] if other.voice == entry.voice]
-            start = entry.start - self.random.choice((2, 2, 3, 4)) * PULSE
+            start = entry.start - self.random.choice((2, 2, 3, 4, 4)) * PULSE
             start -= start % bar if start % bar > PULSE else 0
             if earlier:
                 start = max(start, earlier[-1] + PULSE)

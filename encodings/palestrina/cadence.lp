@@ -23,9 +23,13 @@ cast(Role, Time) :- role(Role, _, Time).
 :- cadence(Time), not cast(cantus, Time), not cast(tenor, Time).
 
 % shape(suspended, Time): the leading note resolves a suspension.
-shape(suspended, Time) :- role(cantus, Voice, Time), pulse_later(Before, Time), pulse_later(Tied, Before), suspension(Voice, Tied).
+shape(suspended, Time) :-
+    role(cantus, Voice, Time), pulse_later(Before, Time), pulse_later(Tied, Before),
+    suspension(Voice, Tied), sinks_to(Voice, Tied, Before), held(Voice, Time - 1).
+sinks_to(Voice, Tied, Before) :- pulse_later(Tied, Before), move(Voice, Before, -1), held(Voice, Before - 1).
+sinks_to(Voice, Tied, Before) :- pulse_later(Tied, Before), move(Voice, Before, 0).
 
-% shape(authentic, Time): the bass leaps to the goal, after two pulses on the fifth if it can.
+% shape(authentic, Time): the bass leaps to the goal.
 shape(authentic, Time) :- cast(bass, Time).
 
 % shape(stepwise, Time): the tenor's close is the lowest voice.
@@ -40,3 +44,6 @@ at_home(Voice, Time) :- fresh(Time), final_tone(Final), tone(Voice, Time, (Final
 grounded(Time) :- fresh(Time), final_tone(Final), bass(Voice, Time), tone(Voice, Time, Final).
 :- home(Time), sounding(Voice, Time), not at_home(Voice, Time).
 :- home(Time), not grounded(Time).
+
+% shape(full, Time): the chord of the final has its major third.
+shape(full, Time) :- fresh(Time), on_pulse(Time), final_tone(Final), tone(_, Time, Final + 4).

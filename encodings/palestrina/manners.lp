@@ -42,12 +42,15 @@ after_offbeat(Voice, Time) :- fresh(Time), on_pulse(Time), quick(Voice, Time - 1
 :- polite(Voice, Time), quick(Voice, Time - 1), leaps(Voice, Time - 1), leaps(Voice, Time).
 :- polite(Voice, Time), offbeat(Time), move(Voice, Time - 1, 0), struck(Voice, Time).
 
-% A fifth is answered by a move the other way, and no line ends on a leap of more than that.
+% A falling fifth is answered by a move up, and a wide leap never follows a smaller move the same way.
 :- polite(Voice, Time), came(Voice, Time - 1, -4), falls(Voice, Time).
 :- polite(Voice, Time), came(Voice, Time - 1, 2), move(Voice, Time, 3..7).
 :- polite(Voice, Time), came(Voice, Time - 1, -2), move(Voice, Time, -7..-3).
-:- polite(Voice, Time), came(Voice, Time - 1, (5; 7; -7)), not sounding(Voice, Time).
 :- polite(Voice, Time), heading(Voice, Time - 1, Way), move(Voice, Time, (5 * Way; 7 * Way)).
+
+% A line ends by step, or in the bass by the leap of a cadence.
+:- polite(Voice, Time), came(Voice, Time - 1, (-7; -3; -2; 2; 4; 5; 7)), not sounding(Voice, Time), not home(Time - 1).
+:- polite(Voice, Time), came(Voice, Time - 1, (-4; 3)), not sounding(Voice, Time), covered(Voice, Time - 1), not home(Time - 1).
 
 % undoes(Voice, Time): the move into Time returns to the last note but one.
 % wavers(Voice, Time, Count): so did the last Count moves. Three are noodling, and two if quick.
@@ -63,7 +66,7 @@ wavers(Voice, Time, Count) :- wavers(Voice, Time - 1, Count), shift(Voice, Time,
 % A sharp is the leading note of a cadence, or the third of the final chord.
 cadence_follows(Time) :- pulse_later(Time, Later), cadence(Later).
 :- polite(Voice, Time), sharp(Voice, Time), struck(Voice, Time), not cadence_follows(Time), not home(Time).
-:- polite(Voice, Time), sharp(Voice, Time - 1), not move(Voice, Time, 1), not home(Time).
+:- polite(Voice, Time), sharp(Voice, Time - 1), not held(Voice, Time), not move(Voice, Time, 1), not home(Time - 1).
 
 % A note is not heard just after its own sharp or flat.
 heard(Time, Tone) :- tone(_, Time, Tone).

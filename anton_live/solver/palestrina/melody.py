@@ -1,15 +1,16 @@
 """Taste in pitch: how much a voice would like each note next, as a logarithm of odds."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable
 
 from anton_live.form.plan import PULSE
 from anton_live.solver.florid.gamut import B_FLAT, B_NATURAL, Pitch
 from anton_live.solver.palestrina.line import Guide, Line
 
-_MOVES = {1: 0, -1: 0.1, 0: -1.5, 2: -1.9, -2: -1.6, 3: -1.7, -3: -2.3, 4: -2.5, -4: -2.4}
-_MOVES |= {5: -4.5, 7: -3.2, -7: -4.5}
+_MOVES = {1: 0, -1: 0.1, 0: -1.9, 2: -2.3, -2: -1.9, 3: -2.3, -3: -2.9, 4: -3.1, -4: -3.0}
+_MOVES |= {5: -5.0, 7: -4.2, -7: -6.0}
 _B_FLATS = {"lydian": 0.2, "dorian": -1.2, "major": -3.5, "mixolydian": -4.5}
+_FOUNDATION = (0.5, -0.2, 0.1, 0.1, 0.3, 0.0, -0.1)
+"""By degree: a bass that favours the final and its fifth keeps the mode in the ear."""
 _UNLIKELY = -8.0
 
 
@@ -18,11 +19,9 @@ def pitch_scores(
     line: Line,
     tick: float,
     length: float,
-    others: Sequence[tuple[int, Line]],
     options: Iterable[Pitch],
     guide: Guide,
 ) -> list[tuple[float, Pitch]]:
-    """`others` are the voices whose notes are already known at this tick."""
     singer = guide.choir.ranges[voice]
     is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1
     moves = _move_scores(line, tick, length, is_bass, guide.chordal) if line.steps else None
@@ -36,9 +35,9 @@ def pitch_scores(
             continue
         score = move + _shape(voice, line, tick, length, step, aim, guide)
         score += _inflection(line, pitch, guide.choir.mode)
-        if is_bass and pitch.tone == B_NATURAL and length >= PULSE:
-            score -= 1
-        scored.append((score + _harmony(voice, step, tick, others, guide), pitch))
+        if is_bass and length >= PULSE:
+            score += _FOUNDATION[step % 7] - 1.3 * (pitch.tone == B_NATURAL)
+        scored.append((score, pitch))
     return scored
 
 
@@ -57,7 +56,7 @@ def _move_scores(
         elif flowing and way:
             scores[move] += 2.0 if onward == 1 else 0
         elif way:
-            scores[move] += 0.5 if onward == 1 else -1.2 if onward > 1 else 0
+            scores[move] += 0.8 if onward == 1 else -1.2 if onward > 1 else 0
         if abs(move) > 1:
             scores[move] += 0.9 * (is_bass and abs(move) > 2) - 0.8 * flowing
     scores[0] += 1.3 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)
@@ -70,6 +69,8 @@ def _shape(
     """Follows the arch, touches its top once, and does not circle round the same few notes."""
     steps, arch = line.steps, guide.arches[voice]
     score = -0.42 * max(0.0, abs(step - aim) - 1)
+    if 0 <= (ahead := guide.end - tick - length) <= 6 * PULSE:
+        score -= 0.8 * max(0.0, abs(step - arch.last) - 1 - ahead / PULSE)
     if steps and step == steps[-1]:
         return score
     if step >= arch.peak - 1 and step == line.high:
@@ -89,34 +90,3 @@ def _inflection(line: Line, pitch: Pitch, mode: str) -> float:
     if line.steps and line.tone == B_FLAT and pitch.step > line.steps[-1]:
         score -= 1
     return score
-
-
-def _harmony(
-    voice: int, step: int, tick: float, others: Sequence[tuple[int, Line]], guide: Guide
-) -> float:
-    score, lowest, degrees = 0.0, step, 1 << step % 7
-    for other, line in others:
-        note = line.steps[-1]
-        gap = (note - step) if other < voice else (step - note)
-        if gap <= 0:
-            score -= 2.2 - 0.6 * gap
-        elif abs(other - voice) == 1:
-            score -= 0.7 * max(0, gap - (9 if max(other, voice) == 3 else 7))
-        lowest, degrees = min(lowest, note), degrees | 1 << note % 7
-    if not others or tick % PULSE:
-        return score
-    strong = tick % guide.choir.bar == 0
-    return score + _sonority(lowest % 7, degrees, len(others) + 1, strong)
-
-
-@cache
-def _sonority(bass: int, degrees: int, voices: int, strong: bool) -> float:
-    """Full triads on their roots are best, and on a strong pulse so is a suspension."""
-    sizes = {(degree - bass) % 7 for degree in range(7) if degrees >> degree & 1}
-    if not (sizes <= {0, 2, 4} or sizes <= {0, 2, 5}):
-        return 1.6 if strong else -0.3
-    if len(sizes) == 3:
-        return 1.0 if 4 in sizes else 0.5
-    if sizes == {0}:
-        return -0.9 * (voices - 1)
-    return {2: 0.4, 4: -0.1, 5: 0.0}[max(sizes)] - 0.3 * (voices - 2)

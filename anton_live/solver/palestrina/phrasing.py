@@ -8,9 +8,9 @@ from anton_live.form.course import Course
 from anton_live.form.plan import PULSE, Choir, Plan
 from anton_live.solver.florid.gamut import Gamut
 from anton_live.solver.palestrina.cells import NEVER, Row
+from anton_live.solver.palestrina.choice import Task, Wish
 from anton_live.solver.palestrina.line import Guide, Line, line_of
 from anton_live.solver.palestrina.rhythm import length_odds
-from anton_live.solver.palestrina.steering import Task, Wish
 from anton_live.solver.palestrina.window import Window
 from anton_live.solver.palestrina.wishes import Wishes
 

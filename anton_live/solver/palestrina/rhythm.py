@@ -7,8 +7,8 @@ from anton_live.solver.palestrina.line import Guide, Line
 
 # By the length of the bar and the place in it: the odds of each length, all in ticks.
 _ODDS: dict[tuple[int, int], dict[int, float]] = {
-    (4, 0): {1: 0.5, 2: 4.6, 3: 1.7, 4: 2.4, 6: 0.7, 8: 0.15},
-    (4, 2): {1: 1.1, 2: 4.0, 3: 1.1, 4: 3.4},
+    (4, 0): {1: 0.7, 2: 4.4, 3: 2.1, 4: 3.2, 6: 0.8, 8: 0.15},
+    (4, 2): {1: 1.7, 2: 4.0, 3: 1.4, 4: 3.4},
     (6, 0): {1: 0.4, 2: 3.0, 3: 1.6, 4: 4.0, 6: 1.0, 8: 0.3},
     (6, 2): {1: 1.0, 2: 3.5, 3: 1.2, 4: 2.5},
     (6, 4): {1: 1.4, 2: 5.0, 3: 0.4, 4: 1.8},
@@ -18,9 +18,9 @@ _MOMENTUM = (1.0, 1.0, 7.0, 2.5, 2.0, 1.2, 0.6)
 
 
 def length_odds(
-    voice: int, line: Line, tick: float, others: Sequence[Line], guide: Guide
+    voice: int, line: Line, tick: float, others: Sequence[tuple[float, float]], guide: Guide
 ) -> dict[int, float]:
-    """`line` is the voice before this note, and `others` are those that sound with it."""
+    """`line` is the voice before this note. `others` are the spans of the notes with it."""
     bar = guide.choir.bar
     place = int(tick % bar)
     if place % PULSE:
@@ -28,7 +28,7 @@ def length_odds(
     odds = dict(_ODDS.get((bar, place)) or _ODDS[4, place % 4])
     busy = 3 ** (2 * guide.density - 1)
     run = line.run(tick)
-    hurrying = sum(other.until - other.began in (1, 3) for other in others)
+    hurrying = sum(until - began in (1, 3) for began, until in others)
     is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1
     ornate = busy * (0.6 if is_bass else 1) * (1, 0.55, 0.1)[min(hurrying, 2)]
     odds[1] *= ornate * (_MOMENTUM[run] if run < len(_MOMENTUM) else 0.1)
@@ -44,15 +44,15 @@ def length_odds(
     if line.lengths[-2:] == (PULSE, PULSE) and tick - line.began == PULSE:
         odds[2] *= 0.55
     # Somebody should mark every pulse, but not everybody.
-    moving = sum(other.until == tick + PULSE or other.until < tick + PULSE for other in others)
+    moving = sum(until <= tick + PULSE for _, until in others)
     for length in odds:
         if length > PULSE:
-            odds[length] *= (0.8, 1.0, 1.0, 1.2)[min(moving, 3)] if len(others) > 1 else 1
+            odds[length] *= 1 + 0.35 * moving
         if length >= 2 * PULSE:
             odds[length] /= busy**0.7
-    if others and all(other.until > tick + PULSE for other in others):
-        odds[2] *= 4
-        odds[1] *= 3
+    if others and not moving:
+        odds[2] *= 1 + len(others)
+        odds[1] *= 1 + len(others)
     if guide.choir.mensurations:
         return _in_mensuration(odds, tick + guide.position, *guide.choir.mensurations[voice])
     return odds

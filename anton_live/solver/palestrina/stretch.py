@@ -15,10 +15,11 @@ from anton_live.solver.control import WarmControl
 from anton_live.solver.florid.grid import BETWEEN, STRONG
 from anton_live.solver.florid.passage import Passage
 from anton_live.solver.palestrina.cells import NEVER, Literals, Row, to_notes
+from anton_live.solver.palestrina.choice import Task, Wish
 from anton_live.solver.palestrina.line import Guide, Line
 from anton_live.solver.palestrina.programs import domain_facts, program
 from anton_live.solver.palestrina.singers import Singer
-from anton_live.solver.palestrina.steering import OPTIONS, Steering, Task, Wish
+from anton_live.solver.palestrina.steering import OPTIONS, Steering
 from anton_live.solver.requests import Setup
 
 Originals = Mapping[tuple[int, Fraction], Note]

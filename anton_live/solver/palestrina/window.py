@@ -15,8 +15,9 @@ from anton_live.solver.florid.gamut import Gamut
 from anton_live.solver.florid.grid import Grid, pulse_of
 from anton_live.solver.palestrina import singers
 from anton_live.solver.palestrina.cells import NEVER, SILENT, Cell, Literals, Row
+from anton_live.solver.palestrina.choice import Task
 from anton_live.solver.palestrina.programs import domain_facts, program
-from anton_live.solver.palestrina.steering import OPTIONS, Steering, Task
+from anton_live.solver.palestrina.steering import OPTIONS, Steering
 from anton_live.solver.requests import Setup
 
 _STAND_INS = 2

@@ -7,7 +7,7 @@ from anton_live.form.cadences import goal_step
 from anton_live.form.plan import PULSE, Cadence, Choir, Entry, Plan
 from anton_live.solver.florid.gamut import Gamut, Pitch
 from anton_live.solver.palestrina.cells import NEVER, Cell, Row
-from anton_live.solver.palestrina.steering import Wish
+from anton_live.solver.palestrina.choice import Wish
 from anton_live.solver.palestrina.window import Window
 
 HEAD = 4
@@ -80,6 +80,7 @@ class Wishes:
         yield from (self._entry(entry, HEAD) for entry in entries)
         for plan in self.plans:
             yield from self._casting(plan.cadences[-1])
+        yield self._final_third()
         yield from self._presence()
         yield from (self._entry(entry, len(entry.theme.steps)) for entry in entries)
         for plan in self.plans:
@@ -119,7 +120,7 @@ class Wishes:
             yield [-(goal or NEVER), window.goal[self._time(self._end - PULSE), tone]]
 
     def _casting(self, cadence: Cadence) -> Iterator[Wish]:
-        """The voices that the plan chose, in its octaves. Tenor and bass wait under the suspension."""
+        """The plan's voices, in its octaves. Tenor and bass wait under the suspension."""
         window, time = self.window, self._time(cadence.arrival)
         goal = window.goal.get((time, self.gamut.natural(cadence.degree).tone))
         if not goal:
@@ -137,6 +138,9 @@ class Wishes:
         if cadence.shape in ("authentic", "evaded"):
             fifth = bottom - 3 if bottom - 3 in self.choir.ranges[bass] else bottom + 4
             yield [goal, *sings(bass, fifth, 2 * PULSE)]
+        if (early := time - PULSE - 1) in window.fresh:
+            strikes = window.literals.struck[cantus][early]
+            yield [goal, strikes if cadence.ornate else -strikes]
         if tenor != cantus:
             yield [goal, window.role.get(("tenor", tenor + 1, time), NEVER)]
             yield [goal, *sings(tenor, middle + 1, 2 * PULSE)]
@@ -152,6 +156,10 @@ class Wishes:
         for struck, sounding in zip(literals.struck, literals.sounding, strict=True):
             yield [sounding[time] for time in times]
             yield [-struck[time] for time in times if time > self._time(arrival)]
+
+    def _final_third(self) -> Wish:
+        wanted = self.plans[0].section.last and self.window.voices > 3
+        return [self.window.shape.get(("full", self._time(self._end - PULSE)), NEVER)] * wanted
 
     def _presence(self) -> Iterator[Wish]:
         """A voice sings unless the plan rests it. A rest grows backwards from the entry."""
