@@ -26,7 +26,7 @@ from tests.support.web import HANDSHAKE, HeldClock
 CLIENTS = 20
 WIDTHS = (1100, 1200, 2400, 3000)
 CANTUS = "D4 F4 E4 D4 G4 F4 A4 G4 F4 E4 D4"
-SPEED = 120
+SPEED = 240
 STRIDE_SECONDS = 10
 MEGABYTE = 2**20
 
@@ -179,7 +179,7 @@ def main() -> None:
         return asyncio.run(audience(arguments.audience))
 
     with JackServer():
-        rows = asyncio.run(timing(5, 1) if arguments.quick else timing(12, 2))
+        rows = asyncio.run(timing(5, 1) if arguments.quick else timing(11, 2))
     table(["clients", "notes", "median (ms)", "p99 (ms)", "maximum (ms)", "underruns"], rows)
     with Browser() as page:
         rows = asyncio.run(memory(6 if arguments.quick else 60, page))

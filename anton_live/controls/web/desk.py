@@ -1,6 +1,7 @@
 """The desk's jobs, in a worker. A visitor's text is music or an option, and never a path."""
 
 import json
+import re
 from dataclasses import asdict, replace
 
 from anton_live import values
@@ -19,6 +20,7 @@ from anton_live.solver.findings import Finding
 
 MOST_BARS = 500
 _MOST_FINDINGS = 300
+_FLAG_HINT = re.compile(r" \(--[^()]*\)")
 _OPTIONS: dict[str, values.Parser] = {
     **{name: PARSERS[name] for name in ("rules", "mode", "key", "meter", "species", "seed")},
     "name": plain_text,
@@ -49,7 +51,7 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
     answer = {
         "title": plain_text(score.title or name or ""),
         "rules": verdict.rules,
-        "said": list(dict.fromkeys(said)),
+        "said": list(dict.fromkeys(_FLAG_HINT.sub("", sentence) for sentence in said)),
         "errors": len(verdict.errors),
         "findings": [{"kind": kind, **asdict(finding)} for kind, finding in findings],
         "changes": [change._asdict() for change in changes],

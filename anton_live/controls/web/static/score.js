@@ -80,12 +80,12 @@ export class Score {
       if (phrase.end <= this.#clock.position && phrase !== this.#phrases.at(-1)) continue;
       const address = this.#addressOf(phrase);
       if (this.#shown.get(phrase.start)?.address !== address && !this.#asked.has(address)) {
-        this.#engrave(phrase, address, this.#widthFor(phrase));
+        this.#engrave(address);
       }
     }
   }
 
-  async #engrave(phrase, address, width) {
+  async #engrave(address) {
     this.#asked.add(address);
     const lines = await request(address)
       .then((response) => response.json())
@@ -97,7 +97,7 @@ export class Score {
 
     const engraving = new Engraving(lines, wanted);
     engraving.lines.forEach((line, index) => {
-      line.share = line.width / width;
+      line.phrase = wanted;
       line.node.prepend(caption(wanted, line, index));
       line.node.dataset.phrase = wanted.id;
     });
@@ -120,9 +120,9 @@ export class Score {
     const lines = shown.flatMap(({ engraving }) => engraving.lines);
     const { clientWidth, clientHeight } = this.#node;
     const fontSize = Math.max(12, Math.min(clientHeight / 48, clientWidth / 40));
-    // On a low screen a line shrinks, so that no voice is cut off.
-    const widthOf = (line) =>
-      Math.min(clientWidth * line.share, ((clientHeight - 2 * fontSize) * line.width) / line.height);
+    // A line shrinks on a low screen, and while it waits to be engraved for a narrower one.
+    const widthOf = ({ width, height, phrase }) =>
+      width * Math.min(clientWidth / Math.max(width, this.#widthFor(phrase)), (clientHeight - 2 * fontSize) / height);
     const heights = lines.map((line) => (widthOf(line) * line.height) / line.width + 2.4 * fontSize);
     const current = Math.max(0, lines.indexOf(this.#current));
     let top = -heights.slice(0, current).reduce((sum, height) => sum + height, 0);
