@@ -16,7 +16,7 @@ from anton_live.formats.write import format_named
 from anton_live.jobs.checking import Verdict, check, repair
 from anton_live.jobs.order import Order
 from anton_live.jobs.sources import TYPED_NAME, is_music
-from anton_live.jobs.vetting import vet
+from anton_live.jobs.vetting import refuse, vet
 from anton_live.music.score import Score
 from anton_live.solver.rulebook import RULEBOOKS
 
@@ -34,9 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     order, files = order_of(arguments), sources(arguments.files)
-    for option in ("notes", "bars"):
-        if getattr(order.flags, option):
-            raise InputError(f"--{option} does not apply here: the piece sets its own length")
+    refuse(order.flags, "subject")
     asked = order.asked_rules()
     vet(order.flags, [asked[0]] if asked else list(RULEBOOKS))
     format = format_named(arguments.format or "human")

@@ -1,14 +1,11 @@
 """Finds the written rhythm behind a played one. Played times are floats, in quarter notes."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from math import ceil, gcd, lcm, log2
+from math import gcd, lcm, log2
 from statistics import median
 from typing import NamedTuple
-
-from anton_live.music.score import Note
 
 _GRIDS = tuple(Fraction(1, parts) for parts in (1, 2, 3, 4, 6))
 _WRITTEN_DIVISION = 144
@@ -18,9 +15,6 @@ _SLACK = 0.26
 _SHARE_OF_STEP = 0.3
 _TOGETHER = 0.07
 """Seconds within which notes are struck as one chord, where there is no beat to go by."""
-_USUAL_TOUCH, _SHORTEST_TOUCH = 0.93, 0.66
-"""The share of its written length for which a player holds a note."""
-_MOST_LEGATO = 0.25
 _FREE_RATIOS = tuple(map(Fraction, ("1/4", "1/2", "1", "3/2", "2", "3", "4")))
 
 
@@ -42,7 +36,7 @@ class Timing(NamedTuple):
 
 def find_timing(streams: Sequence[Sequence[Played]], tempo: float) -> Timing:
     times = sorted({note.start for stream in streams for note in stream})
-    exact = {time: at for time in times if (at := _written(time)) is not None}
+    exact = {time: at for time in times if (at := as_written(time)) is not None}
     # A coarse clock puts even a hand's notes on its ticks, but spreads the notes of a chord.
     if len(exact) == len(times) and all(b - a > 0.11 for a, b in pairwise(times)):
         return Timing(exact, _common_step(list(exact.values())))
@@ -55,7 +49,7 @@ def find_timing(streams: Sequence[Sequence[Played]], tempo: float) -> Timing:
     return _by_ear(times, tempo)
 
 
-def _written(time: float) -> Fraction | None:
+def as_written(time: float) -> Fraction | None:
     """The time, if it is exactly one that notation has."""
     at = Fraction(round(time * _WRITTEN_DIVISION), _WRITTEN_DIVISION)
     return at if abs(time - at) < 1e-6 and at.denominator <= 18 else None
@@ -147,57 +141,3 @@ def _by_ear(times: Sequence[float], tempo: float) -> Timing:
     onsets = {time: at for chord, at in zip(chords, written, strict=True) for time in chord}
     remark = "taking the beat from the playing, which does not follow the file's tempo"
     return Timing(onsets, _common_step(written), remark, float(value) / first_pulse)
-
-
-def written_notes(stream: Sequence[Played], timing: Timing) -> list[Note]:
-    """A note lasts until the onset nearest its release, unless that leaves a real rest."""
-    chords: dict[Fraction, list[int]] = {}
-    for note in stream:
-        chords.setdefault(timing.onsets[note.start], []).append(note.pitch)
-    onsets = sorted(chords)
-    struck = {note.start for note in stream}
-    exact = 2 * sum(note.end in struck for note in stream) >= len(stream) - 1 and not timing.remark
-    single = len(onsets) == len(stream) and _overlap(stream) < _MOST_LEGATO
-    notes = []
-    for note in stream:
-        start, held = timing.onsets[note.start], (note.end - note.start) * timing.pace
-        if exact and (end := _written(note.end)) is not None and end > note.start:
-            length = end - (_written(note.start) or 0)
-        else:
-            length = _length(note.pitch, start, held, onsets, chords, timing.step)
-        if single and (later := bisect_right(onsets, start)) < len(onsets):
-            length = min(length, onsets[later] - start)
-        notes.append(Note(note.pitch, start, length, note.velocity))
-    return notes
-
-
-def _overlap(stream: Sequence[Played]) -> float:
-    """The share of the time in which a note goes on after the next has begun."""
-    both = sum(max(0, min(a.end, b.end) - b.start) for a, b in pairwise(stream))
-    return both / (max(note.end for note in stream) - stream[0].start)
-
-
-def _length(
-    pitch: int,
-    start: Fraction,
-    held: float,
-    onsets: Sequence[Fraction],
-    chords: dict[Fraction, list[int]],
-    step: Fraction,
-) -> Fraction:
-    index = bisect_left(onsets, start + Fraction(held))
-    reaches = [onset - start for onset in onsets[max(0, index - 2) : index + 2] if onset > start]
-    joining = [r for r in reaches if min(_SHORTEST_TOUCH * r, r - 0.8 * step) <= held <= 1.3 * r]
-    if index == len(onsets):  # Nothing follows, so it may as well have any plain value.
-        steps = range(max(1, int(0.7 * held / step)), ceil(held / step / _SHORTEST_TOUCH) + 1)
-        joining += [n * step for n in steps[:64] if n // (n & -n) in (1, 3)]
-    if not joining:
-        return max(1, ceil(held / step - 0.35)) * step
-
-    def misfit(length: Fraction) -> float:
-        dotted = length.numerator % 3 == 0 and index == len(onsets)
-        # A note is likeliest to end where another begins close by.
-        leap = min((abs(pitch - other) for other in chords.get(start + length, ())), default=2)
-        return abs(log2(held / length / _USUAL_TOUCH)) + 0.25 * dotted + 0.07 * min(leap, 9)
-
-    return min(joining, key=misfit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import NamedTuple
 
 from anton_live.choices import PARSERS
@@ -43,10 +44,13 @@ class Verdict(Report):
 
 def check(order: Order, score: Score) -> Verdict:
     parts = _parts(order, score)
+    if not parts:
+        raise InputError("there are no notes")
     books = list(dict.fromkeys(str(part.score.rules) for part in parts))
     vet(order.flags, books)
+    named = " and ".join(filter(None, (", ".join(books[:-1]), books[-1])))
     reason = order.rules_for(score)[1] if len(books) == 1 else "each for its own phrases"
-    order.say(f"using the {' and '.join(books)} rules, {reason}")
+    order.say(f"using the {named} rules, {reason}")
     if allowed := _switched_off(score):
         order.say(f"not checking {', '.join(sorted(allowed))}, which the recording switched off")
     reports = [(part, _report(order, part)) for part in parts]
@@ -54,7 +58,7 @@ def check(order: Order, score: Score) -> Verdict:
     for line in assumed:
         order.say(line)
     return Verdict(
-        " and ".join(books),
+        named,
         tuple(part.in_whole(found) for part, report in reports for found in report.errors),
         tuple(part.in_whole(found) for part, report in reports for found in report.advice),
         assumed,
@@ -77,6 +81,11 @@ def _parts(order: Order, score: Score) -> list[Stretch]:
     style = order.flags.style
     if style and STYLES[style] != len(score.voices):
         raise InputError(f"--style: a piece for {len(score.voices)} voices is not a {style}")
+    notes, bars = order.flags.notes, order.flags.bars
+    if bars and bars != ceil(score.length / score.meter.bar):
+        raise InputError(f"--bars: the piece does not have {bars} bars")
+    if notes and all(len(line_of(score, voice)) != notes for voice in range(len(score.voices))):
+        raise InputError(f"--notes: no voice of the piece has {notes} notes")
     return stretches(score, order.rules_for(score)[0], forced=order.flags.rules is not None)
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from anton_live.errors import InputError
 from anton_live.jobs.gaps import with_gaps_open
 from anton_live.jobs.order import STYLE_NAMES, Order
+from anton_live.jobs.vetting import refuse
 from anton_live.music.pitch import split_name
 from anton_live.music.score import STYLES, Score
 from anton_live.solver.requests import Brief
@@ -16,6 +17,8 @@ Added = int | bool | None
 
 
 def compose(order: Order, piece: Score | None = None, exhaustive: bool = False) -> Iterator[Score]:
+    if piece is not None:
+        refuse(order.flags, "subject")
     rules = order.choose_rules(piece)
     if piece is None:
         brief = _announced(order.brief(rules), order, exhaustive)
@@ -28,9 +31,7 @@ def compose(order: Order, piece: Score | None = None, exhaustive: bool = False) 
 def harmonize(
     order: Order, line: Score, above: Added = None, below: Added = None, exhaustive: bool = False
 ) -> Iterator[Score]:
-    for option in ("notes", "bars"):
-        if getattr(order.flags, option):
-            raise InputError(f"--{option} does not apply here: the given line sets the length")
+    refuse(order.flags, "notes", "bars", "subject")
     line = _without_empty_staves(line)
     rules = order.choose_rules(line)
     above, below = placement(order, rules, len(line.voices), above, below)

@@ -8,7 +8,7 @@ from anton_live.formats.read import Hints, Reading, read_data, read_file
 
 TYPED_NAME = "the notes"
 _FILE_NAME = re.compile(r"[^\n]*\.[A-Za-z][A-Za-z0-9]{0,9}")
-_SEVERAL_WORDS = re.compile(r"\S[\s,]+\S|\)\.|[{(]")
+_SEVERAL_WORDS = re.compile(r"\S[\s,;|]+\S|\)\.|[{(]")
 _FOLDER = re.compile(r"[^\s,;:]*[A-Za-z.~]{2}[^\s,;:]*/|\.?/")
 
 

@@ -17,7 +17,6 @@ _USERS = {
     "cantus": ("fux",),
     "texture": ("palestrina",),
     "mensurations": ("palestrina",),
-    "subject": ("palestrina",),
     "notes": ("anton", "fux"),
 }
 """The rulebooks that use each option that is not common to all."""
@@ -28,7 +27,8 @@ def implied_rules(choices: Choices) -> tuple[str, str] | None:
     for option, users in _USERS.items():
         if getattr(choices, option) and len(users) == 1:
             return users[0], option
-    return None
+    # Every rulebook can quote a subject, but only this one builds a piece from it.
+    return ("palestrina", "subject") if choices.subject else None
 
 
 def applicable(choices: Choices, rules: str) -> Choices:
@@ -53,6 +53,13 @@ def vet(choices: Choices, books: Collection[str]) -> None:
             f"the {named} rules have no {choices.meter} time; choose from {', '.join(meters)}"
         )
     check_rule_ids(choices.allow, books, choices.rule_files)
+
+
+def refuse(choices: Choices, *options: str) -> None:
+    """For options that shape new music, in a job where the music is given."""
+    for option in options:
+        if getattr(choices, option):
+            raise InputError(f"--{option} does not apply here, because the music is given")
 
 
 def rules_of(book: str, user_rules: tuple[UserRules, ...] = ()) -> tuple[Rule, ...]:

@@ -85,7 +85,7 @@ def test_check_places_the_papers_errors(anton):
 
 def test_notes_come_as_one_argument_as_many_or_on_standard_input(anton, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(LEGAL_DUET.encode())))
-    for words in ([LEGAL_SOLO], LEGAL_SOLO.split(), ["-"]):
+    for words in ([LEGAL_SOLO], [LEGAL_SOLO.replace(" ", "|")], LEGAL_SOLO.split(), ["-"]):
         result = anton("check", *words)
         assert (result.status, result.out.count("no rule is broken")) == (0, 1)
         assert "assuming" in result.err

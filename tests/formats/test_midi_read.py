@@ -52,6 +52,12 @@ def test_two_hands_with_no_click(seed):
     assert "taking the beat from the playing" in assumed[0]
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_legato_on_one_channel_adds_no_voice(seed):
+    played = by_hand(FLORID, seed, touch=(0.95, 1.15))
+    assert len(score_of(midi(played, kind=0, one_channel=True)).voices) == 2
+
+
 def test_our_own_file_is_quantised_once_it_has_been_loosened():
     file = MidiFile(file=io.BytesIO(render(score_of(LEGAL_DUET), "midi")))
     next(message for message in file.tracks[1] if message.type == "note_on").time += 7
