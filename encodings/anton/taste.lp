@@ -14,15 +14,19 @@ turn(Voice, Time, 28000 - 26*Time - 6*Rank) :- open(Voice, Time+1), Time = 0..10
 
 % A voice would rather step than anything else. One time in five the melody does not mind, which
 % keeps it from settling on the few lines that step the most.
-restless(1, Time) :- coin(1, Time, 2), coin(1, Time, 3), not restless(1, Time-1).
+% A context brings variety of its own, so after one this is half as common.
+restless(1, Time) :- coin(1, Time, 2), coin(1, Time, 3), not restless(1, Time-1), not settled(Time).
+settled(Time) :- present(0), coin(1, Time+1, 3).
 #heuristic step(Voice, Time) : turn(Voice, Time, Level), not restless(Voice, Time). [Level, true]
 
-% It goes the way of its first coin.
-#heuristic goes(Voice, Time, up) : turn(Voice, Time, Level), coin(Voice, Time, 1). [Level-1, true]
-#heuristic goes(Voice, Time, down) : turn(Voice, Time, Level), not coin(Voice, Time, 1). [Level-1, true]
+% It goes the way of its first coin, but a bass that is up at the final makes room for the others.
+high_bass(Bass, Time) :- voices(Bass), Bass > 2, note(Bass, Time, Note), Note >= 25.
+rises(Voice, Time) :- coin(Voice, Time, 1), not high_bass(Voice, Time).
+#heuristic goes(Voice, Time, up) : turn(Voice, Time, Level), rises(Voice, Time). [Level-1, true]
+#heuristic goes(Voice, Time, down) : turn(Voice, Time, Level), not rises(Voice, Time). [Level-1, true]
 
-% Failing a step, it leaps as far as the next coin says: a third, or a fourth or fifth.
-wide(Voice, Time) :- turn(Voice, Time, _), coin(Voice, Time-1, 1).
+% Failing a step, it leaps a third, or one time in four a fourth or fifth.
+wide(Voice, Time) :- turn(Voice, Time, _), coin(1, Time-1, 2), coin(1, Time-1, 3).
 #heuristic move(Voice, Time, Move) :
     turn(Voice, Time, Level), leap_size(Move), |Move| < 5, not wide(Voice, Time). [Level-2, true]
 #heuristic move(Voice, Time, Move) :

@@ -9,7 +9,7 @@ from anton_live.solver.anton.figures import bar_sizes, brackets_of, lengths_of
 from anton_live.solver.anton.marks import chord_marks
 from anton_live.solver.anton.plans import bars_for, notes_a_bar, notes_for
 from anton_live.solver.anton.scores import times_of, voices_of
-from anton_live.solver.anton.sections import in_sections
+from anton_live.solver.anton.sections import in_sections, notes_a_bar_in_sections
 from anton_live.solver.anton.subject import theme_of
 from anton_live.solver.anton.tasks import Solution, Task, every_solution, solutions
 from anton_live.solver.requests import Brief
@@ -80,12 +80,16 @@ def size_of(brief: Brief) -> tuple[int, int | None]:
         notes = round(bars * notes_a_bar(setup, brief.density))
         if setup.rhythm:
             notes = max(notes_for(bars, setup, brief.density), _FEWEST_NOTES)
+            if notes > _LONGEST_AT_ONCE:
+                notes = round(bars * notes_a_bar_in_sections(setup, brief.density))
     if notes > _LONGEST:
         raise InputError(f"a piece has {_LONGEST:,} notes a voice at most; `anton play` never ends")
     if not setup.rhythm:
         return notes, None
     if not bars:
         bars = bars_for(notes, setup, brief.density)
+        if notes > _LONGEST_AT_ONCE:
+            bars = round(notes / notes_a_bar_in_sections(setup, brief.density))
         bars -= bars in (5, 7)  # A tree of twos and threes has no such number.
     most = bar_sizes(setup)[-1]
     if not bars <= notes <= bars * most:

@@ -9,7 +9,7 @@ from anton_live.errors import NoSolutionError
 from anton_live.music.score import Mark
 from anton_live.solver.anton.figures import brackets_of, lengths_of
 from anton_live.solver.anton.marks import chord_marks
-from anton_live.solver.anton.memory import Memory, context_of
+from anton_live.solver.anton.memory import Memory, contexts_of
 from anton_live.solver.anton.notes import FINAL, Lines
 from anton_live.solver.anton.phrasing import longest_phrase, plans_for
 from anton_live.solver.anton.plans import Plan, even_lengths
@@ -84,17 +84,14 @@ class AntonImproviser:
         self, request: PhraseRequest, memory: Memory | None, chance: Random
     ) -> Iterator[tuple[Draft, bool]]:
         """New phrases, each with whether it is the one to be held."""
-        context = context_of(request, memory, self._setup)
-        if not self._window.holds(context):
-            context = ()
         held = request.repeat.memory if request.repeat and not request.closing else None
-        if isinstance(held, Memory) and (request.bars_left or len(held.plan)) >= len(held.plan):
-            yield from self._repeats(held, context, request)
-            return
-        yield from self._drafts(request, context, chance)
-        if context and not (memory and memory.led_to(request)):
-            # The past came from another mode or rulebook, and need not suit these rules.
-            yield from self._drafts(request, (), chance)
+        for context in contexts_of(request, memory, self._setup):
+            if not self._window.holds(context):
+                continue
+            if isinstance(held, Memory) and (request.bars_left or len(held.plan)) >= len(held.plan):
+                yield from self._repeats(held, context, request)
+            else:
+                yield from self._drafts(request, context, chance)
 
     def _repeats(
         self, held: Memory, context: Lines, request: PhraseRequest
@@ -186,9 +183,10 @@ class AntonImproviser:
             lengths = even_lengths(draft.plan, setup.meter)
         lines = tuple(line[first:] for line in piece.lines)
         voices = voices_of(lines, times_of(lengths[first:]), request.final)
-        marks = list(chord_marks(voices, setup.mode, request.final))
         last = voices[0][-1]
-        if not marks or marks[-1][:2] != ("cadence", last.start):
+        named = chord_marks(voices, setup.mode, request.final)
+        marks = [mark for mark in named if mark.kind == "chord" or mark.start == last.start]
+        if not marks or marks[-1].kind != "cadence":
             marks.append(Mark("cadence", last.start, last.length, None, "final"))
         details["cadence"] = marks[-1].text
         entries = [entry._replace(position=entry.position - first) for entry in draft.entries]

@@ -25,20 +25,24 @@ class Memory(NamedTuple):
         return ending == tuple(note.pitch - request.final + FINAL for note in heard)
 
 
-def context_of(request: PhraseRequest, memory: Memory | None, setup: Setup) -> Lines:
+def contexts_of(request: PhraseRequest, memory: Memory | None, setup: Setup) -> list[Lines]:
+    """The contexts to try in turn. An empty one is a fresh opening."""
+    last_bar = (
+        [note for note in request.past[0] if note.end > -setup.meter.bar] if request.past else []
+    )
+    needed = min(max(SHORTEST_CONTEXT, len(last_bar)), MELODY_REACH)
+    if not (request.past and memory and memory.led_to(request)):
+        # A past from another mode or rulebook need not suit these rules.
+        return list(dict.fromkeys((_last_notes(request, setup, needed), ())))
+    since_opening = sum(memory.plan) + len(memory.context[0] if memory.context else ())
+    return [_last_notes(request, setup, min(needed, since_opening))]
+
+
+def _last_notes(request: PhraseRequest, setup: Setup, length: int) -> Lines:
     """The past's last notes. Empty unless all voices reach the bar line, note against note."""
     past = [voice for voice in request.past if voice and voice[-1].end == 0]
     if len(past) != setup.voices or past[0] is not request.past[0]:
         return ()
-    melody = past[0][-MELODY_REACH:]
-    length = max(SHORTEST_CONTEXT, sum(note.end > -setup.meter.bar for note in melody))
-    if memory and memory.led_to(request):
-        # The rules need only the last bar. Looking further back keeps motifs from recurring at
-        # a seam, but would leave a short or held phrase no way to end.
-        roomy = sum(memory.plan) > MELODY_REACH and not request.repeat
-        if roomy and not request.simplicity:
-            length = MELODY_REACH
-        length = min(length, sum(memory.plan) + len(memory.context[0] if memory.context else ()))
     tails = [voice[-length:] for voice in past]
     if len({tuple(note.start for note in tail) for tail in tails}) > 1:
         return ()

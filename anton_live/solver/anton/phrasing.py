@@ -59,6 +59,8 @@ def _wanted_notes(
     if setup.notes and setup.notes > played:
         return setup.notes - played
     usual = chance.choice(_USUAL_NOTES[min(request.simplicity, len(_USUAL_NOTES) - 1)])
+    if setup.rhythm:
+        usual += usual // 4  # Divided beats use the notes up sooner.
     return max(usual - played, len(request.subject) + _CADENCE_NOTES + attempt)
 
 

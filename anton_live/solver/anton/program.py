@@ -1,6 +1,7 @@
 """Puts together the text of a program: the encodings that a set-up needs, and its facts."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from anton_live.solver.anton.notes import Registers
 from anton_live.solver.findings import Rule
@@ -14,6 +15,7 @@ def parts(*names: str) -> str:
     return encoding(*(f"anton/{name}" for name in names))
 
 
+@lru_cache(maxsize=32)
 def all_rules(setup: Setup) -> tuple[Rule, ...]:
     return declared_rules(parts(*_RULE_FILES) + "\n" + user_program(setup))
 

@@ -6,16 +6,18 @@ from random import Random
 from typing import NamedTuple
 
 from anton_live.solver.anton.notes import Line, Lines
-from anton_live.solver.anton.plans import bar_assumptions, share_out
+from anton_live.solver.anton.plans import bar_assumptions, bars_for, share_out
 from anton_live.solver.anton.program import parts
 from anton_live.solver.anton.search import Piece
 from anton_live.solver.anton.subject import Entry, take_up
 from anton_live.solver.anton.tasks import Solution, Task
 from anton_live.solver.anton.window import Window, ending_of
+from anton_live.solver.requests import Setup
 
-_USUAL, _LONGEST = 16, 28
+_USUAL, _LONGEST = 16, 32
 _CONFLICTS = 2000
 _TRIES = 4
+_SETBACKS = 60
 
 
 class _Section(NamedTuple):
@@ -46,6 +48,11 @@ def in_sections(task: Task, seed: int, theme: Line) -> Iterator[Solution]:
             yield whole, sections[0].entries
 
 
+def notes_a_bar_in_sections(setup: Setup, density: float) -> float:
+    """With rhythm this is fewer than in one phrase, since each section ends on a long note."""
+    return _USUAL / bars_for(_USUAL, setup, density)
+
+
 def _sizes(task: Task) -> list[tuple[int, int]]:
     """The notes and bars of each section. Without rhythm, its last note falls on a downbeat."""
     if not task.bars:
@@ -63,7 +70,7 @@ def _sizes(task: Task) -> list[tuple[int, int]]:
 def _chain(
     window: Window, sizes: list[tuple[int, int]], theme: Line, chance: Random
 ) -> list[_Section]:
-    """Where a section cannot be found, takes back the one before; the second time, two."""
+    """Where a section cannot be found, takes back the one before, and now and then two."""
     done: list[_Section] = []
     furthest = setbacks = 0
     while len(done) < len(sizes):
@@ -72,10 +79,10 @@ def _chain(
             done.append(section)
             if len(done) > furthest:
                 furthest, setbacks = len(done), 0
-        elif (setbacks := setbacks + 1) > 2 * _TRIES:
+        elif (setbacks := setbacks + 1) > _SETBACKS:
             return []
         else:
-            del done[-setbacks:]
+            del done[-1 if setbacks % _TRIES else -2 :]
     return done
 
 
