@@ -124,11 +124,12 @@ class Soak:
         )
         self.performance.end() if len(self.hours) == self._count else self._plan_hour()
 
-    def _collect(self, timeline) -> None:
-        timings = self.performance.conductor.lookahead.planner.ladder.timings
-        while timings and timeline.segments:
-            rules = timeline.segments[-1].intent.setup.rules
-            self._solves[rules].append(1000 * timings.popleft().seconds)
+    def _collect(self, _timeline) -> None:
+        """Processor time, since the load on the machine changes over so long a run."""
+        costs = self.performance.conductor.lookahead.planner.ladder.solvers.costs
+        while costs:
+            setup, seconds = costs.popleft()
+            self._solves[setup.rules].append(1000 * seconds)
 
     def _report(self, message: str) -> None:
         if not message.startswith(("subject", "the subject")):
@@ -162,7 +163,13 @@ def main() -> int:
     growth = 100 * (max(hour.megabytes for hour in soak.hours) / first.megabytes - 1)
     slowing = {r: last.solves[r][1].median / first.solves[r][1].median for r in last.solves}
     table(
-        ["solve time", "phrases", "median (ms)", "99th percentile (ms)", "maximum (ms)"],
+        [
+            "processor time of a solve",
+            "solves",
+            "median (ms)",
+            "99th percentile (ms)",
+            "maximum (ms)",
+        ],
         (
             [f"{rules}, {which} hour", hour.solves[rules][0], *hour.solves[rules][1]]
             for rules in slowing

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from anton_live.errors import AntonError
@@ -14,6 +15,8 @@ class Recordings:
         self.failed: list[Path] = []
         self._notify = notify
         self._passages: asyncio.Queue[Passage] = asyncio.Queue()
+        # One thread: each further one would bring a heap of its own.
+        self._thread = ThreadPoolExecutor(1)
         self._writer: asyncio.Task[None] | None = None
 
     def add(self, passage: Passage) -> None:
@@ -30,6 +33,7 @@ class Recordings:
             self._writer.cancel()
         for path in list(self.recorders):
             await self._guard(path, self.recorders.pop(path).close)
+        self._thread.shutdown(wait=False)
 
     async def _write(self) -> None:
         while True:
@@ -43,7 +47,7 @@ class Recordings:
 
     async def _guard(self, path: Path, job: Callable[..., None], *arguments: Passage) -> bool:
         try:
-            await asyncio.to_thread(job, *arguments)
+            await asyncio.get_running_loop().run_in_executor(self._thread, job, *arguments)
         except Exception as error:
             if path not in self.failed:
                 self.failed.append(path)

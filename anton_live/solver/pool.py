@@ -6,6 +6,7 @@ import pickle
 import signal
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -82,8 +83,11 @@ class _Worker:
             elif kind == "failed":
                 self._pool.notify(f"a phrase could not be solved: {content}")
                 return None
-            elif kind != "alive":
-                phrase: Phrase | None = content
+            elif kind == "ready":
+                return None
+            elif kind == "phrase":
+                phrase: Phrase | None = content[0]
+                self._pool.costs.append((self._setup, content[1]))
                 return phrase
 
     async def _receive(self, patience: int) -> Any:
@@ -120,6 +124,8 @@ class SolverPool:
     ) -> None:
         self.notify, self.progress = notify, progress
         self.restarts = 0
+        self.costs: deque[tuple[Setup, float]] = deque(maxlen=64)
+        """The processor seconds of the latest tries."""
         self._workers: dict[Setup, _Worker] = {}
         self._jobs: set[asyncio.Task[Phrase | None]] = set()
 

@@ -11,6 +11,7 @@ import select
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -32,8 +33,10 @@ def _described(error: Exception) -> str:
 
 
 def _answer(improviser: Improviser, request: PhraseRequest) -> bytes:
+    began = time.process_time()
     try:
-        return wire.pack(("phrase", improviser.solve(request)))
+        phrase = improviser.solve(request)
+        return wire.pack(("phrase", (phrase, time.process_time() - began)))
     except Exception as error:
         return wire.pack(("failed", _described(error)))
 
