@@ -14,4 +14,5 @@ may_strike(Voice, Time) :- free(Voice, Time).
 % closed(Time): the music may stop at this bar line, for no dissonance still needs its next notes.
 { closed(Time) } :- fresh(Time), weight(Time, 3).
 :- closed(Time), clashing(_, Time - 1).
+:- closed(Time), clashing(Voice, Time - 2), struck(Voice, Time - 2), held(Voice, Time - 1).
 :- closed(Time), clashing(Voice, Time - 3), move(Voice, Time - 2, -2), held(Voice, Time - 1).

@@ -16,7 +16,6 @@ Wish = Sequence[int]
 """Literals to make true in turn. At the first that cannot be, the rest are given up."""
 Truth = Callable[[int], bool | None]
 """Whether a literal holds, or None while the solver has not decided."""
-_LONGEST = 8
 _OFFERS = 4
 _BOLDNESS = 0.6
 """How far chance may outweigh taste."""
@@ -52,7 +51,9 @@ class Choice:
         self._tick = tick = task.ticks[index]
         self._options = [pitches[task.first + index] for pitches in literals.pitches]
         holding = [v for v, line in enumerate(lines) if line.steps and not striking[v]]
-        self._held = [Part(v, lines[v].steps[-1], lines[v].tone) for v in holding]
+        self._held = [
+            Part(v, lines[v].steps[-1], lines[v].tone, None, lines[v].until - tick) for v in holding
+        ]
         self._ranked: list[tuple[int, float, list[tuple[float, Pitch]]]] = []
         spans = [(lines[voice].began, lines[voice].until) for voice in holding]
         movers = [voice for voice, strikes in enumerate(striking) if strikes]
@@ -100,7 +101,7 @@ class Choice:
     def _length(self, voice: int, odds: dict[int, float], truth: Truth) -> float:
         """Draws one of the lengths that are still open to the note."""
         task, literals, length = self._task, self._literals, 1.0
-        open_odds = {}
+        open_odds, longest = {}, max(odds)
         for later in range(self._index + 1, len(task.ticks)):
             length, time = task.ticks[later] - self._tick, task.first + later
             strikes = truth(literals.struck[voice][time])
@@ -108,7 +109,7 @@ class Choice:
             if (ends or strikes is None) and length in odds:
                 # A line's last note is a long one.
                 open_odds[length] = odds[int(length)] * (length if ends and not strikes else 1)
-            if ends or length >= _LONGEST:
+            if ends or length >= longest:
                 break
         if not any(open_odds.values()):
             return length

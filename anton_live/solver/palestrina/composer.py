@@ -1,6 +1,6 @@
 """Writes whole pieces, phrase by phrase, just as the stage does."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
@@ -10,17 +10,31 @@ from anton_live.errors import NoSolutionError
 from anton_live.music.score import Mark, Note, PhraseHead, Score, Voices, shifted
 from anton_live.solver.palestrina.improviser import Improviser
 from anton_live.solver.palestrina.programs import NAME
-from anton_live.solver.palestrina.variety import distinct
 from anton_live.solver.requests import Brief, Phrase, PhraseRequest
 
 USUAL_BARS = 64
+_REPEATS_BORNE = 30
 _PAST_NOTES = 48
 _SIMPLICITIES = (0, 0, 0, 1, 1, 2, 2)
 
 
 def compose(brief: Brief) -> Iterator[Score]:
     improviser, random = Improviser(brief.setup), Random(brief.seed)
-    return distinct(write(improviser, brief, random) for _ in count())
+    return _distinct(write(improviser, brief, random) for _ in count())
+
+
+def _distinct(scores: Iterable[Score]) -> Iterator[Score]:
+    """Each once. It ends when nothing new has come for a long time."""
+    seen: set[int] = set()
+    repeats = 0
+    for score in scores:
+        mark = hash(tuple(tuple(note[:3] for note in voice) for voice in score.voices))
+        repeats = repeats + 1 if mark in seen else 0
+        if not repeats:
+            seen.add(mark)
+            yield score
+        elif repeats > _REPEATS_BORNE:
+            return
 
 
 def write(improviser: Improviser, brief: Brief, random: Random) -> Score:

@@ -13,7 +13,6 @@ from anton_live.solver.palestrina.checker import check
 from anton_live.solver.palestrina.programs import NAME
 from anton_live.solver.palestrina.singers import Singer, singers_for
 from anton_live.solver.palestrina.stretch import Stretch
-from anton_live.solver.palestrina.variety import distinct
 from anton_live.solver.requests import Brief
 
 _CONTEXT_BARS = 4
@@ -48,7 +47,7 @@ def complete(score: Score, brief: Brief) -> Iterator[Score]:
         raise no_solution("the given notes already break the rules", errors)
     if not score.blanks:
         return iter([score])
-    return distinct(_completions(score, brief))
+    return _completions(score, brief)
 
 
 def no_solution(reason: str, errors: Iterable[Finding]) -> NoSolutionError:
@@ -70,11 +69,14 @@ def _split_blanks(score: Score) -> Iterator[Blank]:
 def _completions(score: Score, brief: Brief) -> Iterator[Score]:
     random = Random(brief.seed)
     gapped = [passage for passage in passages(score, NAME) if passage.blanks]
-    if brief.exhaustive:
-        _filled(score, gapped, brief, random)
-        yield from _every(score, gapped, brief)
-    while not brief.exhaustive:
-        yield _filled(score, gapped, brief, random)
+    latest = _filled(score, gapped, brief, random)
+    seen = set()
+    # Once taste repeats itself there are few completions, and listing them is quicker.
+    while not brief.exhaustive and latest.voices not in seen:
+        seen.add(latest.voices)
+        yield latest
+        latest = _filled(score, gapped, brief, random)
+    yield from (filled for filled in _every(score, gapped, brief) if filled.voices not in seen)
 
 
 def _every(score: Score, gapped: Sequence[Passage], brief: Brief) -> Iterator[Score]:

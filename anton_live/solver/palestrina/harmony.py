@@ -26,6 +26,7 @@ class Part(NamedTuple):
     move: int | None = None
     """The steps by which it has just moved. None if it is held."""
     length: float = 0
+    """How much longer it means to last."""
 
 
 Offer = tuple[float, Part]
@@ -52,7 +53,7 @@ def best_chord(
         ]
     if not on_pulse:
         return max(beam, key=itemgetter(0))[1]
-    weight = 1.7 if chordal else 1.5 if strong else 0.7
+    weight = 1.7 if chordal else 1.6 if strong else 0.5
 
     def richness(parts: tuple[Part, ...]) -> float:
         steps = [part.step for part in (*held, *parts)]
@@ -74,7 +75,9 @@ def _together(part: Part, other: Part, on_pulse: bool, strong: bool) -> float:
         score -= 2.2
     if other.move is None:
         # Against a held note a second is a suspension on a strong pulse, and else must pass.
-        passes = strong or (part.move in (1, -1) and part.length <= PULSE)
+        passes = part.move in (1, -1) and part.length <= PULSE
+        if strong:
+            passes = other.length <= PULSE
         return score if size not in _SECONDS or passes else score + _FUTILE
     if size in _SECONDS or (size in _PERFECT and part.move == other.move != 0):
         return score + _FUTILE
@@ -86,9 +89,9 @@ def _together(part: Part, other: Part, on_pulse: bool, strong: bool) -> float:
 def _sonority(sizes: frozenset[int], voices: int) -> float:
     """By the steps above the bass. A full triad on its root is best, and a suspension is good."""
     if not (sizes <= {0, 2, 4} or sizes <= {0, 2, 5}):
-        return 0.0 if sizes != {0, 3, 5} else -1.5
+        return -0.35 if sizes != {0, 3, 5} else -1.5
     if len(sizes) == 3:
-        return 1.1 if 4 in sizes else 0.2
+        return 1.1 if 4 in sizes else 0.45
     if sizes == {0}:
         return -0.9 * (voices - 1)
-    return {2: 0.7, 4: -0.1, 5: 0.3}[max(sizes)] - 0.2 * (voices - 2) * (3 if 5 in sizes else 1)
+    return {2: 0.7, 4: -0.1, 5: 0.1}[max(sizes)] - 0.5 * min(voices - 2, 1.3)

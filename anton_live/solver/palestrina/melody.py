@@ -6,7 +6,7 @@ from anton_live.form.plan import PULSE
 from anton_live.solver.florid.gamut import B_FLAT, B_NATURAL, Pitch
 from anton_live.solver.palestrina.line import Guide, Line
 
-_MOVES = {1: 0, -1: 0.1, 0: -1.9, 2: -2.3, -2: -1.9, 3: -2.3, -3: -2.9, 4: -3.1, -4: -3.0}
+_MOVES = {1: 0, -1: 0.1, 0: -2.7, 2: -2.7, -2: -2.3, 3: -2.8, -3: -3.4, 4: -3.6, -4: -3.4}
 _MOVES |= {5: -5.0, 7: -4.2, -7: -6.0}
 _B_FLATS = {"lydian": 0.2, "dorian": -1.2, "major": -3.5, "mixolydian": -4.5}
 _FOUNDATION = (0.5, -0.2, 0.1, 0.1, 0.3, 0.0, -0.1)
@@ -52,14 +52,14 @@ def _move_scores(
     for move in scores:
         onward = move * way
         if abs(before) > 2:
-            scores[move] += 1.0 if onward < 0 else -0.3 if onward in (0, 1) else -3
+            scores[move] += 1.5 if onward < 0 else -0.3 if onward in (0, 1) else -3
         elif flowing and way:
             scores[move] += 2.0 if onward == 1 else 0
         elif way:
-            scores[move] += 0.8 if onward == 1 else -1.2 if onward > 1 else 0
+            scores[move] += 1.0 if onward == 1 else -1.2 if onward > 1 else 0
         if abs(move) > 1:
             scores[move] += 0.9 * (is_bass and abs(move) > 2) - 0.8 * flowing
-    scores[0] += 1.3 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)
+    scores[0] += 1.8 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)
     return scores
 
 

@@ -14,9 +14,6 @@ from anton_live.solver.palestrina.rhythm import length_odds
 from anton_live.solver.palestrina.window import Window
 from anton_live.solver.palestrina.wishes import Wishes
 
-_LOOKAHEAD = 2
-"""Bars that are solved but not kept, which proves that the music can go on."""
-
 
 @dataclass
 class Draft:
@@ -53,13 +50,23 @@ class Phrasing:
             solved = window.solve([*wishes.required(), *self.barred()], task, len(essential))
             if solved is None:
                 return None
-            ticks = window.bar * (left if left < window.bars else window.bars - _LOOKAHEAD)
+            ticks = window.bar * self._kept(left, course.plan)
             for row, new in zip(draft.rows, solved.rows, strict=True):
                 row += new[:ticks]
             draft.suspensions += [(v, draft.now + t) for v, t in solved.suspensions if t < ticks]
             draft.cadences += [(draft.now + t, tone) for t, tone in solved.cadences if t < ticks]
             draft.now += ticks
         return draft
+
+    def _kept(self, left: int, plan: Plan) -> int:
+        """The bars to keep. Those solved beyond them prove that the music can go on.
+
+        A canon looks further ahead, because its follower is still to sing what is kept.
+        """
+        most = self.window.bars - 1
+        if left > most and plan.canon:
+            most -= 1
+        return left // -(-left // most)
 
     def barred(self) -> list[int]:
         """The grounded steps that this key puts out of range."""

@@ -7,14 +7,14 @@ from anton_live.solver.palestrina.line import Guide, Line
 
 # By the length of the bar and the place in it: the odds of each length, all in ticks.
 _ODDS: dict[tuple[int, int], dict[int, float]] = {
-    (4, 0): {1: 0.7, 2: 4.4, 3: 2.1, 4: 3.2, 6: 0.8, 8: 0.15},
-    (4, 2): {1: 1.7, 2: 4.0, 3: 1.4, 4: 3.4},
+    (4, 0): {1: 1.0, 2: 4.2, 3: 2.6, 4: 3.2, 6: 0.8, 8: 0.15},
+    (4, 2): {1: 2.4, 2: 4.0, 3: 1.7, 4: 3.4},
     (6, 0): {1: 0.4, 2: 3.0, 3: 1.6, 4: 4.0, 6: 1.0, 8: 0.3},
     (6, 2): {1: 1.0, 2: 3.5, 3: 1.2, 4: 2.5},
     (6, 4): {1: 1.4, 2: 5.0, 3: 0.4, 4: 1.8},
 }
 # By the quick notes that a run has had: the odds that it goes on rather than lands.
-_MOMENTUM = (1.0, 1.0, 7.0, 2.5, 2.0, 1.2, 0.6)
+_MOMENTUM = (1.0, 1.0, 5.0, 2.5, 2.0, 1.2, 0.6)
 
 
 def length_odds(
@@ -26,7 +26,7 @@ def length_odds(
     if place % PULSE:
         return {1: 1.0}
     odds = dict(_ODDS.get((bar, place)) or _ODDS[4, place % 4])
-    busy = 3 ** (2 * guide.density - 1)
+    busy = 4.5 ** (2 * guide.density - 1)
     run = line.run(tick)
     hurrying = sum(until - began in (1, 3) for began, until in others)
     is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1

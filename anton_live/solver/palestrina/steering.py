@@ -14,6 +14,7 @@ OPTIONS = (
     "--forget-on-step=varScores,signs,lemmaScores,lemmas",
     "--heuristic=Vsids",
     "--restarts=no",
+    "--no-init-moms",
     "--eq=1",
 )
 

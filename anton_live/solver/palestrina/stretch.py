@@ -40,6 +40,7 @@ class Stretch:
         explaining: bool = False,
     ) -> None:
         self._passage, self._singers, self._grid = passage, singers, passage.grid()
+        self._judged = judged
         optimising = explaining or originals is not None
         taste = () if optimising else ("cadence", "manners")
         text = [
@@ -142,6 +143,8 @@ class Stretch:
             yield [home.get((time,), NEVER) for time in closing]
             yield from ([-row[time] for time in closing[:-1]] for row in literals.struck)
         yield from ([literal] for literal in mannerly.values())
+        if passage.start == self._judged:
+            yield [literals.table("grounded", 1).get((0,), NEVER)]
         for (time,), literal in cadence.items():
             if time == arrival or self._invites_cadence(time):
                 yield [literal, shape.get(("suspended", time), NEVER)]

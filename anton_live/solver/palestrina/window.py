@@ -47,6 +47,7 @@ class Window:
         self.canons = canons(self.voices, self.bar) if setup.texture in (None, "canon") else ()
         parts = program(setup, "choice", "shortcuts", "window", "cadence", "canon", "manners")
         self._control = WarmControl("\n".join([parts, *self._facts(setup)]), OPTIONS)
+        self._control.control.enable_cleanup = False
         self.literals = literals = Literals(self._control, self.voices, self.fresh.stop)
         self.steps = literals.table("step", 3)
         self.mannerly, self.follows = literals.table("mannerly", 2), literals.table("follows", 2)
