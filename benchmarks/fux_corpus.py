@@ -18,6 +18,7 @@ from anton_live.choices import Choices
 from anton_live.errors import NoSolutionError
 from anton_live.formats.read import read
 from anton_live.music.score import Score
+from anton_live.solver.findings import Report
 from anton_live.solver.fux.book import BOOK
 from anton_live.solver.fux.exercise import exercises
 from benchmarks.common import spread, table
@@ -71,23 +72,26 @@ def planted_rows(scores: Sequence[Score], each: int) -> Iterator[tuple[object, .
         yield kind, len(tried), found, f"{found / len(tried):.1%}"
 
 
+def harmonised(line: Score, voices: int, species: int, above: int) -> Report | None:
+    """The verdict on a harmonisation, or None if there is none."""
+    brief = Choices(species=species, seed=above).brief("fux")
+    try:
+        return BOOK.check(next(BOOK.harmonize(line, brief, above, voices - 1 - above)), SETUP)
+    except NoSolutionError:
+        return None
+
+
 def harmonised_rows(lines: Sequence[Score], every_place: bool) -> Iterator[tuple[object, ...]]:
     for voices, species in product((2, 3, 4), range(1, 6)):
         places = range(voices) if every_place else [voices - 1 - species % 2]
-        jobs = list(product(lines, places))
-        times, legal, advice = [], 0, 0
-        for seed, (line, above) in enumerate(jobs):
-            brief = Choices(species=species, seed=seed).brief("fux")
+        times, reports = [], []
+        for line, above in product(lines, places):
             began = perf_counter()
-            try:
-                score = next(BOOK.harmonize(line, brief, above, voices - 1 - above))
-            except NoSolutionError:
-                continue
-            finally:
-                times.append(perf_counter() - began)
-            report = BOOK.check(score, SETUP)
-            legal, advice = legal + report.legal, advice + len(report.advice)
-        yield voices, species, len(jobs), legal, advice / len(jobs), *spread(times)
+            reports.append(harmonised(line, voices, species, above))
+            times.append(perf_counter() - began)
+        legal = [report for report in reports if report and report.legal]
+        advice = sum(len(report.advice) for report in legal) / max(1, len(legal))
+        yield voices, species, len(reports), len(legal), advice, *spread(times)
 
 
 def main() -> None:

@@ -11,6 +11,11 @@ figure(neighbour, Voice, Time) :- figure(slow_neighbour, Voice, Time), quick(Voi
 % Any counterpoint may be suspended over the bar line. Whether it may be tied is a matter of rhythm.
 may_suspend(Voice, Time) :- voice(Voice), not cantus(Voice), weight(Time, 3).
 
+% One whose ornament runs into a blank, or into the end of a recording, may yet resolve.
+suspension(Voice, Time) :-
+    tied_clash(Voice, Time), unknown(Voice, Later), Later > Time, permits(decoration, Voice),
+    not on_pulse(Between) : Between = Time + 1..Later - 1.
+
 % grain(Kind, Weight): in this species, notes begin only on cells of at least that weight.
 grain(1, 3). grain(2, 2). grain(3, 1). grain(4, 2).
 

@@ -10,11 +10,13 @@ flaw(cantus_ending, Bar) :- invented(_), last_bar(Bar), Bar > 1, downbeat(Bar, T
 taste(cantus_return, 3, 0).
 flaw(cantus_return, Bar) :- invented(Voice), inner(2), downbeat(1, First), step(Voice, First, Step), last_bar(Bar), not touches(Voice, Bar, Step).
 
-% It never repeats a note, and keeps to the notes of the mode.
+% It never repeats a note, and keeps to the notes of the mode. In the Lydian it has B or B flat, but not both.
 taste(cantus_plain, 4, 0).
 flaw(cantus_plain, Bar) :- invented(Voice), stays(Voice, Bar).
 flaw(cantus_plain, Bar) :- invented(Voice), sharp(Voice, Time), bar(Bar, Time).
 flaw(cantus_plain, Bar) :- invented(Voice), downbeat(Bar, Time), Bar > 0, tone(Voice, Time, -2), not final_tone(-1).
+flaw(cantus_plain, Bar) :- invented(Voice), downbeat(Bar, Time), Bar > 0, tone(Voice, Time, 5), softened(Voice).
+softened(Voice) :- invented(Voice), downbeat(Bar, Time), Bar > 0, tone(Voice, Time, -2).
 
 % It has a leap or two, but none wider than a third into the cadence.
 taste(cantus_leaps, 2, 0).

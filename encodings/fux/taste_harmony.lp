@@ -21,13 +21,14 @@ taste(thin, 1, 4) :- voice(3), not voice(4).
 taste(thin, 1, 2) :- voice(4).
 flaw(thin, Bar) :- chord(Bar, Time), not full(Time), voice(3).
 
-% The first chord stands on the final, and the last has a major third or none.
+% The first and last chords stand on the final, and the last has a major third or none.
 taste(first_chord, 4, 0).
 flaw(first_chord, 1) :- inner(2), outer(_, Voice), bar(1, Time), struck(Voice, Time), not sounding(Voice, Time - 1), tone(Voice, Time, Tone), not final_tone(Tone).
 flaw(first_chord, 1) :- inner(2), outer(_, Voice), downbeat(1, Time), tone(Voice, Time, Tone), not final_tone(Tone).
 flaw(first_chord, 1) :- inner(2), downbeat(1, Time), final_tone(Tone), has(Time, (Tone - 4; Tone + 3)).
 taste(last_chord, 4, 0).
 flaw(last_chord, Bar) :- last_bar(Bar), downbeat(Bar, Time), final_tone(Tone), has(Time, Tone - 3).
+flaw(last_chord, Bar) :- lowest(Voice), last_bar(Bar), downbeat(Bar, Time), final_tone(Tone), not tone(Voice, Time, Tone).
 taste(last_chord_full, 1, 0) :- voice(4).
 flaw(last_chord_full, Bar) :- voice(4), last_bar(Bar), downbeat(Bar, Time), final_tone(Tone), not has(Time, Tone + 1), not has(Time, Tone + 4).
 
@@ -41,6 +42,10 @@ flaw(dominant, Bar) :-
 taste(doubled_leading_note, 3, 0) :- voice(3).
 flaw(doubled_leading_note, Bar) :- chord(Bar, Time), perfect(octave, Upper, _, Time), tone(Upper, Time, Tone), Tone > 5.
 flaw(doubled_leading_note, Bar) :- chord(Bar, Time), perfect(octave, Upper, _, Time), tone(Upper, Time, 5), has(Time, (-1; 1)).
+
+% No downbeat has an augmented fifth or a diminished fourth, even in a suspension.
+taste(augmented, 3, 0).
+flaw(augmented, Bar) :- downbeat(Bar, Time), Bar > 0, has(Time, Tone), has(Time, Tone + 8).
 
 % A tritone between upper voices is for the cadence.
 taste(tritone_chord, 1, 1) :- voice(3).

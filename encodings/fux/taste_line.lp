@@ -43,7 +43,7 @@ taste(leaping(Voice), 2, 7) :- may_divide(Voice).
 may_divide(Voice) :- open(Voice, Time), not weight(Time, 3).
 flaw(leaping(Voice), Bar) :- leap(Voice, Time, _), bar(Bar, Time).
 
-% A quick line leaps once in a bar at most, and no more than a third from a short note up into a pulse.
+% A quick line leaps once in a bar at most, and never both into and out of a short note.
 taste(restless, 2, 0).
 flaw(restless, Bar) :- leap(Voice, Time, _), leap(Voice, Later, _), bar(Bar, Time), bar(Bar, Later), Time < Later, weight(Later, 0..1).
 flaw(restless, Bar) :- after(Voice, Time, leapt), leap(Voice, Time, _), weight(Time - 1, 0..1), struck(Voice, Time - 1), bar(Bar, Time).
@@ -97,7 +97,7 @@ flaw(stray_sharp, Bar) :-
     last_bar(Bar + 1), bar(Bar, Time), sharp(Voice, Time), tone(Voice, Time, Tone), not final_tone(Tone - 5), not quick_climb(Voice, Time).
 quick_climb(Voice, Time) :- sharp(Voice, Time), tone(Voice, Time, 6), final_tone(3), bar(Bar, Time), bar(Bar, Later), Later > Time, tone(Voice, Later, 8).
 
-% A note keeps one form through neighbouring bars, and B flat stays an exception and falls.
+% A note keeps one form through neighbouring bars, and B flat stays an exception outside the Lydian mode.
 taste(wavering, 3, 0).
 heard(Bar, Tone) :- tone(_, Time, Tone), bar(Bar, Time), Bar > 0, Tone = (-2..1; 5..8).
 flaw(wavering, Bar) :- heard(Bar, Tone), heard(Bar, Tone + 7).

@@ -22,11 +22,6 @@ def breaches_in(exercise: Exercise, setup: Setup) -> list[Breach]:
     passage = exercise.passage
     grid = passage.grid(exercise.measure.pulse)
     facts = [*passage.facts(grid), *exercise.layout_facts(grid), *exercise.casting_facts()]
-    if exercise.cut:
-        # Voices that were cut off need not have stopped together.
-        for voice, notes in enumerate(passage.voices, 1):
-            stopped = grid.cells(notes[-1].end if notes else passage.start, passage.end).start
-            facts.append(f"unknown({voice},{stopped}..{len(grid)}).")
     found = breaches(rule_program(setup), facts, grid)
     return [b for b in found if b.position >= exercise.start and b.rule not in setup.allow]
 

@@ -14,6 +14,8 @@ from anton_live.solver.florid.passage import Passage, passages
 from anton_live.solver.fux.casting import ORDINALS, Casting, Measure, find_casting, find_measure
 from anton_live.solver.requests import Setup
 
+_MOST_BARS = 2_000
+
 
 @dataclass(frozen=True)
 class Exercise:
@@ -35,7 +37,7 @@ class Exercise:
     def passage(self) -> Passage:
         """The exercise with its context, in a metre whose bar is one note of the cantus."""
         length = self.measure.length
-        score = replace(self.score, voices=self.score.voices[: len(self.casting.species)])
+        score = _first_voices(self.score, len(self.casting.species))
         meter = Meter(length.numerator, 4 * length.denominator)
         start = self.start - length * self.joined
         return Passage(score, self.gamut, meter, start, self.end, self.start, cut=self.cut)
@@ -73,12 +75,18 @@ def exercises(score: Score, setup: Setup) -> Iterator[Exercise]:
             recorded = len(score.phrases) > 1 and "cantus" in head.details
             measure = Measure.of_bar(run.meter.bar) if recorded else find_measure(passage)
             passage = _from_first_bar(passage, measure)
+            _require_music(passage, measure)
             cantus, species = _stated(head, score, setup, len(passage.voices), recorded)
             casting = find_casting(passage, measure, cantus, species)
             joined = head is not run.heads[0]
             yield Exercise(
                 score, run.gamut, measure, casting, passage.start, passage.end, joined, head.cut
             )
+
+
+def _first_voices(score: Score, count: int) -> Score:
+    blanks = tuple(blank for blank in score.blanks if blank.voice < count)
+    return replace(score, voices=score.voices[:count], blanks=blanks)
 
 
 def _sounding(passage: Passage, head: PhraseHead) -> Passage | None:
@@ -89,7 +97,7 @@ def _sounding(passage: Passage, head: PhraseHead) -> Passage | None:
             ends[voice] = max(notes[-1].end, ends.get(voice, notes[-1].end))
     if not ends:
         return None
-    score = replace(passage.score, voices=passage.score.voices[: head.voices or max(ends) + 1])
+    score = _first_voices(passage.score, head.voices or max(ends) + 1)
     return replace(passage, score=score, end=min(passage.end, max(ends.values())))
 
 
@@ -102,6 +110,13 @@ def _from_first_bar(passage: Passage, measure: Measure) -> Passage:
     first, last = (max(0, (edge(starts) - passage.start) // measure.length) for edge in (min, max))
     end = min(passage.end, passage.start + (last + 1) * measure.length)
     return replace(passage, start=passage.start + first * measure.length, end=end)
+
+
+def _require_music(passage: Passage, measure: Measure) -> None:
+    """Every bar costs the solver time, however little happens in it."""
+    bars = (passage.end - passage.start) // measure.length
+    if bars > _MOST_BARS + sum(map(len, passage.voices)):
+        raise InputError(f"{bars:,} bars with so few notes are not a species exercise")
 
 
 def _stated(

@@ -16,10 +16,11 @@ def compasses_of(exercise: Exercise) -> tuple[Compass, ...]:
 
 def reopened(exercise: Exercise) -> Exercise:
     """The rhythm stays as it is."""
-    score, voices, blanks = exercise.score, [], []
-    for voice, notes in enumerate(score.voices):
+    score, blanks = exercise.score, []
+    voices = list(score.voices)
+    for voice, notes in enumerate(exercise.passage.voices):
         opened = {note for note in notes if exercise.start <= note.start < exercise.end}
-        voices.append(tuple(note for note in notes if note not in opened))
+        voices[voice] = tuple(note for note in voices[voice] if note not in opened)
         blanks += [Blank(voice, note.start, note.length) for note in sorted(opened)]
     opened_score = replace(score, voices=tuple(voices), blanks=(*score.blanks, *blanks))
     return replace(exercise, score=opened_score)
@@ -30,6 +31,7 @@ def given_onsets(exercise: Exercise, grid: Grid) -> dict[Onset, Note]:
     found = {}
     for voice, notes in enumerate(exercise.passage.voices):
         for note, pitch in zip(notes, exercise.gamut.line(notes), strict=True):
-            if note.start >= exercise.start:
-                found[Onset(voice, grid.cells(note.start, note.end)[0], pitch)] = note
+            time = grid.cells(note.start, note.end).start
+            if note.start >= exercise.start and grid.edges[time] == note.start:
+                found[Onset(voice, time, pitch)] = note
     return found

@@ -9,8 +9,11 @@ from anton_live.solver.control import Outcome, WarmControl
 
 Answer = TypeVar("Answer")
 HIGHEST_RANK = 6
-CONFLICTS = 400
+_CONFLICTS = 400
 _LAST_CONFLICTS = 20_000
+_RANKS_RELAXED = (0, 1, 2, 2, 3, 3, 4, 5, HIGHEST_RANK)
+"""After each try that runs out. The first only brings another seed."""
+_CLEAR_CORE = 6
 
 
 class Wish(NamedTuple):
@@ -57,16 +60,21 @@ class Search(Generic[Answer]):
                 [*fixed, *idle, *asked],
                 self._read,
                 seed=seed + stalls,
-                conflicts=CONFLICTS * (1 + stalls // 2) if asked else _LAST_CONFLICTS,
+                conflicts=_CONFLICTS if asked else _LAST_CONFLICTS,
             )
             if outcome.answer is not None or not asked:
                 return outcome
             if outcome.core is None:
-                # Too hard to settle either way. Another seed often does; then ask for less.
-                self.relax(stalls // 2, stalls % 2)
-                self.relax(0)
+                self.relax(_RANKS_RELAXED[min(stalls, len(_RANKS_RELAXED) - 1)])
                 stalls += 1
             elif culprits := [asked[literal] for literal in outcome.core if literal in asked]:
-                self.rungs[min(culprits, key=lambda wish: (wish.rank, self.rungs[wish]))] += 1
+                self._give_way(culprits)
             else:
                 return outcome
+
+    def _give_way(self, culprits: Sequence[Wish]) -> None:
+        """A long core blames nothing in particular, so its whole lowest rank gives way."""
+        least = min(culprits, key=lambda wish: (wish.rank, self.rungs[wish]))
+        for wish in culprits:
+            if wish is least or (len(culprits) > _CLEAR_CORE and wish.rank == least.rank < 3):
+                self.rungs[wish] += 1
