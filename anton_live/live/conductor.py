@@ -288,11 +288,12 @@ class Conductor:
     def _supply(self, now: float) -> None:
         transport, until = self.transport, now + HORIZON
         self._supplied_until = until
+        halt = float(transport.halt)
         notes = self._voicing.perform(
             self.lookahead.timeline,
             self.position,
             transport.position_at(until),
-            lambda position: transport.time_of(min(position, transport.halt)),
+            lambda position: transport.time_of(min(position, halt)),
         )
         past = max(now, transport.time_of(self.position))
         schedule = Schedule(

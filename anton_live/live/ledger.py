@@ -47,11 +47,7 @@ class Ledger:
         self, timeline: Timeline, script: Script, until: Fraction, bar: int, last: bool
     ) -> None:
         since, seconds = self.written, self._transport.seconds_at
-        begun = [
-            played
-            for played in self._voicing.perform(timeline, since, until, seconds)
-            if played.note.end > since
-        ]
+        begun = list(self._voicing.perform(timeline, since, until, seconds))
         notes = tuple(played for played in begun if last or played.note.end <= until)
         settled = min([until, *(p.note.start for p in begun if not last and p.note.end > until)])
 

@@ -1,5 +1,6 @@
 """The music laid end to end, as an immutable value. Bars count from 1."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 from anton_live.live.intent import Intent
 from anton_live.music.meter import Meter
-from anton_live.music.score import Mark, Note, PhraseHead, Score, Voices, shifted
+from anton_live.music.score import Mark, Note, PhraseHead, Score, Voice, Voices, shifted
 from anton_live.outputs.expression import velocity
 from anton_live.solver.requests import Phrase
 
@@ -168,13 +169,10 @@ class Timeline:
         voices: list[list[Note]] = [[] for _ in range(MOST_VOICES)]
         for segment, end in self.spans():
             for line, notes in zip(voices, segment.voices, strict=False):
-                for note in notes:
-                    if note.start >= end:
-                        break
-                    if note.start < segment.start and line and line[-1].end == segment.start:
-                        held = line.pop()
-                        note = held._replace(length=note.end - held.start)
-                    line.append(_ending_by(note, end))
+                if notes and line and notes[0].start < segment.start == line[-1].end:
+                    held = line.pop()
+                    notes = (held._replace(length=notes[0].end - held.start), *notes[1:])
+                line += _up_to(notes, end)
         return tuple(map(tuple, voices))
 
     @cached_property
@@ -194,7 +192,7 @@ class Timeline:
     def notes_between(self, start: Fraction, end: Fraction, count: int = MOST_VOICES) -> Voices:
         """The notes that sound in this stretch, cut off at its end but not at its start."""
         return tuple(
-            tuple(_ending_by(note, end) for note in line if note.start < end and note.end > start)
+            _up_to(line[bisect_right(line, start, key=lambda note: note.end) :], end)
             for line in self.voices[:count]
         )
 
@@ -268,8 +266,11 @@ class Timeline:
         )
 
 
-def _ending_by(note: Note, end: Fraction) -> Note:
-    return note if note.end <= end else note._replace(length=end - note.start)
+def _up_to(notes: Voice, end: Fraction) -> Voice:
+    begun = notes[: bisect_left(notes, end, key=lambda note: note.start)]
+    if begun and begun[-1].end > end:
+        return (*begun[:-1], begun[-1]._replace(length=end - begun[-1].start))
+    return begun
 
 
 def _starting_from_zero(note: Note) -> Note:

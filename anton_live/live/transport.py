@@ -1,5 +1,6 @@
 """The one place where musical time becomes seconds."""
 
+from bisect import bisect_right
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple
@@ -9,6 +10,8 @@ Position = Fraction | float
 
 class _Anchor(NamedTuple):
     position: Fraction
+    quarters: float
+    """The position again: this arithmetic runs for every tone, and fractions are slow."""
     seconds: float
     tempo: float
 
@@ -17,7 +20,7 @@ class Transport:
     """Maps positions to playing time, which leaves pauses out, and that to the clock's time."""
 
     def __init__(self, tempo: float) -> None:
-        self._anchors = [_Anchor(Fraction(0), 0.0, tempo)]
+        self._anchors = [_Anchor(Fraction(0), 0.0, 0.0, tempo)]
         self._origin = -inf
         self._resumed_from = Fraction(0)
         self.halt = Fraction(0)
@@ -28,14 +31,15 @@ class Transport:
         return self._anchors[-1].tempo
 
     def seconds_at(self, position: Position) -> float:
-        anchor = next(
-            (a for a in reversed(self._anchors) if a.position <= position), self._anchors[0]
-        )
-        return anchor.seconds + float(position - anchor.position) * 60 / anchor.tempo
+        quarters, anchors = float(position), self._anchors
+        anchor = anchors[max(0, bisect_right(anchors, quarters, key=lambda a: a.quarters) - 1)]
+        return anchor.seconds + (quarters - anchor.quarters) * 60 / anchor.tempo
 
     def time_of(self, position: Position) -> float:
         """The deadline on the clock. Infinite for what lies beyond a halt."""
-        return inf if position > self.halt else self._origin + self.seconds_at(position)
+        return (
+            inf if float(position) > float(self.halt) else self._origin + self.seconds_at(position)
+        )
 
     def onset_of(self, position: Position) -> float:
         """As `time_of`, but what starts exactly at a halt waits too."""
@@ -45,7 +49,7 @@ class Transport:
         seconds = time - self._origin
         anchor = next((a for a in reversed(self._anchors) if a.seconds <= seconds), None)
         anchor = anchor or self._anchors[0]
-        position = anchor.position + (seconds - anchor.seconds) * anchor.tempo / 60
+        position = anchor.quarters + (seconds - anchor.seconds) * anchor.tempo / 60
         if position >= self.halt:
             return self.halt
         return position if position > self._resumed_from else self._resumed_from
@@ -53,7 +57,7 @@ class Transport:
     def set_tempo(self, position: Fraction, tempo: float) -> Fraction:
         """Returns where the change takes effect: never before the change that precedes it."""
         position = max(position, self._anchors[-1].position)
-        anchor = _Anchor(position, self.seconds_at(position), tempo)
+        anchor = _Anchor(position, float(position), self.seconds_at(position), tempo)
         if self._anchors[-1].position == position:
             self._anchors.pop()
         self._anchors.append(anchor)

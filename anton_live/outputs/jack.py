@@ -142,20 +142,6 @@ class JackWatch:
         """What the server called the latest client that asked for this name."""
         return max(_variants(client), key=self._serial)
 
-    def free_name(self, client: str, *, patient: bool) -> str:
-        """A name for a new client. The server needs a moment to drop one that was killed."""
-        deadline = monotonic() + (_SERVER_SECONDS if patient else 0.0)
-        while self._serial(client) and monotonic() < deadline:
-            sleep(0.02)
-        return next((name for name in _variants(client) if not self._serial(name)), client)
-
-    @contextmanager
-    def naming(self, client: str, *, patient: bool) -> Iterator[str]:
-        """Gives a name that stays free while the block opens a client under it."""
-        self.free_name(client, patient=patient)
-        with one_at_a_time():
-            yield self.free_name(client, patient=False)
-
     def await_link(self, own: str, peer: str) -> None:
         """A new connection takes effect only with the next cycle."""
         deadline = monotonic() + _SERVER_SECONDS

@@ -97,7 +97,6 @@ class PortFinder:
         backend: str | None = None,
         *,
         client: str | None = None,
-        replacing: bool = False,
     ) -> None:
         built = [name for name, api in _APIS.items() if api in rtmidi.get_compiled_api()]
         if backend is not None and backend not in built:

@@ -22,10 +22,9 @@ _BATCH_SECONDS = 0.008
 class _Opener:
     """It keeps its JACK client between tries, since each new one disturbs the server's audio."""
 
-    def __init__(self, source: Source, receive: Receiver, replacing: bool) -> None:
+    def __init__(self, source: Source, receive: Receiver) -> None:
         self._source, self._receive = source, receive
         self._virtual = source.pattern == VIRTUAL
-        self._replacing = replacing and self._virtual
         self._jack: JackInput | None = None
         client = _CLIENT if self._virtual else _SECOND_CLIENT
         self._finder = PortFinder("in", source.pattern, source.backend, client=client)
@@ -50,7 +49,7 @@ class _Opener:
         # JACK gives a name to one process only, and the MIDI output has the first claim.
         client = _CLIENT if self._virtual and not self._source.beside_output else _SECOND_CLIENT
         try:
-            port = self._jack or JackInput(client, self._receive, replacing=self._replacing)
+            port = self._jack or JackInput(client, self._receive)
         except SetupError:
             return None
         self._jack, pattern = port, self._source.pattern
@@ -73,14 +72,14 @@ def _forward(events: "SimpleQueue[Event]", parent: Parent) -> None:
 
 
 def _work(parent: Parent) -> None:
-    source, memory = parent.greeting
+    source, _memory = parent.greeting
     events: SimpleQueue[Event] = SimpleQueue()
 
     def receive(data: Sequence[int], time: float) -> None:
         if event := decode(data, time):
             events.put(event)
 
-    keeper = Keeper(parent, _Opener(source, receive, replacing=bool(memory)))
+    keeper = Keeper(parent, _Opener(source, receive))
     port = keeper.device
     parent.send("grain", port.jack.period / port.jack.rate if port.jack else 0.0)
     keeper.announce()

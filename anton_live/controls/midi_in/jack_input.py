@@ -14,7 +14,7 @@ import rtmidi
 
 from anton_live.errors import SetupError
 from anton_live.outputs.device import RestartError
-from anton_live.outputs.jack import JackWatch
+from anton_live.outputs.jack import JackWatch, one_at_a_time, require_server
 
 Receiver = Callable[[Sequence[int], float], None]
 """Takes a message and its time. It runs on the MIDI system's thread, so it must not wait."""
@@ -52,9 +52,8 @@ class JackInput:
 
     backend = "jack"
 
-    def __init__(self, client: str, receive: Receiver, *, replacing: bool) -> None:
-        self._watch = JackWatch(rtmidi._rtmidi)
-        self.jack: JackWatch | None = self._watch
+    def __init__(self, client: str, receive: Receiver) -> None:
+        require_server(rtmidi._rtmidi)
         self.name = ""
         self.jack_ports: tuple[str, ...] = ()
         self._receive, self._peer = receive, ""
@@ -63,11 +62,12 @@ class JackInput:
         for name, (result, *arguments) in _SIGNATURES.items():
             function = getattr(self._library, name)
             function.restype, function.argtypes = result, arguments
-        with self._watch.naming(client, patient=replacing) as free:
-            self._client = self._library.jack_client_open(free.encode(), _NO_START_SERVER, None)
-        if not self._client:
-            self._watch.close()
-            raise SetupError("the JACK server takes no more clients")
+        with one_at_a_time():
+            self._client = self._library.jack_client_open(client.encode(), _NO_START_SERVER, None)
+            if not self._client:
+                raise SetupError("the JACK server takes no more clients")
+            self._watch = JackWatch(rtmidi._rtmidi)
+        self.jack: JackWatch | None = self._watch
 
     def choices(self) -> list[str]:
         # A server that dies just as a client opens never tells it so.

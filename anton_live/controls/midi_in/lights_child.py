@@ -8,8 +8,8 @@ _CLIENT = "anton-live-lights"
 
 
 def _work(parent: Parent) -> None:
-    (pattern, backend), memory = parent.greeting
-    finder = PortFinder("out", pattern, backend, client=_CLIENT, replacing=bool(memory))
+    (pattern, backend), _memory = parent.greeting
+    finder = PortFinder("out", pattern, backend, client=_CLIENT)
     keeper = Keeper(parent, finder)
     port = keeper.device
     lamps: set[tuple[int, int]] = set()
