@@ -107,6 +107,8 @@ def passages(score: Score, setup: Setup) -> Iterator[Passage]:
             mode=head.mode,
             meter=meter,
             rhythm=setup.rhythm or tree is not None,
+            # An excerpt from a performance starts after a context that it does not hold.
+            allow=setup.allow | {"opening"} if head.joined and head is heads[0] else setup.allow,
         )
         yield Passage(
             own, head, columns, tuple(before[-max(SHORTEST_CONTEXT, in_last_bar) :]), tree

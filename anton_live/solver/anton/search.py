@@ -44,6 +44,12 @@ class Search:
     def solve(self, assumed: Sequence[int], seed: int, conflicts: int) -> Outcome[Piece]:
         return self.warm.solve(assumed, self.read, seed=seed, conflicts=conflicts)
 
+    def again(self, assumed: Sequence[int]) -> Piece | None:
+        """Goes on with the last try's limit and random numbers. Setting them anew costs 15%."""
+        pieces: list[Piece] = []
+        self.warm.control.solve(list(assumed), on_model=lambda m: pieces.append(self.read(m)))
+        return pieces[-1] if pieces else None
+
     def decide(self, assumed: Sequence[int], seed: int = 0) -> Outcome[Piece]:
         """An answer or a proof that there is none. It works in spells, so that Ctrl-C is heard."""
         conflicts = _BETWEEN_INTERRUPTS

@@ -129,15 +129,14 @@ def _samples(
             if task.bars:
                 plan = share_out(task.length, task.bars, task.setup, chance) if strength else None
                 assumed += bar_assumptions(search, task.bars, plan)
-            seed = chance.getrandbits(31)
+            assumed += [each for entry in entries for each in entry.literals(search) or ()]
             if theme and not entries:
-                piece, entries = take_up(search, assumed, theme, span, seed, conflicts) or (
-                    None,
-                    (),
-                )
+                found = take_up(search, assumed, theme, span, chance.getrandbits(31), conflicts)
+                piece, entries = found or (None, ())
+            elif seen and not theme:
+                piece = search.again(assumed)
             else:
-                assumed += [each for entry in entries for each in entry.literals(search) or ()]
-                piece = search.solve(assumed, seed, conflicts).answer
+                piece = search.solve(assumed, chance.getrandbits(31), conflicts).answer
             if piece is None or piece in seen:
                 misses += 1 if piece else _FAILURE
             else:

@@ -127,6 +127,12 @@ def test_local_rules_cross_a_joined_seam_and_opening_does_not():
     assert "opening" not in rules_broken(two_phrases("22 24 25", joined=True))
 
 
+def test_an_excerpt_may_start_with_a_joined_phrase():
+    assert not errors_of(
+        score_of("29 27 25", phrases=(PhraseHead(Fraction(0), "major", 60, True),))
+    )
+
+
 def test_a_cut_phrase_needs_no_ending():
     assert rules_broken(two_phrases("25 27")) == {"ending", "contour"}
     assert not errors_of(two_phrases("25 27", cut=True))
