@@ -2,7 +2,7 @@
 
 Timing is measured in one performance, in turns with and without the clients. They run in another
 process. One never reads. The others fetch each engraving at one of four widths, and one of them
-also keeps the desk and the download busy. The hour is fed to headless Chromium faster than real
+also keeps the desk and the download busy. An hour of duets is fed to Chromium faster than real
 time, with "Listen here" on, and memory is read after a garbage collection.
 """
 
@@ -117,6 +117,10 @@ class HurriedClock(HeldClock):
 
 
 def open_page(page: Browser, port: str) -> None:
+    # With no graphics card, painting would take most of the time.
+    page.resize(800, 450)
+    still = {"name": "prefers-reduced-motion", "value": "reduce"}
+    page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [still]})
     page.get(f"http://127.0.0.1:{port}/")
     page.execute_cdp_cmd("Performance.enable", {})
     page.find("#listen").click()
@@ -156,7 +160,7 @@ def weigh(page: Browser) -> list[object]:
 
 async def memory(minutes: int, page: Browser) -> list[list[object]]:
     clock, rows = HurriedClock(), []
-    performance, said = with_page(clock=clock, synth="off", rules="anton", style="quartet")
+    performance, said = with_page(clock=clock, synth="off", rules="anton", style="duet")
     performance.expect_regeneration = lambda: None  # A solve in every bar would take too long.
     async with performance:
         await asyncio.to_thread(open_page, page, port_in(said))
@@ -179,7 +183,7 @@ def main() -> None:
         return asyncio.run(audience(arguments.audience))
 
     with JackServer():
-        rows = asyncio.run(timing(5, 1) if arguments.quick else timing(11, 2))
+        rows = asyncio.run(timing(5, 1) if arguments.quick else timing(10, 2))
     table(["clients", "notes", "median (ms)", "p99 (ms)", "maximum (ms)", "underruns"], rows)
     with Browser() as page:
         rows = asyncio.run(memory(6 if arguments.quick else 60, page))
