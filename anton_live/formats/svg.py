@@ -44,7 +44,7 @@ def to_svg(score: Score, options: Options) -> str:
         mark.tag, mark.text = "words", text
     music = tostring(root, encoding="unicode")
     with _ONE_AT_A_TIME:
-        toolkit = _toolkit()
+        toolkit = new_toolkit()
         toolkit.setOptions(_PAGE | (_TITLED if score.title else _UNTITLED))
         if not toolkit.loadData(music):
             raise InputError("this score cannot be engraved")
@@ -52,7 +52,7 @@ def to_svg(score: Score, options: Options) -> str:
     return _stacked(pages)
 
 
-def _toolkit() -> Any:
+def new_toolkit() -> Any:
     try:
         import verovio
     except ImportError as error:

@@ -115,16 +115,13 @@ class Lookahead:
 
     def _foresight(self, bar: int, due: int | None) -> Coroutine[None, None, None] | None:
         """The most useful job among those that nothing waits for yet."""
-        if due is not None and due <= bar + max(_BARS_AHEAD, self._stage.bars_in(_SECONDS_AHEAD)):
+        ahead = max(_BARS_AHEAD, self._stage.bars_in(_SECONDS_AHEAD))
+        if due is not None and due <= max(bar + ahead, self.timeline.segment_in(bar - 1).end_bar):
             return self._extend(due)
         if self.keeps_reserve and (reserve := self._spares.reserve_job(self.timeline)):
             return reserve
-        if self.keeps_alternative and (
-            alternative := self._spares.alternative_job(self.timeline, self.script, bar)
-        ):
-            return alternative
-        if due is not None and due <= self.timeline.segment_in(bar - 1).end_bar:
-            return self._extend(due)
+        if self.keeps_alternative:
+            return self._spares.alternative_job(self.timeline, self.script, bar)
         return None
 
     async def _unless_interrupted(self, job: Coroutine[None, None, None]) -> None:

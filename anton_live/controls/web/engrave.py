@@ -16,7 +16,7 @@ from anton_live.errors import InputError
 from anton_live.formats.musicxml_write import score_element
 from anton_live.formats.notation.staves import label_text
 from anton_live.formats.options import Options
-from anton_live.formats.svg import _toolkit
+from anton_live.formats.svg import new_toolkit
 from anton_live.music.score import Blank, Mark, Score
 
 _SVG = "{http://www.w3.org/2000/svg}"
@@ -48,7 +48,7 @@ _STYLE = {
     "svgRemoveXlink": True,
     "svgFormatRaw": True,
 }
-_shared_toolkit = cache(_toolkit)
+_shared_toolkit = cache(new_toolkit)
 
 
 def phrase(sheet: Sheet, width: int) -> bytes:
