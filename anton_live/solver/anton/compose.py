@@ -18,20 +18,22 @@ _USUAL_NOTES = 16
 _FEWEST_NOTES = 4
 _LONGEST_AT_ONCE = 48
 _LONGEST = 400_000
-_OTHER_LENGTHS = (0, 1, 2, -1, 3, 4)
+_OTHER_LENGTHS = (1, 2, -1, 3, 4)
 
 
 def compose(brief: Brief) -> Iterator[Score]:
     notes, bars = size_of(brief)
-    # With rhythm and only the bars given, another number of notes may do where one does not.
-    free = bars and brief.bars and not brief.setup.notes
-    for more in _OTHER_LENGTHS if free else (0,):
-        scores = _scores(brief, notes + more, bars)
+    # With only the bars given, another number of notes may do where a small one does not.
+    free = brief.bars and not brief.setup.notes and notes < _USUAL_NOTES
+    others = [notes + more for more in _OTHER_LENGTHS] if bars else [2 * notes, 4 * notes]
+    for size in (notes, *others) if free else (notes,):
+        scores = _scores(brief, size, bars)
         if first := next(scores, None):
             yield first
             yield from scores
             return
     setup = brief.setup
+    bars = bars or brief.bars
     span = f" in {bars} bar{'s' * (bars != 1)} of {setup.meter}" if bars else ""
     length = "" if free else f" of {notes} note{'s' * (notes != 1)}"
     whose = "the rules, with your own" if setup.user_rules else "the rules"

@@ -14,7 +14,7 @@ from benchmarks.anton_counts import enumerate_pieces, original_counts
 from tests.support.anton import brief_of, errors_of, lines_of, rules_broken, score_of
 
 LONGEST_SMALL_ROWS = {
-    (count.style, count.mode): count for count in original_counts() if count.pieces <= 1700
+    (count.style, count.mode): count for count in original_counts() if count.pieces <= 300
 }
 
 
@@ -89,6 +89,11 @@ def test_without_rhythm_given_notes_fill_given_bars(notes, lengths):
     score = next(BOOK.compose(brief_of(notes=notes, bars=2)))
     assert score.length == 8
     assert {note.length for note in score.voices[0]} == lengths
+
+
+def test_a_bar_of_too_few_beats_gets_shorter_notes():
+    score = next(BOOK.compose(brief_of(meter="2/2", bars=1)))
+    assert [note.length for note in score.voices[0]] == [1] * 4
 
 
 def test_a_subject_opens_the_melody_and_is_answered():

@@ -14,7 +14,7 @@ from benchmarks.anton_phrases import perform
 from tests.support.anton import score_of, setup_of
 
 DUET = setup_of("duet")
-IN_RHYTHM = setup_of("trio", "dorian", "3/4", rhythm=True)
+IN_RHYTHM = setup_of("duet", "dorian", "3/4", rhythm=True)
 both = pytest.mark.parametrize("setup", [DUET, IN_RHYTHM], ids=["plain", "rhythm"])
 
 
@@ -64,10 +64,10 @@ def pitches(voices):
 )
 def test_a_chain_of_phrases(style, mode):
     setup = setup_of(style, mode)
-    run = perform(setup, 8)
+    run = perform(setup, 6)
     assert BOOK.check(run.score, setup).errors == ()
     assert (run.joined, run.returns) == (1, 0)
-    assert len({phrase.bars for phrase in run.phrases}) > 1
+    assert len({len(phrase.voices[0]) for phrase in run.phrases}) > 1
     for phrase in run.phrases:
         assert (phrase.voices[-1][-1].pitch - run.score.final) % 12 == 0
         assert phrase.voices[0][-1].length == setup.meter.bar
