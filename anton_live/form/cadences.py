@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from random import Random
 
-from anton_live.form.plan import Arch, Cadence, Choir, Section
+from anton_live.form.plan import PULSE, Arch, Cadence, Choir, Landmark, Section
 from anton_live.music.modes import MODES
 
 
@@ -55,9 +55,18 @@ def spare_voices(cadence: Cadence, voices: int) -> list[int]:
 def goal_step(choir: Choir, voice: int, cadence: Cadence) -> int:
     """The octave in which a voice arrives: near the middle of its range, and below the cantus."""
     steps = choir.ranges[voice]
-    aim = steps[0] + 0.42 * len(steps) + (1 if voice == cadence.cantus else -0.5)
+    aim = steps[0] + 0.42 * len(steps) + (0.5 if voice == cadence.cantus else -0.5) + (voice == 0)
     goals = [step for step in steps[1:-1] if step % 7 == cadence.degree]
     return min(goals, key=lambda step: abs(step - aim))
+
+
+def approaches(cadence: Cadence, choir: Choir) -> list[Landmark]:
+    """Where the cantus and the tenor must be when their closes begin."""
+    cantus, tenor = cadence.cantus, cadence.tenor
+    return [
+        Landmark(cantus, cadence.arrival - 3 * PULSE, goal_step(choir, cantus, cadence)),
+        Landmark(tenor, cadence.arrival - 2 * PULSE, goal_step(choir, tenor, cadence) + 1),
+    ]
 
 
 def arches(section: Section, cadence: Cadence, choir: Choir, random: Random) -> tuple[Arch, ...]:
@@ -70,7 +79,7 @@ def arches(section: Section, cadence: Cadence, choir: Choir, random: Random) -> 
     for voice, (steps, moment) in enumerate(zip(choir.ranges, moments, strict=True)):
         headroom = 0 if section.intensity == 1 else 1 if section.intensity > 0.4 else 2
         peak = steps[-1] - headroom - (voice == count - 1 > 1)
-        last = middle = steps[0] + 0.42 * len(steps)
+        last = middle = steps[0] + 0.42 * len(steps) + (voice == 0)
         if voice in (cadence.cantus, cadence.tenor, count - 1):
             last = goal_step(choir, voice, cadence) + (voice == cadence.tenor)
         first = middle + random.uniform(-1.5, 1)

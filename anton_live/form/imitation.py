@@ -81,7 +81,7 @@ def _promise(entry: Entry, entries: Sequence[Entry], point: Point, choir: Choir)
     steps, singer = entry.theme.steps, choir.ranges[entry.voice]
     middle = (singer.start + point.ceilings[entry.voice]) / 2 + 0.5
     promise = -0.35 * abs((max(steps) + min(steps)) / 2 - middle)
-    promise -= 1.2 * max(0, max(steps) - point.ceilings[entry.voice])
+    promise -= 2.5 * max(0, max(steps) - point.ceilings[entry.voice])
     if not entry.theme.tones:
         promise -= 4 * _tritones(steps, choir.mode)
     if not entries:
@@ -89,9 +89,12 @@ def _promise(entry: Entry, entries: Sequence[Entry], point: Point, choir: Choir)
         fits = point.chord is None or (steps[0] - point.chord) % 7 in (0, 2, 4)
         return promise - 4 * (not fits)
     before = entries[-1]
-    promise -= 0.25 * abs(entry.start - before.start - point.spacing)
+    waiting = len(point.order) - len(entries) - 1
+    crowding = entry.end + waiting * 2 * PULSE - point.last
+    promise -= 0.25 * abs(entry.start - before.start - point.spacing) + 0.3 * max(0, crowding)
     promise -= 0.7 * (entry.start % choir.bar != 0)
-    promise += 1.3 * ((steps[0] - before.theme.steps[0]) % 7 != 0)
+    distance = steps[0] - before.theme.steps[0]
+    promise += 2.3 * (distance % 7 != 0) - 0.5 * (distance == 0)
     return promise + sum(_concord(entry, other, choir) for other in entries)
 
 

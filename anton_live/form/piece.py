@@ -40,6 +40,7 @@ def outline(
             textures, themes, degrees, _intensities(count, climax, random), strict=True
         )
     ]
+    sections[0] = sections[0]._replace(bars=sections[0].bars + 2)
     sections[-1] = sections[-1]._replace(bars=sections[-1].bars + 2, last=True)
     return _stretched(sections, bars)
 

@@ -67,6 +67,14 @@ class Cadence(NamedTuple):
     """Whether the suspension resolves early, on a quick note that is then repeated."""
 
 
+class Landmark(NamedTuple):
+    """A note that a voice should be able to reach in time."""
+
+    voice: int
+    tick: int
+    step: int
+
+
 class Canon(NamedTuple):
     leader: int
     follower: int

@@ -7,7 +7,7 @@ from anton_live.form.plan import PULSE, Choir, Theme
 
 # Lengths in ticks. The key is the length of the bar, and a head fills whole bars.
 _HEADS = {
-    4: ((4, 2, 2), (4, 4), (6, 2), (4, 4), (4, 2, 2), (2, 4, 2), (4, 3, 1)),
+    4: ((4, 2, 2), (4, 4), (6, 2), (3, 1, 2, 2), (4, 2, 2), (2, 4, 2), (4, 3, 1)),
     6: ((4, 2), (2, 2, 2), (2, 4), (3, 1, 2), (6, 4, 2), (4, 2)),
 }
 _CALM_TAILS = {
@@ -15,7 +15,7 @@ _CALM_TAILS = {
     6: ((4, 2, 2, 2), (2, 2, 2, 4), (2, 4, 2, 2), (3, 1, 2, 4)),
 }
 _BUSY_TAILS = {
-    4: ((3, 1, 1, 1, 2), (2, 1, 1, 2, 2), (2, 3, 1, 1, 1, 2), (3, 1, 1, 1, 4), (2, 3, 1, 4)),
+    4: ((3, 1, 1, 1, 2), (2, 1, 1, 2, 2), (2, 3, 1, 1, 1, 2), (3, 1, 1, 1, 4), (2, 3, 1, 2, 2)),
     6: ((3, 1, 1, 1, 4), (2, 1, 1, 2, 4), (3, 1, 2, 2, 2), (2, 3, 1, 2, 2)),
 }
 _OPENING_MOVES = (0, 0, 0, 1, 1, 1, -1, -1, 2, -2, -2, 3, 3, -3, 4, -4)
@@ -27,7 +27,7 @@ _DRAFTS = 16
 def invent(choir: Choir, degree: int, density: float, random: Random) -> Theme:
     """A subject that starts on that degree: the most shapely of a few drafts."""
     bar = choir.bar
-    tails = _BUSY_TAILS if random.random() < density else _CALM_TAILS
+    tails = _BUSY_TAILS if random.random() < 1.4 * density else _CALM_TAILS
     lengths = random.choice(_HEADS[bar]) + random.choice(tails[bar])
     drafts = (transposed(Theme(_draft(lengths, random), lengths), degree) for _ in range(_DRAFTS))
     return max(drafts, key=lambda theme: _shapeliness(theme) + _modality(theme, choir.mode))
@@ -66,7 +66,7 @@ def _shapeliness(theme: Theme) -> float:
         - 0.9 * max(0, turns - 2)
         + 0.4 * len(set(steps))
         - 2 * (abs(moves[-1]) != 1)
-        - 2 * (moves.count(0) > 2)
+        - 0.7 * moves.count(0) ** 2
     )
 
 

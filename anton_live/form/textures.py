@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from random import Random
 
 from anton_live.form import cadences
@@ -12,7 +12,7 @@ from anton_live.form.plan import PULSE, Cadence, Canon, Choir, Entry, Plan, Rest
 from anton_live.form.subjects import invent, transposed
 
 _SHORTEST = {"imitative": 6, "duos": 10, "canon": 7, "chordal": 4}
-_SUBJECTS_TRIED = 4
+_SUBJECTS_TRIED = 5
 _DECLAMATION = {
     4: ((4, 2, 2), (2, 2, 2, 2), (6, 2), (2, 2, 4), (4, 4), (3, 1, 2, 2), (2, 4, 2)),
     6: ((4, 2), (2, 2, 2), (4, 2), (2, 4), (3, 1, 2), (6,)),
@@ -54,8 +54,8 @@ class Planner:
         if texture == "canon":
             return self._canon(plan, theme), theme
         lay_out = self._duos if texture == "duos" else self._imitative
-        themes = [theme] * 2 if theme else [self._invent() for _ in range(_SUBJECTS_TRIED)]
-        _, plan, theme = max(((*lay_out(plan, t), t) for t in themes), key=lambda made: made[0])
+        themes = [theme] * 3 if theme else [self._invent() for _ in range(_SUBJECTS_TRIED)]
+        _, plan, theme = max(((*lay_out(plan, t), t) for t in themes), key=_merit)
         return plan, theme
 
     def plain(self, section: Section) -> Plan:
@@ -76,7 +76,7 @@ class Planner:
     def _point(self, plan: Plan, theme: Theme, order: Sequence[int]) -> Point:
         bar, ceilings = self.choir.bar, tuple(arch.peak for arch in plan.arches)
         last = plan.cadences[-1].arrival - (3 if theme.tones else 1) * PULSE
-        spacing = 2 * PULSE if plan.section.intensity == 1 else 4 * PULSE
+        spacing = 2 * PULSE if plan.section.intensity == 1 else 3 * PULSE
         # The answer lies a fifth above a subject on the final, and else leads back towards it.
         degrees: tuple[int, ...] = (0, 4 if theme.steps[0] % 7 == 0 else 3)
         if self.choir.mode == "phrygian":
@@ -125,7 +125,7 @@ class Planner:
         bar, rests = self.choir.bar, []
         for index, entry in enumerate(entries):
             earlier = [other.end for other in entries[:index] if other.voice == entry.voice]
-            start = entry.start - self.random.choice((2, 2, 3, 4, 4)) * PULSE
+            start = entry.start - self.random.choice((2, 2, 3, 3, 4)) * PULSE
             start -= start % bar if start % bar > PULSE else 0
             if earlier:
                 start = max(start, earlier[-1] + PULSE)
@@ -222,6 +222,12 @@ class Planner:
             rests.append(Rest(voice, 0 if self.opening else max(0, enters - 2 * bar), enters))
         span = range(answer, plan.cadences[-1].arrival - 4 * PULSE)
         return replace(plan, entries=entries, rests=tuple(rests), canon=canon, canon_span=span)
+
+
+def _merit(made: tuple[float, Plan, Theme]) -> float:
+    """A dull subject combines with itself most easily, so a varied one gets some credit."""
+    promise, _, theme = made
+    return promise + 0.35 * sum(before != after for before, after in pairwise(theme.steps))
 
 
 def _within_mode(theme: Theme) -> bool:

@@ -7,6 +7,12 @@
 % polite(Voice, Time): the constraints below apply to the voice in this cell.
 polite(Voice, Time) :- bar(Time, Bar), mannerly(Voice, Bar).
 
+% smooth(Voice, Bar): the voice leaps no more than a third, and sings no note three times over.
+% The search asks this of the inner voices in most bars.
+{ smooth(Voice, Bar) } :- voice(Voice), bar(_, Bar).
+:- smooth(Voice, Bar), bar(Time, Bar), move(Voice, Time, Size), |Size| > 2.
+:- smooth(Voice, Bar), bar(Time, Bar), came(Voice, Time - 1, 0), move(Voice, Time, 0).
+
 % Advice is followed.
 :- polite(Voice, Time), error(Rule, Voice, Time), voice(Voice), advice(Rule, _), not allowed(Rule).
 :- polite(Lower, Time), error(Rule, (_, Lower), Time), advice(Rule, _), not allowed(Rule).
@@ -92,7 +98,8 @@ cadence_in_two(Time) :- weight(Time, 2), pulse_later(Time, Next), weight(Next, 2
 :- polite(Lower, Time), on_pulse(Time), clash(Upper, Lower, Time), held(Upper, Time), held(Lower, Time).
 :- polite(Voice, Time), dissonant_tie(Voice, Time), clashing(Voice, Time - 1).
 :- polite(Voice, Time), dissonant_tie(Voice, Time), not goes(Voice, Time, -1).
-:- polite(Voice, Time), dissonant_tie(Voice, Time), pulse_later(Time, Later), held(Voice, Later).
+:- polite(Voice, Time), dissonant_tie(Voice, Time), pulse_later(Time, Later), not struck(Voice, Later).
+:- polite(Voice, Time), dissonant_tie(Voice, Time), struck(Voice, Time + 1), not move(Voice, Time + 2, 0).
 
 % Its resolution is doubled only by the bass, under three voices or more.
 resolves(Voice, Later) :- suspension(Voice, Time), pulse_later(Time, Later), not passed_by(Time).

@@ -28,7 +28,7 @@ def again(phrasing: Phrasing, past: list[Row], rows: list[Row]) -> Draft | None:
                 wishes += [[literal] for literal in kept]
     for sounding in literals.sounding:
         required += [-sounding[time] for time in window.fresh[seen:]]
-    wishes += [[literal] for literal in window.mannerly.values()]
+    wishes += window.manners()
     draft = Draft([list(row) for row in past])
     arches = [Arch(r[len(r) // 2], r[-1], length, 0) for r in phrasing.choir.ranges]
     task = phrasing.task(draft, Guide(phrasing.choir, arches, length, phrasing.density), wishes)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from anton_live.form.plan import PULSE, Arch, Choir
+from anton_live.form.plan import PULSE, Arch, Choir, Landmark
 from anton_live.solver.florid.gamut import Pitch
 from anton_live.solver.palestrina.cells import Cell
 
@@ -66,9 +66,13 @@ class Guide:
     position: int = 0
     """Ticks from the start of the piece to tick 0, which mensurations count from."""
     chordal: bool = False
+    landmarks: Sequence[Landmark] = ()
 
     def aim(self, voice: int, tick: float) -> float:
-        """The step that the voice's arch passes through."""
+        """The step that the voice's arch passes through, or the landmark that is near."""
+        for owner, when, step in self.landmarks:
+            if owner == voice and 0 <= when - tick <= 2 * PULSE:
+                return step
         first, peak, peak_at, last = self.arches[voice]
         if tick <= peak_at:
             return max(first, peak - 0.3 * (peak_at - tick))

@@ -56,10 +56,10 @@ def _move_scores(
         elif flowing and way:
             scores[move] += 2.0 if onward == 1 else 0
         elif way:
-            scores[move] += 1.0 if onward == 1 else -1.2 if onward > 1 else 0
+            scores[move] += 0.7 if onward == 1 else -1.2 if onward > 1 else 0
         if abs(move) > 1:
-            scores[move] += 0.9 * (is_bass and abs(move) > 2) - 0.8 * flowing
-    scores[0] += 1.8 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)
+            scores[move] += 1.4 * (is_bass and abs(move) > 2) - 0.8 * flowing
+    scores[0] += 1.4 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)
     return scores
 
 
@@ -69,8 +69,9 @@ def _shape(
     """Follows the arch, touches its top once, and does not circle round the same few notes."""
     steps, arch = line.steps, guide.arches[voice]
     score = -0.42 * max(0.0, abs(step - aim) - 1)
-    if 0 <= (ahead := guide.end - tick - length) <= 6 * PULSE:
-        score -= 0.8 * max(0.0, abs(step - arch.last) - 1 - ahead / PULSE)
+    for owner, when, landmark in guide.landmarks:
+        if owner == voice and (ahead := when - tick - length) >= 0:
+            score -= 1.2 * max(0.0, abs(step - landmark) - 1 - ahead / PULSE)
     if steps and step == steps[-1]:
         return score
     if step >= arch.peak - 1 and step == line.high:

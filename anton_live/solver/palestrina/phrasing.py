@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from random import Random
 
+from anton_live.form.cadences import approaches
 from anton_live.form.course import Course
 from anton_live.form.plan import PULSE, Choir, Plan
 from anton_live.solver.florid.gamut import Gamut
@@ -43,7 +44,7 @@ class Phrasing:
         draft, guide = Draft([list(row) for row in past]), self.guide(course.plan, course.position)
         while (left := section.bars - draft.now // window.bar) > 0:
             wishes = Wishes(window, self.gamut, self.choir, plans, draft.rows, draft.now)
-            essential, others = list(wishes.essential()), list(wishes.others())
+            essential, others = list(wishes.essential()), list(wishes.others(self.random))
             if replaced and not draft.now:
                 essential += self._difference(replaced)
             task = self.task(draft, guide, essential + others)
@@ -74,11 +75,11 @@ class Phrasing:
         return [lit for (voice, step), lit in barred.items() if step not in ranges[voice - 1]]
 
     def guide(self, plan: Plan, position: int) -> Guide:
-        density = self.density + 0.25 * (plan.section.intensity - 0.5)
+        density = self.density + 0.25 * (plan.section.intensity - 0.4)
         end = plan.cadences[-1].arrival - 3 * PULSE
-        return Guide(
-            self.choir, plan.arches, end, density, position * self.choir.bar, bool(plan.chords)
-        )
+        landmarks = [mark for each in plan.cadences for mark in approaches(each, self.choir)]
+        ticks = position * self.choir.bar
+        return Guide(self.choir, plan.arches, end, density, ticks, bool(plan.chords), landmarks)
 
     def task(self, draft: Draft, guide: Guide, wishes: Sequence[Wish]) -> Task:
         lines = [

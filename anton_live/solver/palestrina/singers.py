@@ -13,7 +13,7 @@ from anton_live.solver.florid.passage import Passage
 from anton_live.solver.requests import Setup
 from anton_live.solver.rulebook import RULEBOOKS
 
-SOPRANO, ALTO, TENOR, BASS = SINGERS = ((60, 79), (53, 72), (48, 67), (41, 60))
+SOPRANO, ALTO, TENOR, BASS = SINGERS = ((60, 79), (55, 74), (48, 67), (41, 60))
 """The MIDI pitches that composing keeps to."""
 _ENSEMBLES = {1: (SOPRANO,), 2: (SOPRANO, ALTO), 3: (SOPRANO, ALTO, (45, 64)), 4: SINGERS}
 _STRETCH = 5

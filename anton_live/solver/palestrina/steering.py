@@ -13,7 +13,7 @@ from anton_live.solver.palestrina.choice import Choice, Task, Truth
 OPTIONS = (
     "--forget-on-step=varScores,signs,lemmaScores,lemmas",
     "--heuristic=Vsids",
-    "--restarts=no",
+    "--restarts=x,60,1.2",
     "--no-init-moms",
     "--eq=1",
 )
@@ -62,6 +62,9 @@ class _Walk:
         level, decisions = assignment.decision_level, self._decisions
         while decisions and decisions[-1][0] >= level:
             self._slot = decisions.pop()[1]
+        if not decisions:
+            # After a restart, try other notes.
+            self._choices.clear()
         solver, value = self._solver, assignment.value
 
         def truth(literal: int) -> bool | None:

@@ -143,6 +143,7 @@ class Stretch:
             yield [home.get((time,), NEVER) for time in closing]
             yield from ([-row[time] for time in closing[:-1]] for row in literals.struck)
         yield from ([literal] for literal in mannerly.values())
+        yield from ([-literal] for literal in literals.table("smooth", 2).values())
         if passage.start == self._judged:
             yield [literals.table("grounded", 1).get((0,), NEVER)]
         for (time,), literal in cadence.items():

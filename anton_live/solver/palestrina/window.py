@@ -15,14 +15,14 @@ from anton_live.solver.florid.gamut import Gamut
 from anton_live.solver.florid.grid import Grid, pulse_of
 from anton_live.solver.palestrina import singers
 from anton_live.solver.palestrina.cells import NEVER, SILENT, Cell, Literals, Row
-from anton_live.solver.palestrina.choice import Task
+from anton_live.solver.palestrina.choice import Task, Wish
 from anton_live.solver.palestrina.programs import domain_facts, program
 from anton_live.solver.palestrina.steering import OPTIONS, Steering
 from anton_live.solver.requests import Setup
 
 _STAND_INS = 2
-_TRIES = (150, 150, 300)
-_LAST_RESORT = 5_000
+_STEERED = 500
+_LAST_RESORT = 2_000
 
 
 class Solved(NamedTuple):
@@ -50,10 +50,11 @@ class Window:
         self._control.control.enable_cleanup = False
         self.literals = literals = Literals(self._control, self.voices, self.fresh.stop)
         self.steps = literals.table("step", 3)
-        self.mannerly, self.follows = literals.table("mannerly", 2), literals.table("follows", 2)
+        self._mannerly, self.follows = literals.table("mannerly", 2), literals.table("follows", 2)
         self.goal, self.home = literals.table("goal", 2), literals.table("home", 1)
         self.barred, self.closed = literals.table("barred", 2), literals.table("closed", 1)
         self.role, self.shape = literals.named("role", 3), literals.named("shape", 2)
+        self.smooth = literals.table("smooth", 2)
         self._suspensions = literals.table("dissonant_tie", 2)
         self._steering = Steering(literals)
         self._control.control.register_propagator(self._steering)  # type: ignore[arg-type]
@@ -74,6 +75,10 @@ class Window:
         """The first solve pays for preprocessing, so an empty one is made at once."""
         self._control.solve([], bool, conflicts=0)
 
+    def manners(self) -> list[Wish]:
+        """The earliest bars first, for they are the ones that are kept."""
+        return [[literal] for _, literal in sorted(self._mannerly.items(), key=lambda at: at[0][1])]
+
     def context(self, rows: Sequence[Row]) -> list[int]:
         """The literals that say what has been sung.
 
@@ -93,17 +98,16 @@ class Window:
         return literals
 
     def solve(self, required: Sequence[int], task: Task, essential: int) -> Solved | None:
-        """Steered tries first. The last resort keeps only the first `essential` wishes."""
+        """Taste has the first try. The last keeps only manners and the first `essential` wishes."""
         if NEVER in required:
             return None
         wished = {abs(literal) for wish in task.wishes for literal in wish}.union(required)
-        switches = (self.goal, self.home, self.barred, self.closed, self.follows)
+        switches = (self.goal, self.home, self.barred, self.closed, self.follows, self.smooth)
         unused = [-lit for table in switches for lit in table.values() if lit not in wished]
         assumptions = [*unused, *(literal for literal in required if literal != -NEVER)]
         unsteered = replace(task, ticks=())
-        tries = [(task, conflicts) for conflicts in _TRIES]
-        tries += [(unsteered, _LAST_RESORT)]
-        tries += [(replace(task, wishes=task.wishes[:essential]), _LAST_RESORT)]
+        plainer = replace(task, wishes=[*task.wishes[:essential], *self.manners()])
+        tries = [(task, _STEERED), (unsteered, _LAST_RESORT), (plainer, _LAST_RESORT)]
         for attempt, conflicts in tries:
             self._steering.follow(attempt)
             outcome = self._control.solve(assumptions, self._read, conflicts=conflicts)

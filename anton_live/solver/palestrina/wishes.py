@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from random import Random
 
 from anton_live.form.cadences import goal_step
 from anton_live.form.plan import PULSE, Cadence, Choir, Entry, Plan
@@ -12,6 +13,8 @@ from anton_live.solver.palestrina.window import Window
 
 HEAD = 4
 """The notes by which a subject is recognised."""
+_SMOOTH_BARS = {1: (0,), 2: (0.4, 0.3), 3: (0.4, 0.6, 0), 4: (0.35, 0.6, 0.5, 0)}
+"""By the number of voices: in what share of its bars each is asked for no wide leap."""
 
 
 def notes_stated(entry: Entry, row: Sequence[Cell], now: int) -> int:
@@ -70,10 +73,9 @@ class Wishes:
         if self.plans[0].section.last:
             yield from self._final_chord()
 
-    def others(self) -> Iterator[Wish]:
+    def others(self, random: Random) -> Iterator[Wish]:
         window = self.window
-        for _, literal in sorted(window.mannerly.items(), key=lambda item: item[0][1]):
-            yield [literal]
+        yield from window.manners()
         entries = [entry for plan in self.plans for entry in plan.entries]
         for plan in self.plans:
             yield from self._canon(plan)
@@ -86,11 +88,15 @@ class Wishes:
         for plan in self.plans:
             yield from self._chords(plan)
             for cadence in plan.cadences[:-1]:
-                yield from self._cadence(cadence)
-                yield from self._casting(cadence)
+                # A passing cadence is worth having only with its suspension.
+                if gate := window.shape.get(("suspended", self._time(cadence.arrival))):
+                    yield from ([gate, *wish] for wish in self._casting(cadence))
         for voice, arch in enumerate(self.plans[0].arches):
             above = range(self.choir.ranges[voice][-1], arch.peak, -1)
             yield [window.barred[voice + 1, step] for step in above]
+        for (voice, _), literal in window.smooth.items():
+            if random.random() < _SMOOTH_BARS[window.voices][voice - 1]:
+                yield [literal]
 
     def _entry(self, entry: Entry, notes: int) -> Wish:
         """An invented subject may let go of its last note early, and chooses its own B flats."""
