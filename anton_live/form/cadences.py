@@ -83,5 +83,6 @@ def arches(section: Section, cadence: Cadence, choir: Choir, random: Random) -> 
         if voice in (cadence.cantus, cadence.tenor, count - 1):
             last = goal_step(choir, voice, cadence) + (voice == cadence.tenor)
         first = middle + random.uniform(-1.5, 1)
-        found.append(Arch(first, peak, round(moment * cadence.arrival), last))
+        in_time = cadence.arrival - (3 + peak - last) * PULSE
+        found.append(Arch(first, peak, round(min(moment * cadence.arrival, in_time)), last))
     return tuple(found)

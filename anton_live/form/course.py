@@ -64,10 +64,11 @@ def advance(last: Course | None, occasion: Occasion, random: Random) -> Course:
     themes = dict(last.themes)
     if occasion.renew:
         themes.pop(sections[0].theme, None)
-    course = _laid_out(sections, kept, themes, occasion, occasion.silent, random)
+    position = last.position + bars
+    course = _laid_out(sections, kept, themes, occasion, occasion.silent, random, position)
     if kept and interrupted and sections == planned:
         course = replace(course, following=last.following, themes=last.themes)
-    return replace(course, position=last.position + bars, resumed=interrupted and bool(kept))
+    return replace(course, resumed=interrupted and bool(kept))
 
 
 def _new_piece(after_another: bool, occasion: Occasion, random: Random) -> Course:
@@ -76,7 +77,7 @@ def _new_piece(after_another: bool, occasion: Occasion, random: Random) -> Cours
     pause = after_another and not occasion.silent and not hurried
     if pause and left is not None:
         occasion = replace(occasion, bars_left=left - 1)
-    planned = outline(choir.mode, len(choir.ranges), occasion.texture, occasion.bars_left, random)
+    planned = outline(choir, occasion.texture, occasion.bars_left, random)
     opening = after_another or occasion.silent
     course = _laid_out(_sections(planned, occasion), None, {}, occasion, opening, random)
     if not pause:
@@ -100,7 +101,7 @@ def _sections(planned: tuple[Section, ...], occasion: Occasion) -> tuple[Section
     elif occasion.simplicity > 1:
         first = first._replace(bars=_PLAIN_BARS)
     elif occasion.renew:
-        first = first._replace(bars=max(first.bars, _RENEWED_BARS))
+        first = first._replace(bars=_RENEWED_BARS)
     if left is not None and left < first.bars + _PLAIN_BARS:
         return (first._replace(bars=left, degree=0, last=True),)
     if not later:
@@ -115,6 +116,7 @@ def _laid_out(
     occasion: Occasion,
     opening: bool,
     random: Random,
+    position: int = 0,
 ) -> Course:
     def lay_out(section: Section, planner: Planner) -> Plan:
         made, theme = planner.plan(section, themes.get(section.theme))
@@ -122,11 +124,12 @@ def _laid_out(
             themes[section.theme] = theme
         return made
 
-    planner = Planner(occasion.choir, occasion.density, random)
+    planner = Planner(occasion.choir, occasion.density, random, position)
     if occasion.theme:
         themes[sections[0].theme] = occasion.theme
     if plan is None and (occasion.closing or (occasion.simplicity and not occasion.theme)):
         plan = planner.plain(sections[0])
     plan = plan or lay_out(sections[0], replace(planner, opening=opening, apart=occasion.apart))
-    following = lay_out(sections[1], replace(planner, before=plan)) if sections[1:] else None
-    return Course(plan, following, sections[1:], tuple(themes.items()), 0, opening)
+    overlapping = replace(planner, before=plan, position=position + sections[0].bars)
+    following = lay_out(sections[1], overlapping) if sections[1:] else None
+    return Course(plan, following, sections[1:], tuple(themes.items()), position, opening)

@@ -34,6 +34,8 @@ class Point(NamedTuple):
     ceilings: tuple[int, ...]
     chord: int | None = None
     """The degree of the cadence that the first entry sounds against."""
+    position: int = 0
+    """Ticks from the start of the piece, which mensurations count from."""
     apart: bool = False
     """Each entry waits for the end of the one before, so that any subject can be stated."""
 
@@ -68,7 +70,9 @@ def _candidates(
     earliest = max([earliest, *(e.end + 2 * PULSE for e in entries if e.voice == voice)])
     # Moved by a minim, dotted and quick notes keep their sense. In triple time they do not.
     stride = PULSE if entries and choir.bar == 2 * PULSE and not theme.tones else choir.bar
-    earliest += -earliest % stride
+    if choir.mensurations and not theme.tones:
+        stride = choir.mensurations[voice][1] * PULSE
+    earliest += -(earliest + point.position) % stride
     latest = earliest + (max(point.spacing, theme.span) if entries else 0)
     for shift in shifts:
         if shift % 7 in point.degrees:
@@ -95,7 +99,7 @@ def _promise(entry: Entry, entries: Sequence[Entry], point: Point, choir: Choir)
     promise -= 0.7 * (entry.start % choir.bar != 0)
     distance = steps[0] - before.theme.steps[0]
     promise += 2.3 * (distance % 7 != 0) - 0.5 * (distance == 0)
-    return promise + sum(_concord(entry, other, choir) for other in entries)
+    return promise + sum(concord(entry, other, choir) for other in entries)
 
 
 def _semitones(step: int, mode: str) -> int:
@@ -110,7 +114,7 @@ def _tritones(steps: Sequence[int], mode: str) -> int:
     return sum(abs(_semitones(a, mode) - _semitones(b, mode)) == _TRITONE for a, b in spans)
 
 
-def _concord(entry: Entry, other: Entry, choir: Choir) -> float:
+def concord(entry: Entry, other: Entry, choir: Choir) -> float:
     """Thirds and sixths where the two overlap are good, and crossing or clashing is not."""
     if other.end <= entry.start:
         return 0.0

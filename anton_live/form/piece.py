@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from random import Random
 
-from anton_live.form.plan import Section
+from anton_live.form.plan import Choir, Section
 
 CADENCE_DEGREES = {
     "dorian": (4, 2, 4, 0, 3),
@@ -24,16 +24,18 @@ _CLIMAX = 0.75
 
 
 def outline(
-    mode: str, voices: int, texture: str | None, bars_left: int | None, random: Random
+    choir: Choir, texture: str | None, bars_left: int | None, random: Random
 ) -> tuple[Section, ...]:
     """The next piece. It takes all the bars that are left, unless they are enough for another."""
     bars = random.choice(_PIECE_BARS)
     if bars_left is not None and bars_left < bars + _SHORTEST_PIECE:
         bars = bars_left
-    textures = _textures(bars, voices, texture, random)
+    # Where a semibreve has three minims, every subject takes half as long again.
+    minims = max((minims for _, minims in choir.mensurations), default=2)
+    textures = _textures(2 * bars // minims, len(choir.ranges), texture, random)
     count = len(textures)
     climax = _climax(count)
-    themes, degrees = _themes(textures, climax), _degrees(mode, count, random)
+    themes, degrees = _themes(textures, climax), _degrees(choir.mode, count, random)
     sections = [
         Section(name, _USUAL_BARS[name] + random.randint(-1, 1), theme, degree, intensity)
         for name, theme, degree, intensity in zip(
@@ -73,7 +75,7 @@ def _textures(bars: int, voices: int, texture: str | None, random: Random) -> li
         return [texture or "imitative"] * count
     contrasts = ["duos", "canon"] if voices > 2 else ["canon"]
     random.shuffle(contrasts)
-    contrasts.insert(random.randrange(2), "chordal")
+    contrasts.insert(random.randint(1, 2), "chordal")
     textures = ["imitative"] * count
     imitative = {_climax(count), 1 if count > 5 else 0, 4 if count > 8 else 0}
     places = (place for place in range(1, count - 1) if place not in imitative)

@@ -81,6 +81,10 @@ class Canon(NamedTuple):
     delay: int
     interval: int
 
+    def answer(self, entry: Entry) -> Entry:
+        steps = tuple(step + self.interval for step in entry.theme.steps)
+        return Entry(self.follower, entry.start + self.delay, Theme(steps, entry.theme.lengths))
+
 
 class Arch(NamedTuple):
     """The course of one voice through the phrase: up to one high point, and down again."""

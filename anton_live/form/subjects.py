@@ -88,12 +88,15 @@ def transposed(theme: Theme, steps: int) -> Theme:
 
 
 def in_prolation(theme: Theme, minims: int) -> Theme:
-    """As a singer reads it where a semibreve may have three minims: it does, before another."""
+    """As a singer reads it where each semibreve may have three minims and not two."""
     if minims == 2 or theme.tones:
         return theme
-    semibreve, lengths, filled = 2 * PULSE, [], 0
-    for length, following in zip(theme.lengths, [*theme.lengths[1:], semibreve], strict=True):
-        perfect = length == semibreve and following >= semibreve and filled % (3 * PULSE) == 0
-        lengths.append(3 * PULSE if perfect else length)
-        filled += lengths[-1]
-    return theme._replace(lengths=tuple(lengths))
+    edges = [*theme.onsets, theme.span]
+    stretched = []
+    for edge in edges:
+        semibreve, place = divmod(edge, 2 * PULSE)
+        places = {other % (2 * PULSE) for other in edges if other // (2 * PULSE) == semibreve}
+        # A lone quick note after a dot grows into the third minim.
+        spots = (0, 3, 4, 5) if 2 in places or 1 in places else (0, 3, 4, 4)
+        stretched.append(3 * PULSE * semibreve + spots[place])
+    return theme._replace(lengths=tuple(end - start for start, end in pairwise(stretched)))

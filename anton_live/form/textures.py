@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from random import Random
 
 from anton_live.form import cadences
-from anton_live.form.imitation import Point, expose
+from anton_live.form.imitation import Point, concord, expose
 from anton_live.form.piece import CADENCE_DEGREES
 from anton_live.form.plan import PULSE, Cadence, Canon, Choir, Entry, Plan, Rest, Section, Theme
 from anton_live.form.subjects import invent, transposed
@@ -14,8 +14,8 @@ from anton_live.form.subjects import invent, transposed
 _SHORTEST = {"imitative": 6, "duos": 10, "canon": 7, "chordal": 4}
 _SUBJECTS_TRIED = 5
 _DECLAMATION = {
-    4: ((4, 2, 2), (2, 2, 2, 2), (6, 2), (2, 2, 4), (4, 4), (3, 1, 2, 2), (2, 4, 2)),
-    6: ((4, 2), (2, 2, 2), (4, 2), (2, 4), (3, 1, 2), (6,)),
+    4: ((4, 2, 2), (2, 2, 2, 2), (6, 2), (2, 2, 4), (4, 4), (2, 2, 2, 2), (2, 4, 2)),
+    6: ((4, 2), (2, 2, 2), (4, 2), (2, 4), (2, 2, 2), (6,)),
 }
 
 
@@ -32,6 +32,8 @@ class Planner:
     choir: Choir
     density: float
     random: Random
+    position: int = 0
+    """Bars since the piece began."""
     before: Plan | None = None
     """The phrase before, if it is still to be solved, so that this one can overlap its cadence."""
     opening: bool = False
@@ -68,23 +70,24 @@ class Planner:
         return range(len(self.choir.ranges))
 
     def _invent(self) -> Theme:
-        """It begins on the final or the mode's second degree of rest, or on the way on another."""
-        favourite, *others = CADENCE_DEGREES[self.choir.mode]
-        degree = self.random.choice([0, favourite] if self.opening else [0, favourite, *others])
+        """A piece opens on the final or its fifth. Later subjects begin on other degrees too."""
+        mode = self.choir.mode
+        pillars = (0, 3 if mode == "phrygian" else 4)
+        degree = self.random.choice(pillars if self.opening else pillars + CADENCE_DEGREES[mode])
         return invent(self.choir, degree, self.density, self.random)
 
     def _point(self, plan: Plan, theme: Theme, order: Sequence[int]) -> Point:
         bar, ceilings = self.choir.bar, tuple(arch.peak for arch in plan.arches)
         last = plan.cadences[-1].arrival - (3 if theme.tones else 1) * PULSE
         spacing = 2 * PULSE if plan.section.intensity == 1 else 3 * PULSE
-        # The answer lies a fifth above a subject on the final, and else leads back towards it.
-        degrees: tuple[int, ...] = (0, 4 if theme.steps[0] % 7 == 0 else 3)
-        if self.choir.mode == "phrygian":
-            degrees = (0, 3 if theme.steps[0] % 7 == 0 else 4)
+        # A subject on the final is answered on the fifth, and the other way round.
+        answers = {0: (3,) if self.choir.mode == "phrygian" else (4,), 3: (4,), 4: (3,)}
+        degrees = (0, *answers.get(theme.steps[0] % 7, (3, 4)))
         if theme.tones:
             shifts = (shift for shift in (3, 4) if _within_mode(transposed(theme, shift)))
             degrees = (0, *shifts)
-        point = Point(theme, tuple(order), 0, last, degrees, spacing, ceilings, apart=self.apart)
+        point = Point(theme, tuple(order), 0, last, degrees, spacing, ceilings)
+        point = point._replace(position=self.position * bar, apart=self.apart)
         if self.before and order[0] in self._spare():
             return point._replace(first=-bar, chord=self.before.section.degree)
         return point if self.before or self.opening else point._replace(first=bar)
@@ -125,7 +128,7 @@ class Planner:
         bar, rests = self.choir.bar, []
         for index, entry in enumerate(entries):
             earlier = [other.end for other in entries[:index] if other.voice == entry.voice]
-            start = entry.start - self.random.choice((2, 2, 3, 3, 4)) * PULSE
+            start = entry.start - self.random.choice((1, 2, 2, 3, 3)) * PULSE
             start -= start % bar if start % bar > PULSE else 0
             if earlier:
                 start = max(start, earlier[-1] + PULSE)
@@ -204,15 +207,10 @@ class Planner:
         """Two voices keep the canon up to the cadence. The others come in under it."""
         bar = self.choir.bar
         offers = canons(len(self.voices), bar)
-        canon = self.random.choice([c for c in offers if c.leader in self._spare()] or offers)
-        leader, follower = self.choir.ranges[canon.leader], self.choir.ranges[canon.follower]
-        shared = range(
-            max(leader.start, follower.start - canon.interval),
-            min(leader.stop, follower.stop - canon.interval),
-        )
-        ranges = tuple(shared if v == canon.leader else r for v, r in enumerate(self.choir.ranges))
-        point = self._point(plan, theme or self._invent(), [canon.leader])
-        entries = expose(point, self.choir._replace(ranges=ranges), self.random)[1]
+        offers = tuple(offer for offer in offers if offer.leader in self._spare()) or offers
+        themes = [theme or self._invent() for _ in range(_SUBJECTS_TRIED)]
+        tried = (self._lead(plan, subject, offer) for subject in themes for offer in offers)
+        _, canon, entries = max(tried, key=lambda made: made[0])
         start = entries[0].start if entries else 0
         answer = start + canon.delay
         rests = [*self._breaths(entries)[:1], Rest(canon.follower, min(0, answer - PULSE), answer)]
@@ -222,6 +220,22 @@ class Planner:
             rests.append(Rest(voice, 0 if self.opening else max(0, enters - 2 * bar), enters))
         span = range(answer, plan.cadences[-1].arrival - 4 * PULSE)
         return replace(plan, entries=entries, rests=tuple(rests), canon=canon, canon_span=span)
+
+    def _lead(
+        self, plan: Plan, theme: Theme, canon: Canon
+    ) -> tuple[float, Canon, tuple[Entry, ...]]:
+        """The leader's entry, within reach of both voices, and how well the follower's fits it."""
+        ranges = list(self.choir.ranges)
+        leader, follower = ranges[canon.leader], ranges[canon.follower]
+        ranges[canon.leader] = range(
+            max(leader.start, follower.start - canon.interval),
+            min(leader.stop, follower.stop - canon.interval),
+        )
+        choir = self.choir._replace(ranges=tuple(ranges), mensurations=())
+        promise, entries = expose(self._point(plan, theme, [canon.leader]), choir, self.random)
+        for entry in entries:
+            promise += concord(canon.answer(entry), entry, choir)
+        return promise, canon, entries
 
 
 def _merit(made: tuple[float, Plan, Theme]) -> float:

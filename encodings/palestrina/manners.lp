@@ -54,6 +54,9 @@ after_offbeat(Voice, Time) :- fresh(Time), on_pulse(Time), quick(Voice, Time - 1
 :- polite(Voice, Time), came(Voice, Time - 1, -2), move(Voice, Time, -7..-3).
 :- polite(Voice, Time), heading(Voice, Time - 1, Way), move(Voice, Time, (5 * Way; 7 * Way)).
 
+% Only the lowest voice falls an octave.
+:- polite(Voice, Time), move(Voice, Time, -7), voice(Voice + 1).
+
 % A line ends by step, or in the bass by the leap of a cadence.
 :- polite(Voice, Time), came(Voice, Time - 1, (-7; -3; -2; 2; 4; 5; 7)), not sounding(Voice, Time), not home(Time - 1).
 :- polite(Voice, Time), came(Voice, Time - 1, (-4; 3)), not sounding(Voice, Time), covered(Voice, Time - 1), not home(Time - 1).
@@ -69,10 +72,11 @@ wavers(Voice, Time, Count) :- wavers(Voice, Time - 1, Count), shift(Voice, Time,
 
 % --- Accidentals ---
 
-% A sharp is the leading note of a cadence, or the third of the final chord.
+% A sharp is the leading note of a cadence, reached by step, or the third of the final chord.
 cadence_follows(Time) :- pulse_later(Time, Later), cadence(Later).
 :- polite(Voice, Time), sharp(Voice, Time), struck(Voice, Time), not cadence_follows(Time), not home(Time).
 :- polite(Voice, Time), sharp(Voice, Time - 1), not held(Voice, Time), not move(Voice, Time, 1), not home(Time - 1).
+:- polite(Voice, Time), sharp(Voice, Time), leaps(Voice, Time), not home(Time).
 
 % A note is not heard just after its own sharp or flat.
 heard(Time, Tone) :- tone(_, Time, Tone).
@@ -81,6 +85,12 @@ lately(Time, Tone) :- fresh(Time), heard(Time - (3..4), Tone), Tone = (-2; 5).
 :- polite(Voice, Time), tone(Voice, Time, Tone), lately(Time, (Tone - 7; Tone + 7)).
 
 % --- Harmony ---
+
+% triad(Time): a strong pulse has a root, a third and a fifth. The search asks for it now and then.
+triad(Time) :- fresh(Time), weight(Time, 3), heard(Time, Root), heard(Time, Root + 1), heard(Time, (Root + 4; Root - 3)).
+
+% rooted(Time): a pulse has a fifth over its bass, as chordal writing likes.
+rooted(Time) :- fresh(Time), on_pulse(Time), perfect(fifth, _, Lower, Time), bass(Lower, Time).
 
 % Two voices do not strike a dissonance together, and a struck dissonance is a plain ornament.
 :- polite(Lower, Time), clash(Upper, Lower, Time), struck(Upper, Time), struck(Lower, Time).

@@ -24,7 +24,7 @@ choirs = st.builds(
 
 @given(modes, seeds)
 def test_a_piece_has_contrasts_a_late_climax_and_a_homecoming(mode, seed):
-    sections = outline(mode, 4, None, None, Random(seed))
+    sections = outline(choir(brief(mode=mode).setup), None, None, Random(seed))
     assert {section.texture for section in sections} == set(TEXTURES)
     (climax,) = (index for index, section in enumerate(sections) if section.intensity == 1)
     assert len(sections) // 2 <= climax < len(sections) - 1
@@ -53,7 +53,7 @@ def test_a_subject_is_singable(singers, density, seed):
     assert 2 <= max(theme.steps) - min(theme.steps) <= 6
 
 
-def test_in_perfect_prolation_a_semibreve_before_another_is_dotted():
-    theme = Theme((0, 1, 2, 3), (4, 4, 2, 4))
-    assert in_prolation(theme, 3).lengths == (6, 4, 2, 6)
+def test_in_perfect_prolation_each_semibreve_has_three_minims():
+    theme = Theme((0, 1, 2, 3, 4), (4, 2, 2, 3, 1))
+    assert in_prolation(theme, 3).lengths == (6, 4, 2, 4, 2)
     assert in_prolation(theme, 2) == theme

@@ -32,6 +32,8 @@ class Task:
     ticks: Sequence[float]
     """Where each cell begins, from that one on."""
     random: Random
+    whims: Sequence[tuple[int, Wish]] = ()
+    """Lesser wishes, each made on reaching one of the steered cells. What is earlier stands."""
 
 
 class Choice:

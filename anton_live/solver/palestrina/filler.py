@@ -20,6 +20,7 @@ _KEPT_BARS = 8
 _LOOKAHEAD_BARS = 3
 _BACKTRACKS = 2
 _MOST_VOICES = 4
+_MOST_BARS = 2_000
 _SHOWN = 4
 
 
@@ -42,6 +43,8 @@ def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Sc
 
 
 def complete(score: Score, brief: Brief) -> Iterator[Score]:
+    if any(blank.length > _MOST_BARS * score.meter.bar for blank in score.blanks):
+        raise InputError(f"palestrina fills at most {_MOST_BARS:,} bars of a voice at a time")
     score = replace(score, rules=NAME, seed=brief.seed, blanks=tuple(_split_blanks(score)))
     if errors := check(score, brief.setup).errors:
         raise no_solution("the given notes already break the rules", errors)

@@ -28,10 +28,7 @@ def _entries(draft: Draft, course: Course, bar: int) -> Iterator[tuple[Entry, in
     plan = course.plan
     entries = list(plan.entries)
     if plan.canon and entries:
-        _, follower, delay, interval = plan.canon
-        theme = entries[0].theme
-        answer = theme._replace(steps=tuple(step + interval for step in theme.steps))
-        entries.append(Entry(follower, entries[0].start + delay, answer))
+        entries.append(plan.canon.answer(entries[0]))
     if course.following:
         entries += course.following.after(-plan.section.bars, bar).entries
     for entry in entries:

@@ -6,7 +6,7 @@ from anton_live.form.plan import PULSE
 from anton_live.solver.florid.gamut import B_FLAT, B_NATURAL, Pitch
 from anton_live.solver.palestrina.line import Guide, Line
 
-_MOVES = {1: 0, -1: 0.1, 0: -2.7, 2: -2.7, -2: -2.3, 3: -2.8, -3: -3.4, 4: -3.6, -4: -3.4}
+_MOVES = {1: 0, -1: 0.1, 0: -3.0, 2: -3.1, -2: -2.8, 3: -2.8, -3: -3.4, 4: -3.6, -4: -3.4}
 _MOVES |= {5: -5.0, 7: -4.2, -7: -6.0}
 _B_FLATS = {"lydian": 0.2, "dorian": -1.2, "major": -3.5, "mixolydian": -4.5}
 _FOUNDATION = (0.5, -0.2, 0.1, 0.1, 0.3, 0.0, -0.1)
@@ -58,7 +58,7 @@ def _move_scores(
         elif way:
             scores[move] += 0.7 if onward == 1 else -1.2 if onward > 1 else 0
         if abs(move) > 1:
-            scores[move] += 1.4 * (is_bass and abs(move) > 2) - 0.8 * flowing
+            scores[move] += 1.2 * (is_bass and abs(move) > 2) - 0.8 * flowing
     scores[0] += 1.4 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)
     return scores
 

@@ -1,7 +1,7 @@
 """Slides the window along one planned phrase, and keeps what each position settles."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from random import Random
 
 from anton_live.form.cadences import approaches
@@ -44,10 +44,11 @@ class Phrasing:
         draft, guide = Draft([list(row) for row in past]), self.guide(course.plan, course.position)
         while (left := section.bars - draft.now // window.bar) > 0:
             wishes = Wishes(window, self.gamut, self.choir, plans, draft.rows, draft.now)
-            essential, others = list(wishes.essential()), list(wishes.others(self.random))
+            essential, others = list(wishes.essential()), list(wishes.others())
             if replaced and not draft.now:
                 essential += self._difference(replaced)
             task = self.task(draft, guide, essential + others)
+            task = replace(task, whims=list(wishes.whims(self.random)))
             solved = window.solve([*wishes.required(), *self.barred()], task, len(essential))
             if solved is None:
                 return None

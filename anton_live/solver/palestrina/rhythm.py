@@ -8,7 +8,7 @@ from anton_live.solver.palestrina.line import Guide, Line
 # By the length of the bar and the place in it: the odds of each length, all in ticks.
 _ODDS: dict[tuple[int, int], dict[int, float]] = {
     (4, 0): {1: 1.0, 2: 4.2, 3: 2.6, 4: 5.0, 6: 1.0, 8: 0.15},
-    (4, 2): {1: 2.4, 2: 4.0, 3: 1.7, 4: 3.4},
+    (4, 2): {1: 2.4, 2: 4.0, 3: 1.7, 4: 4.2},
     (6, 0): {1: 0.4, 2: 3.0, 3: 1.6, 4: 4.0, 6: 1.0, 8: 0.3},
     (6, 2): {1: 1.0, 2: 3.5, 3: 1.2, 4: 2.5},
     (6, 4): {1: 1.4, 2: 5.0, 3: 0.4, 4: 1.8},
@@ -30,7 +30,7 @@ def length_odds(
     run = line.run(tick)
     hurrying = sum(until - began in (1, 3) for began, until in others)
     is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1
-    ornate = busy * (0.6 if is_bass else 1) * (1.25, 0.8, 0.15)[min(hurrying, 2)]
+    ornate = busy * (0.6 if is_bass else 1) * (2.4, 1.3, 0.2)[min(hurrying, 2)]
     odds[1] *= ornate * (_MOMENTUM[run] if run < len(_MOMENTUM) else 0.1)
     odds[3] *= ornate
     if not line.steps:
@@ -47,7 +47,7 @@ def length_odds(
     moving = sum(until <= tick + PULSE for _, until in others)
     for length in odds:
         if length > PULSE:
-            odds[length] *= 1 + 0.35 * moving
+            odds[length] *= 1 + 1.6 * moving / max(1, len(others))
         if length >= 2 * PULSE:
             odds[length] /= busy**0.7
     if others and not moving:

@@ -8,7 +8,7 @@ from clingo import Assignment, PropagateInit
 
 from anton_live.solver.florid.gamut import Pitch
 from anton_live.solver.palestrina.cells import NEVER, Literals
-from anton_live.solver.palestrina.choice import Choice, Task, Truth
+from anton_live.solver.palestrina.choice import Choice, Task, Truth, Wish
 
 OPTIONS = (
     "--forget-on-step=varScores,signs,lemmaScores,lemmas",
@@ -17,6 +17,8 @@ OPTIONS = (
     "--no-init-moms",
     "--eq=1",
 )
+_WISH, _RHYTHM, _CHORD = range(3)
+"""The kinds of slot: a literal and the slot after its wish; a cell and a voice; a cell."""
 
 
 class Steering:
@@ -46,17 +48,24 @@ class _Walk:
 
     def __init__(self, task: Task, literals: Literals, solver: dict[int, int]) -> None:
         self._task, self._literals, self._solver = task, literals, solver
-        self._wished: list[tuple[int, int]] = []
+        self._agenda: list[tuple[int, int, int]] = []
+        count = len(task.lines)
         for wish in task.wishes:
-            after = len(self._wished) + len(wish)
-            self._wished += [(literal, after) for literal in wish]
-        self._voices = count = len(task.lines)
-        self._slots = len(self._wished) + (count + 1) * len(task.ticks)
+            self._add(wish)
+        for index in range(len(task.ticks)):
+            for wish in (whim for when, whim in task.whims if when == index):
+                self._add(wish)
+            self._agenda += [(_RHYTHM, index, voice) for voice in range(count)]
+            self._agenda.append((_CHORD, index, 0))
         self._slot = 0
         self._decisions: list[tuple[int, int]] = []
         self._lines = [list(task.lines) for _ in range(len(task.ticks) + 1)]
         self._striking = [[False] * count for _ in task.ticks]
         self._choices: dict[int, Choice] = {}
+
+    def _add(self, wish: Wish) -> None:
+        after = len(self._agenda) + len(wish)
+        self._agenda += [(_WISH, literal, after) for literal in wish]
 
     def decide(self, assignment: Assignment) -> int:
         level, decisions = assignment.decision_level, self._decisions
@@ -70,7 +79,7 @@ class _Walk:
         def truth(literal: int) -> bool | None:
             return value(solver[literal])
 
-        while self._slot < self._slots:
+        while self._slot < len(self._agenda):
             if literal := self._visit(truth):
                 decisions.append((level, self._slot))
                 return solver[literal]
@@ -78,17 +87,15 @@ class _Walk:
 
     def _visit(self, truth: Truth) -> int:
         """The literal that the current slot wants, or 0 after moving on from it."""
-        if self._slot < len(self._wished):
-            literal, after = self._wished[self._slot]
-            if (granted := truth(literal)) is None:
-                return literal
-            self._slot = self._slot + 1 if granted else after
+        kind, first, second = self._agenda[self._slot]
+        if kind == _WISH:
+            if (granted := truth(first)) is None:
+                return first
+            self._slot = self._slot + 1 if granted else second
             return 0
-        index, turn = divmod(self._slot - len(self._wished), self._voices + 1)
-        if turn < self._voices:
-            literal = self._rhythm(index, turn, truth)
-        else:
-            literal = self._chord(index, truth)
+        literal = (
+            self._rhythm(first, second, truth) if kind == _RHYTHM else self._chord(first, truth)
+        )
         self._slot += not literal
         return literal
 

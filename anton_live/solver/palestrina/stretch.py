@@ -9,6 +9,7 @@ from typing import Any
 
 from clingo import Model
 
+from anton_live.errors import InputError
 from anton_live.form.plan import PULSE, Arch, Choir
 from anton_live.music.score import Note, Score
 from anton_live.solver.control import WarmControl
@@ -24,6 +25,7 @@ from anton_live.solver.requests import Setup
 
 Originals = Mapping[tuple[int, Fraction], Note]
 """By voice and start, the notes that a repair may change."""
+_MOST_BARS = 100
 _STEERED, _UNSTEERED = 1_500, 30_000
 
 
@@ -39,6 +41,8 @@ class Stretch:
         originals: Originals | None = None,
         explaining: bool = False,
     ) -> None:
+        if passage.end - passage.start > _MOST_BARS * passage.meter.bar:
+            raise InputError(f"more than {_MOST_BARS} bars would have to be solved at once")
         self._passage, self._singers, self._grid = passage, singers, passage.grid()
         self._judged = judged
         optimising = explaining or originals is not None

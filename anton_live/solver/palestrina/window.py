@@ -21,7 +21,7 @@ from anton_live.solver.palestrina.steering import OPTIONS, Steering
 from anton_live.solver.requests import Setup
 
 _STAND_INS = 2
-_STEERED = 500
+_STEERED = 300
 _LAST_RESORT = 2_000
 
 
@@ -55,6 +55,8 @@ class Window:
         self.barred, self.closed = literals.table("barred", 2), literals.table("closed", 1)
         self.role, self.shape = literals.named("role", 3), literals.named("shape", 2)
         self.smooth = literals.table("smooth", 2)
+        self.triad, self.full = literals.table("triad", 1), literals.table("full", 1)
+        self.rooted, self.grounded = literals.table("rooted", 1), literals.table("grounded", 1)
         self._suspensions = literals.table("dissonant_tie", 2)
         self._steering = Steering(literals)
         self._control.control.register_propagator(self._steering)  # type: ignore[arg-type]
@@ -101,12 +103,13 @@ class Window:
         """Taste has the first try. The last keeps only manners and the first `essential` wishes."""
         if NEVER in required:
             return None
-        wished = {abs(literal) for wish in task.wishes for literal in wish}.union(required)
+        wishes = [*task.wishes, *(wish for _, wish in task.whims)]
+        wished = {abs(literal) for wish in wishes for literal in wish}.union(required)
         switches = (self.goal, self.home, self.barred, self.closed, self.follows, self.smooth)
         unused = [-lit for table in switches for lit in table.values() if lit not in wished]
         assumptions = [*unused, *(literal for literal in required if literal != -NEVER)]
         unsteered = replace(task, ticks=())
-        plainer = replace(task, wishes=[*task.wishes[:essential], *self.manners()])
+        plainer = replace(task, wishes=[*task.wishes[:essential], *self.manners()], whims=())
         tries = [(task, _STEERED), (unsteered, _LAST_RESORT), (plainer, _LAST_RESORT)]
         for attempt, conflicts in tries:
             self._steering.follow(attempt)

@@ -13,6 +13,8 @@ from anton_live.solver.palestrina.window import Window
 
 HEAD = 4
 """The notes by which a subject is recognised."""
+_NOTICE = 2 * PULSE
+_TRIADS_ASKED, _ROOTS_ASKED = 0.25, 0.6
 _SMOOTH_BARS = {1: (0,), 2: (0.4, 0.3), 3: (0.4, 0.6, 0), 4: (0.35, 0.6, 0.5, 0)}
 """By the number of voices: in what share of its bars each is asked for no wide leap."""
 
@@ -73,7 +75,7 @@ class Wishes:
         if self.plans[0].section.last:
             yield from self._final_chord()
 
-    def others(self, random: Random) -> Iterator[Wish]:
+    def others(self) -> Iterator[Wish]:
         window = self.window
         yield from window.manners()
         entries = [entry for plan in self.plans for entry in plan.entries]
@@ -94,9 +96,23 @@ class Wishes:
         for voice, arch in enumerate(self.plans[0].arches):
             above = range(self.choir.ranges[voice][-1], arch.peak, -1)
             yield [window.barred[voice + 1, step] for step in above]
-        for (voice, _), literal in window.smooth.items():
+
+    def whims(self, random: Random) -> Iterator[tuple[int, Wish]]:
+        """Smooth lines and full chords, each asked for a little ahead so that voices can prepare."""
+        window = self.window
+
+        def ahead(time: int) -> int:
+            return max(0, time - window.first - _NOTICE)
+
+        for (voice, bar), literal in window.smooth.items():
             if random.random() < _SMOOTH_BARS[window.voices][voice - 1]:
-                yield [literal]
+                yield ahead(window.first + bar * window.bar), [literal]
+        for (time,), literal in window.triad.items():
+            if random.random() < _TRIADS_ASKED:
+                yield ahead(time), [window.full.get((time,), NEVER), literal]
+        for time in (self._time(tick) for plan in self.plans for tick in plan.chords):
+            if time in window.fresh and window.voices > 2 and random.random() < _ROOTS_ASKED:
+                yield ahead(time), [window.rooted.get((time,), NEVER)]
 
     def _entry(self, entry: Entry, notes: int) -> Wish:
         """An invented subject may let go of its last note early, and chooses its own B flats."""
@@ -180,6 +196,9 @@ class Wishes:
 
     def _chords(self, plan: Plan) -> Iterator[Wish]:
         if plan.chords:
+            start = self._time(plan.chords[0])
+            if start in self.window.fresh and not any(row[-1].pitch for row in self.rows):
+                yield [self.window.grounded[start,]]
             strikes = {self._time(tick) for tick in plan.chords}
             for time in self._times(plan.chords[0], plan.chords[-1] + 1):
                 for struck in self.window.literals.struck:

@@ -66,5 +66,12 @@ def test_repair_changes_one_note_for_each_distant_fault():
     assert errors(mended) == ()
 
 
+def test_a_few_endless_notes_are_refused():
+    with pytest.raises(InputError, match="bars"):
+        BOOK.repair(typed("D4:900000 E4:1", "D3:900001"), BRIEF)
+    with pytest.raises(InputError, match="bars"):
+        BOOK.harmonize(typed("D4:900000"), BRIEF, 1, 0)
+
+
 def test_repair_leaves_a_legal_piece_alone():
     assert BOOK.repair(typed(CANTUS), BRIEF) == typed(CANTUS)
