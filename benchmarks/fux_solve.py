@@ -2,7 +2,7 @@
 
 Every timed exercise is freshly solved with taste on, and is then checked to be legal and new.
 The peer is run as `COMMAND VOICES SPECIES`. It harmonises the same cantus in the lowest voice, and
-prints as its last line the milliseconds that its first solution took.
+prints as its last line the milliseconds that its first solution took, its model included.
 """
 
 import argparse

@@ -9,6 +9,7 @@
 %   ficta(Voice, Step, Tone)   one that is on offer only in the bars of ficta_in(Bar)
 %   may_end(Bar)               the exercise may end with this bar
 %   may_take(Voice, Kind)      the voice may be in this species
+%   trimmed                    only the usual moves are on offer
 
 { last_bar(Bar) : may_end(Bar) } = 1 :- may_end(_).
 { species(Voice, Kind) : may_take(Voice, Kind) } = 1 :- may_take(Voice, _).
@@ -29,6 +30,9 @@ struck(Voice, Time) :- strikes(Voice, Time), not silent(Voice, Time).
 { struck(Voice, Time) } :- open(Voice, Time), not strikes(Voice, Time), not silent(Voice, Time).
 :- open(Voice, Time), not struck(Voice, Time), pitch(Voice, Time, Step, Tone), not pitch(Voice, Time - 1, Step, Tone).
 
+% First species strikes each bar anew.
+:- open(Voice, Time), species(Voice, 1), downbeat(_, Time), held(Voice, Time).
+
 % A line whose rhythm is free ends on a whole bar.
 :- open(Voice, Time), not strikes(Voice, Time), last_bar(Bar), bar(Bar, Time), not closing(Time), struck(Voice, Time).
 :- open(Voice, Time), closing(Time), not struck(Voice, Time).
@@ -36,10 +40,12 @@ struck(Voice, Time) :- strikes(Voice, Time), not silent(Voice, Time).
 % florid/motion.lp would derive each shift from a pair of steps, which costs the solver a variable for
 % every pair. Choosing the shift and tying it to the steps means the same, and costs none.
 unused(-99..99).
+% chosen(Voice, Time): the move INTO the cell has a blank on one side of it.
 chosen(Voice, Time) :- open(Voice, Time), time(Time - 1).
 chosen(Voice, Time + 1) :- open(Voice, Time), time(Time + 1), not steady(Voice, Time + 1).
 chosen(Voice, Time + 1) :- steady(Voice, Time), time(Time + 1), not steady(Voice, Time + 1).
-shift(Voice, Time, To - From) :- step(Voice, Time - 1, From), step(Voice, Time, To), not chosen(Voice, Time), not steady(Voice, Time).
+shift(Voice, Time, To - From) :-
+    step(Voice, Time - 1, From), step(Voice, Time, To), not chosen(Voice, Time), not steady(Voice, Time).
 { shift(Voice, Time, Size) : size(Size) } = 1 :- chosen(Voice, Time), sounding(Voice, Time - 1), sounding(Voice, Time).
 :- chosen(Voice, Time), shift(Voice, Time, Size), step(Voice, Time - 1, From), not step(Voice, Time, From + Size).
 :- chosen(Voice, Time), shift(Voice, Time, Size), step(Voice, Time, To), not step(Voice, Time - 1, To - Size).
@@ -48,7 +54,10 @@ shift(Voice, Time, To - From) :- step(Voice, Time - 1, From), step(Voice, Time, 
 % size(Size): the moves on offer. The usual ones leave out what is forbidden or ill-advised anyway.
 size((-7; -4..5; 7)) :- trimmed.
 size(-21..21) :- not trimmed.
-firm(("sixth-leap"; "leap-not-recovered"; "compound-leap"; "misplaced-eighths"; "false-relation"; "diminished-triad")) :- trimmed.
+
+% firm(Rule): advice that the usual draft takes as law, since that costs the solver less than a wish.
+firm(("sixth-leap"; "leap-not-recovered"; "compound-leap"; "misplaced-eighths"; "false-relation"; "diminished-triad";
+    "pedal-fourth"; "species-licence")) :- trimmed.
 :- firm(Rule), error(Rule, _, _), not allowed(Rule).
 
 % barred(Voice, Step): in live play, the key puts this step beyond the voice's range.

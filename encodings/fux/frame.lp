@@ -29,7 +29,8 @@ error("final-chord", Voice, Time) :-
     closing(Time), bass(Lowest, Time), tone(Lowest, Time, Tone), tone(Voice, Time, (Tone - 4; Tone + 3)).
 
 % ascends(Voice, Time): the voice steps up to the last note of the cantus, in whichever octave.
-ascends(Voice, Time) :- closing(Time), move(Voice, Time, 1), cantus(Cantus), tone(Cantus, Time, Tone), tone(Voice, Time, Tone).
+ascends(Voice, Time) :-
+    closing(Time), move(Voice, Time, 1), cantus(Cantus), tone(Cantus, Time, Tone), tone(Voice, Time, Tone).
 
 % descends(Time): the cantus steps down to its last note, as it should.
 descends(Time) :- closing(Time), cantus(Voice), move(Voice, Time, -1), not last_bar(1).

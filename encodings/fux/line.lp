@@ -13,6 +13,8 @@ error("major-sixth-leap", Voice, Time) :-
 stays(Voice, Bar) :- move(Voice, Time, 0), downbeat(Bar, Time), Bar > 1, not divided(Voice, Bar - 1).
 
 advice("static-line", "A whole note may be repeated, but an outer voice should move on after the second, and an inner voice after the third.").
-error("static-line", Voice, Time) :- stays(Voice, Bar - 1), stays(Voice, Bar), downbeat(Bar, Time), not voice(Voice + 1).
+error("static-line", Voice, Time) :-
+    stays(Voice, Bar - 1), stays(Voice, Bar), downbeat(Bar, Time), not voice(Voice + 1).
 error("static-line", 1, Time) :- stays(1, Bar - 1), stays(1, Bar), downbeat(Bar, Time).
-error("static-line", Voice, Time) :- stays(Voice, Bar - 2), stays(Voice, Bar - 1), stays(Voice, Bar), downbeat(Bar, Time).
+error("static-line", Voice, Time) :-
+    stays(Voice, Bar - 2), stays(Voice, Bar - 1), stays(Voice, Bar), downbeat(Bar, Time).

@@ -1,26 +1,11 @@
-% What each species allows: its note values, and the dissonances that go with them.
-
-% Second species has passing notes. Third adds neighbour notes and the cambiata, and fifth has all.
-permits(passing, Voice) :- voice(Voice), not cantus(Voice).
-permits((neighbour; cambiata), Voice) :- species(Voice, (3; 5)).
-permits((anticipation; decoration), Voice) :- species(Voice, 5).
-
-% A quarter note may turn on the weak pulse too, but a half note may not.
-figure(neighbour, Voice, Time) :- figure(slow_neighbour, Voice, Time), quick(Voice, Time).
-
-% Any counterpoint may be suspended over the bar line. Whether it may be tied is a matter of rhythm.
-may_suspend(Voice, Time) :- voice(Voice), not cantus(Voice), weight(Time, 3).
-
-% One whose ornament runs into a blank, or into the end of a recording, may yet resolve.
-suspension(Voice, Time) :-
-    tied_clash(Voice, Time), unknown(Voice, Later), Later > Time, permits(decoration, Voice),
-    not on_pulse(Between) : Between = Time + 1..Later - 1.
+% The note values of each species.
 
 % grain(Kind, Weight): in this species, notes begin only on cells of at least that weight.
 grain(1, 3). grain(2, 2). grain(3, 1). grain(4, 2).
 
 % hurries(Voice, Time): a note begins where the species has none.
-hurries(Voice, Time) :- struck(Voice, Time), weight(Time, Weight), species(Voice, Kind), grain(Kind, Least), Weight < Least.
+hurries(Voice, Time) :-
+    struck(Voice, Time), weight(Time, Weight), species(Voice, Kind), grain(Kind, Least), Weight < Least.
 
 % drags(Voice, Time): a note is held where second or third species has a new one.
 drags(Voice, Time) :-
@@ -30,6 +15,8 @@ drags(Voice, Time) :-
 % at_ease(Bar): the line may broaden here, before the end or where the cantus is on the final.
 at_ease(Bar - 1) :- last_bar(Bar).
 at_ease(Bar) :- cantus(Voice), downbeat(Bar, Time), tone(Voice, Time, Tone), final_tone(Tone), not divided(_, Bar).
+% The end of one that was cut off may have been its cadence.
+at_ease((Bar - 1; Bar)) :- bar(Bar, Time), unknown(_, Time + 1), not time(Time + 1).
 
 % spared(Voice, Time): among three or four voices, Fux now and then splits a whole note in two.
 spared(Voice, Time) :-
@@ -56,10 +43,14 @@ rule("repeated-note", "In second and third species a note is never struck twice 
 error("repeated-note", Voice, Time) :- again_at_once(Voice, Time), species(Voice, 2..3).
 
 advice("rest", "Once it has entered, a voice sings on to the end.").
-error("rest", Voice, Time) :- sounding(Voice, Time - 1), not sounding(Voice, Time), not unknown(Voice, Time), bar(Bar, Time), inner(Bar).
+error("rest", Voice, Time) :-
+    sounding(Voice, Time - 1), not sounding(Voice, Time), not unknown(Voice, Time), bar(Bar, Time), inner(Bar).
 
 advice("misplaced-eighths", "Eighth notes come in pairs on the second half of a pulse, and move by step.").
-error("misplaced-eighths", Voice, Time) :- species(Voice, 5), struck(Voice, Time), weight(Time, 0), not weight(Time - 1, 1).
-error("misplaced-eighths", Voice, Time) :- species(Voice, 5), struck(Voice, Time), weight(Time, 0), held(Voice, Time - 1).
+error("misplaced-eighths", Voice, Time) :-
+    species(Voice, 5), struck(Voice, Time), weight(Time, 0), not weight(Time - 1, 1).
+error("misplaced-eighths", Voice, Time) :-
+    species(Voice, 5), struck(Voice, Time), weight(Time, 0), held(Voice, Time - 1).
 error("misplaced-eighths", Voice, Time) :- species(Voice, 5), weight(Time, 0), leaps(Voice, Time).
-error("misplaced-eighths", Voice, Time) :- species(Voice, 5), struck(Voice, Time), weight(Time, 0), leaps(Voice, Time + 1).
+error("misplaced-eighths", Voice, Time) :-
+    species(Voice, 5), struck(Voice, Time), weight(Time, 0), leaps(Voice, Time + 1).

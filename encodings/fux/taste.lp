@@ -2,11 +2,11 @@
 %
 %   taste(Name, Rank, Share)  rank 5 matters most. The flaw is welcome in Share of every 12 bars.
 %   flaw(Name, Bar)           the bar has that flaw
+%   lead(Voice)               given: the counterpoint that the ear follows
 %   bars(Count)               given: the length that the shares are reckoned on
 
 % within(Name, Limit): the composer asks for no more flawed bars than this, and raises the limit if it must.
-{ within(Name, Share * Count / 12 + (0; 1; 3 + Count / 8)) } :- taste(Name, _, Share), bars(Count), flawed(Name).
-flawed(Name) :- taste(Name, _, _).
+{ within(Name, Share * Count / 12 + (0; 1; 3 + Count / 8)) } :- taste(Name, _, Share), bars(Count).
 :- within(Name, Limit), #count { Bar : flaw(Name, Bar) } > Limit.
 
 % All advice is heeded, and that on the cadence above all.

@@ -11,20 +11,25 @@ trait(Voice, Time, going(Way)) :- way(Voice, Time, Way).
 trait(Voice, Time, leapt) :- leap(Voice, Time, _).
 trait(Voice, Time, wide) :- wide(Voice, Time).
 trait(Voice, Time, leapt_twice) :- leap(Voice, Time, _), after(Voice, Time, leapt).
-trait(Voice, Time, back) :- move(Voice, Time, Size), came(Voice, Time - 1, -Size), Size != 0, |Size| < 5, within_line(Voice, Time, _).
+trait(Voice, Time, back) :-
+    move(Voice, Time, Size), came(Voice, Time - 1, -Size), Size != 0, |Size| < 5, within_line(Voice, Time, _).
 
 % after(Voice, Time, Trait): the note before the open cell at Time has that trait.
-following(Voice, Time, Next) :- open(Voice, Time), Next = #min { Later : open(Voice, Later), Later > Time, Later < Time + 9 }, Next < #sup.
+following(Voice, Time, Next) :-
+    open(Voice, Time), Next = #min { Later : open(Voice, Later), Later > Time, Later < Time + 9 }, Next < #sup.
 after(Voice, Next, Trait) :- trait(Voice, Time, Trait), following(Voice, Time, Next).
-after(Voice, Next, Trait) :- after(Voice, Time, Trait), not struck(Voice, Time), not strikes(Voice, Time), following(Voice, Time, Next).
+after(Voice, Next, Trait) :-
+    after(Voice, Time, Trait), not struck(Voice, Time), not strikes(Voice, Time), following(Voice, Time, Next).
 
 % A leap of a fourth or more is followed by a move the other way. The bass has more freedom.
 taste(unturned, 3, 0).
-flaw(unturned, Bar) :- after(Voice, Time, wide), after(Voice, Time, going(Way)), way(Voice, Time, Way), bar(Bar, Time), not lowest(Voice).
+flaw(unturned, Bar) :-
+    after(Voice, Time, wide), after(Voice, Time, going(Way)), way(Voice, Time, Way), bar(Bar, Time), not lowest(Voice).
 
 % No two leaps in one direction, and no three in a row.
 taste(arpeggio, 3, 0).
-flaw(arpeggio, Bar) :- after(Voice, Time, leapt), after(Voice, Time, going(Way)), leap(Voice, Time, Way), bar(Bar, Time).
+flaw(arpeggio, Bar) :-
+    after(Voice, Time, leapt), after(Voice, Time, going(Way)), leap(Voice, Time, Way), bar(Bar, Time).
 taste(jagged, 2, 0).
 flaw(jagged, Bar) :- after(Voice, Time, leapt_twice), leap(Voice, Time, _), bar(Bar, Time), not lowest(Voice).
 
@@ -45,8 +50,10 @@ flaw(leaping(Voice), Bar) :- leap(Voice, Time, _), bar(Bar, Time).
 
 % A quick line leaps once in a bar at most, and never both into and out of a short note.
 taste(restless, 2, 0).
-flaw(restless, Bar) :- leap(Voice, Time, _), leap(Voice, Later, _), bar(Bar, Time), bar(Bar, Later), Time < Later, weight(Later, 0..1).
-flaw(restless, Bar) :- after(Voice, Time, leapt), leap(Voice, Time, _), weight(Time - 1, 0..1), struck(Voice, Time - 1), bar(Bar, Time).
+flaw(restless, Bar) :-
+    leap(Voice, Time, _), leap(Voice, Later, _), bar(Bar, Time), bar(Bar, Later), Time < Later, weight(Later, 0..1).
+flaw(restless, Bar) :-
+    after(Voice, Time, leapt), leap(Voice, Time, _), weight(Time - 1, 0..1), struck(Voice, Time - 1), bar(Bar, Time).
 
 % Only the inner voices repeat notes freely, and no line stutters.
 taste(repeating(Voice), 2, 1) :- made(Voice), outer(Voice, _).
@@ -68,7 +75,8 @@ sinks_to(Voice, Step + 1) :- sinks_to(Voice, Step), scale(Voice, Step + 1, _).
 
 % A line has its highest note in one bar only.
 taste(summit(Voice), 1, 0) :- shaped(Voice).
-flaw(summit(Voice), 1) :- attains(Voice, Step), not attains(Voice, Step + 1), #count { Bar : touches(Voice, Bar, Step) } > 1.
+flaw(summit(Voice), 1) :-
+    attains(Voice, Step), not attains(Voice, Step + 1), #count { Bar : touches(Voice, Bar, Step) } > 1.
 
 % It covers at least a fifth, and an octave where it has several notes to the bar; a cantus no more than an octave.
 spans(Voice, Size) :- sinks_to(Voice, Step), attains(Voice, Step + Size), Size = (4; 7; 8; 10).
@@ -81,7 +89,8 @@ flaw(compass(Voice), 1) :- spans(Voice, 10).
 % It does not come back to one note on three downbeats running, nor sing the same two bars again.
 taste(circling, 2, 0).
 same(Voice, Bar, Gap) :-
-    shaped(Voice), Gap = 1..3, Bar > Gap, downbeat(Bar, Time), downbeat(Bar - Gap, Before), step(Voice, Time, Step), step(Voice, Before, Step).
+    shaped(Voice), Gap = 1..3, Bar > Gap, downbeat(Bar, Time), downbeat(Bar - Gap, Before), step(Voice, Time, Step),
+    step(Voice, Before, Step).
 flaw(circling, Bar) :- same(Voice, Bar, 1), same(Voice, Bar - 1, 1).
 flaw(circling, Bar) :- same(Voice, Bar, 2), same(Voice, Bar - 1, 2).
 flaw(circling, Bar) :- same(Voice, Bar, 3), same(Voice, Bar - 1, 3), same(Voice, Bar - 2, 3).
@@ -92,10 +101,14 @@ sharp(Voice, Time) :- within_line(Voice, Time, _), tone(Voice, Time, Tone), Tone
 sharp(Voice, Time) :- downbeat(1, Time), open(Voice, Time), tone(Voice, Time, Tone), Tone > 5.
 flaw(stray_sharp, Bar) :- sharp(Voice, Time), bar(Bar, Time), not last_bar(Bar), not last_bar(Bar + 1).
 flaw(stray_sharp, Bar) :- sharp(Voice, Time), bar(Bar, Time), last_bar(Bar + 1), not goes(Voice, Time, 1).
-flaw(stray_sharp, Bar) :- sharp(Voice, Time), last_bar(Bar), bar(Bar, Time), tone(Voice, Time, Tone), not final_tone(Tone - 4).
 flaw(stray_sharp, Bar) :-
-    last_bar(Bar + 1), bar(Bar, Time), sharp(Voice, Time), tone(Voice, Time, Tone), not final_tone(Tone - 5), not quick_climb(Voice, Time).
-quick_climb(Voice, Time) :- sharp(Voice, Time), tone(Voice, Time, 6), final_tone(3), bar(Bar, Time), bar(Bar, Later), Later > Time, tone(Voice, Later, 8).
+    sharp(Voice, Time), last_bar(Bar), bar(Bar, Time), tone(Voice, Time, Tone), not final_tone(Tone - 4).
+flaw(stray_sharp, Bar) :-
+    last_bar(Bar + 1), bar(Bar, Time), sharp(Voice, Time), tone(Voice, Time, Tone), not final_tone(Tone - 5),
+    not quick_climb(Voice, Time).
+quick_climb(Voice, Time) :-
+    sharp(Voice, Time), tone(Voice, Time, 6), final_tone(3), bar(Bar, Time), bar(Bar, Later), Later > Time,
+    tone(Voice, Later, 8).
 
 % A note keeps one form through neighbouring bars, and B flat stays an exception outside the Lydian mode.
 taste(wavering, 3, 0).

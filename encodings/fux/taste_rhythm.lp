@@ -10,21 +10,28 @@ tied(Voice, Bar) :- plastic(Voice, Time), downbeat(Bar, Time), held(Voice, Time)
 taste(idle_tie, 1, 5).
 flaw(idle_tie, Bar) :- species(Voice, 4), made(Voice), inner(Bar), downbeat(Bar, Time), not suspension(Voice, Time).
 taste(few_suspensions, 3, 0).
-flaw(few_suspensions, 1..2) :- species(Voice, 4..5), made(Voice), inner(7), #count { Time : suspension(Voice, Time) } < 2.
+flaw(few_suspensions, 1..2) :-
+    species(Voice, 4..5), made(Voice), inner(7), #count { Time : suspension(Voice, Time) } < 2.
 flaw(few_suspensions, 1) :- species(Voice, 4), made(Voice), inner(7), #count { Time : suspension(Voice, Time) } < 3.
 taste(plain_cadence, 3, 0).
-flaw(plain_cadence, Bar) :- species(Voice, 4..5), plastic(Voice, Time), last_bar(Bar + 1), Bar > 1, downbeat(Bar, Time), not suspension(Voice, Time).
 flaw(plain_cadence, Bar) :-
-    species(Voice, 4..5), plastic(Voice, Time), last_bar(Bar + 1), Bar > 1, downbeat(Bar, Time), downbeat(Bar + 1, Last),
+    species(Voice, 4..5), plastic(Voice, Time), last_bar(Bar + 1), Bar > 1, downbeat(Bar, Time),
+    not suspension(Voice, Time).
+flaw(plain_cadence, Bar) :-
+    species(Voice, 4..5), plastic(Voice, Time), last_bar(Bar + 1), Bar > 1, downbeat(Bar, Time),
+    downbeat(Bar + 1, Last),
     descends(Last), not ascends(Voice, Last).
 flaw(plain_cadence, Bar) :-
-    plastic(Voice, Time), last_bar(Bar + 1), downbeat(Bar, Time), suspension(Voice, Time), pulse_later(Time, Later), pulse_later(Later, Third),
+    plastic(Voice, Time), last_bar(Bar + 1), downbeat(Bar, Time), suspension(Voice, Time), pulse_later(Time, Later),
+    pulse_later(Later, Third),
     bar(Bar, Third), struck(Voice, Third).
 
 % A suspension reaches its resolution on the next pulse, and no ornament takes it upwards first.
 taste(loose_resolution, 3, 0).
-flaw(loose_resolution, Bar) :- plastic(Voice, Time), downbeat(Bar, Time), suspension(Voice, Time), not sinks(Voice, Time).
-flaw(loose_resolution, Bar) :- plastic(Voice, Time), downbeat(Bar, Time), suspension(Voice, Time), rises(Voice, Time + 1).
+flaw(loose_resolution, Bar) :-
+    plastic(Voice, Time), downbeat(Bar, Time), suspension(Voice, Time), not sinks(Voice, Time).
+flaw(loose_resolution, Bar) :-
+    plastic(Voice, Time), downbeat(Bar, Time), suspension(Voice, Time), rises(Voice, Time + 1).
 
 % The rest holds the line to rhythms that can be sung.
 taste(awkward_rhythm, 4, 0).
@@ -53,10 +60,13 @@ flaw(awkward_rhythm, Bar) :-
 flaw(awkward_rhythm, Bar) :- wide(Voice, Time), weight(Time + 1, 0), struck(Voice, Time + 1), bar(Bar, Time).
 
 % The leading note is a whole pulse long.
-flaw(awkward_rhythm, Bar) :- species(Voice, 5), last_bar(Bar + 1), downbeat(Bar + 1, Time), plastic(Voice, Time - 1), struck(Voice, Time - 1), not on_pulse(Time - 1).
+flaw(awkward_rhythm, Bar) :-
+    species(Voice, 5), last_bar(Bar + 1), downbeat(Bar + 1, Time), plastic(Voice, Time - 1), struck(Voice, Time - 1),
+    not on_pulse(Time - 1).
 
 % differs(Voice, Bar): the bar's rhythm is not that of the bar before.
-twin(Voice, Bar, Time, Time - Start + Before) :- plastic(Voice, Time), bar(Bar, Time), downbeat(Bar, Start), downbeat(Bar - 1, Before), Bar > 1.
+twin(Voice, Bar, Time, Time - Start + Before) :-
+    plastic(Voice, Time), bar(Bar, Time), downbeat(Bar, Start), downbeat(Bar - 1, Before), Bar > 1.
 differs(Voice, Bar) :- twin(Voice, Bar, Time, Twin), struck(Voice, Time), not struck(Voice, Twin).
 differs(Voice, Bar) :- twin(Voice, Bar, Time, Twin), not struck(Voice, Time), struck(Voice, Twin).
 

@@ -4,7 +4,8 @@ rule("contrary-parallels", "Two fifths or two octaves in a row are wrong in cont
 
 % hidden(Upper, Lower, Time): both voices move the same way INTO a perfect interval, from another kind.
 hidden(Upper, Lower, Time) :-
-    outer(Upper, Lower), similar(Upper, Lower, Time), perfect(Kind, Upper, Lower, Time), not again(Kind, Upper, Lower, Time).
+    outer(Upper, Lower), similar(Upper, Lower, Time), perfect(Kind, Upper, Lower, Time),
+    not again(Kind, Upper, Lower, Time).
 
 rule("direct-perfect", "Two voices alone reach a fifth or an octave only by contrary or oblique motion.").
 error("direct-perfect", (Upper, Lower), Time) :- hidden(Upper, Lower, Time), duet.
@@ -22,7 +23,8 @@ keeps(Voice, Bar) :- downbeat(Bar - 1, Before), downbeat(Bar, Time), tone(Voice,
 beaten(Upper, Lower, Time) :-
     downbeat(Bar, Before), downbeat(Bar + 1, Time), Time > Before + 1,
     perfect(Kind, Upper, Lower, Before), perfect(Kind, Upper, Lower, Time), not again(Kind, Upper, Lower, Time),
-    struck(Upper, Time), struck(Lower, Time), not keeps(Lower, Bar + 1), not strides(Upper, Bar), not strides(Lower, Bar).
+    struck(Upper, Time), struck(Lower, Time), not keeps(Lower, Bar + 1), not strides(Upper, Bar),
+    not strides(Lower, Bar).
 
 % exposed: two voices in second species, where nothing else covers such intervals.
 exposed :- duet, species(_, 2).
@@ -35,11 +37,10 @@ error("accented-parallels", (Upper, Lower), Time) :- beaten(Upper, Lower, Time),
 
 % diminished(Upper, Lower, Time): the two have the tritone of a diminished triad, whose third another voice sings.
 diminished(Upper, Lower, Time) :-
-    pair(Upper, Lower), tone(Lower, Time, Root), tone(Upper, Time, Root - 6), tone(_, Time, Root - 3).
+    pair(Upper, Lower), voice(3), tone(Lower, Time, Root), tone(Upper, Time, Root - 6), tone(_, Time, Root - 3).
 
-% That triad may stand on its root where the bass is a leading note, in the bar before the last.
-tolerated(Upper, Lower, Time) :- diminished(Upper, Lower, Time), bass(Lower, Time), bar(Bar, Time), on_leading_note(Lower, Time).
-on_leading_note(Voice, Time) :- goes(Voice, Time, 1), voice(3).
+% That triad may stand on its root where the bass is a leading note, and rises by step.
+tolerated(Upper, Lower, Time) :- diminished(Upper, Lower, Time), bass(Lower, Time), goes(Lower, Time, 1).
 
 advice("diminished-triad", "A diminished triad sounds better with its third in the bass.").
 error("diminished-triad", (Upper, Lower), Time) :- tolerated(Upper, Lower, Time), on_pulse(Time), struck(Lower, Time).
@@ -55,9 +56,12 @@ error("unison", (1, 2), Time) :- duet, unison(1, Time), struck(1, Time), struck(
 
 advice("false-relation", "A note should not be followed at once by its sharp or flat in another voice.").
 error("false-relation", (Upper, Lower), Time) :-
-    pair(Upper, Lower), downbeat(Bar, Time), Bar > 1, tone(Upper, Time - 1, Tone), tone(Lower, Time, (Tone - 7; Tone + 7)).
+    pair(Upper, Lower), downbeat(Bar, Time), Bar > 1, tone(Upper, Time - 1, Tone),
+    tone(Lower, Time, (Tone - 7; Tone + 7)).
 error("false-relation", (Upper, Lower), Time) :-
-    pair(Upper, Lower), downbeat(Bar, Time), Bar > 1, tone(Lower, Time - 1, Tone), tone(Upper, Time, (Tone - 7; Tone + 7)).
+    pair(Upper, Lower), downbeat(Bar, Time), Bar > 1, tone(Lower, Time - 1, Tone),
+    tone(Upper, Time, (Tone - 7; Tone + 7)).
 
 advice("seventh-to-octave", "A suspension in the lower of two voices should not resolve from a seventh to the octave.").
-error("seventh-to-octave", (1, 2), Time) :- duet, suspension(2, Time), pulse_later(Time, Later), perfect(octave, 1, 2, Later).
+error("seventh-to-octave", (1, 2), Time) :-
+    duet, suspension(2, Time), pulse_later(Time, Later), perfect(octave, 1, 2, Later).

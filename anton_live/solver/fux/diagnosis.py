@@ -27,9 +27,11 @@ def explain(draft: Draft, setup: Setup) -> str:
     switches = "".join(f'{{ allowed("{name}") }}.' for name in rules if name not in setup.allow)
     studio = Studio(replace(draft, exercise=reopened(exercise)), setup, taste=False, extra=switches)
     notes = {}
-    for (voice, time, pitch), note in given_onsets(exercise, studio.draft.grid).items():
-        if literal := studio.literal("pitch", voice + 1, time, *pitch):
+    for onset, note in given_onsets(exercise, studio.draft.grid).items():
+        if literal := studio.pitch_literal(onset):
+            voice, _, pitch = onset
             number = exercise.score.voices[voice].index(note) + 1
+            number += sum(b.voice == voice and b.start < note.start for b in exercise.score.blanks)
             notes[literal] = (
                 f"{exercise.gamut.name(pitch)}, note {number} of voice {voice + 1}, "
                 f"in bar {exercise.score.bar_at(note.start)}"
@@ -42,7 +44,7 @@ def explain(draft: Draft, setup: Setup) -> str:
     core = studio.control.solve([*laws, *notes], bool, conflicts=50 * _CONFLICTS).core or ()
     needed = studio.control.conflict(list(laws), [n for n in notes if n in core], _CONFLICTS)
     broken = studio.control.conflict(needed, list(laws), _CONFLICTS)
-    heading = f"no counterpoint in {exercise.casting} fits"
+    heading = f"no counterpoint ({exercise.casting}) fits"
     if not core:
         return f"{heading} the ranges of the voices"
     told = _listed(f"{heading} these notes", [notes[n] for n in notes if n in needed])

@@ -1,7 +1,8 @@
-"""Fills the blanks of one exercise, first with taste and in the end in every legal way."""
+"""Fills the blanks of one exercise, with as much taste as is left among the unused answers."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from random import Random
 
 from anton_live.errors import NoSolutionError
@@ -12,12 +13,13 @@ from anton_live.solver.fux.draft import Draft
 from anton_live.solver.fux.exercise import Exercise
 from anton_live.solver.fux.marks import marks
 from anton_live.solver.fux.rules import NAME
-from anton_live.solver.fux.studio import Filling, Onset, Studio
+from anton_live.solver.fux.studio import Filling, Studio
 from anton_live.solver.fux.wishes import Search, Wish
 from anton_live.solver.requests import Brief
 
-_REPEATS_BEFORE_WIDENING = 12
 _WIDER = 8
+_REPEATS = 2
+"""Ruling old answers out costs as much as a few solves, so another seed is tried first."""
 
 
 def fillings(
@@ -27,43 +29,44 @@ def fillings(
     wishes: Callable[[Studio], list[Wish]] = lambda _studio: [],
 ) -> Iterator[Score]:
     """The exercise's score with these blanks filled, differently each time."""
-    random = Random(brief.seed)
-    seen: set[tuple[Onset, ...]] = set()
     usual = Draft(exercise, tuple(compasses))
     wide = Draft(exercise, tuple(compass.widened(_WIDER) for compass in compasses), wide=True)
-    for draft in () if brief.exhaustive else (usual, wide):
-        studio = Studio(draft, brief.setup)
-        for filling in _tasteful(studio, wishes(studio), random, seen, draft is wide):
-            yield filled(studio, filling)
-    studio = Studio(wide, brief.setup, taste=False, options=("--models=0",))
-    found = bool(seen)
-    with studio.control.control.solve(yield_=True) as models:
-        for model in models:
-            found = True
-            if (filling := studio.read(model)).onsets not in seen:
-                yield filled(studio, filling)
+    found = False
+    for score in (
+        _every(wide, brief) if brief.exhaustive else _tasteful((usual, wide), brief, wishes)
+    ):
+        found = True
+        yield score
     if not found:
         raise NoSolutionError(explain(wide, brief.setup))
 
 
+def _every(draft: Draft, brief: Brief) -> Iterator[Score]:
+    studio = Studio(draft, brief.setup, taste=False, options=("--models=0",))
+    with studio.control.control.solve(yield_=True) as models:
+        for model in models:
+            yield filled(studio, studio.read(model))
+
+
 def _tasteful(
-    studio: Studio, wishes: list[Wish], random: Random, seen: set[tuple[Onset, ...]], last: bool
-) -> Iterator[Filling]:
-    search = Search(studio.control, studio.read, [*studio.tastes, *wishes])
-    repeats = 0
-    while repeats < _REPEATS_BEFORE_WIDENING:
-        outcome = search.run([], random.getrandbits(30))
-        if outcome.answer is None:
-            if last and outcome.core is None and not seen:
-                raise NoSolutionError("no counterpoint was found in time; try another seed")
-            return
-        if outcome.answer.onsets in seen:
-            repeats += 1
-            search.relax(repeats // 2 - 1)
-        else:
-            repeats = 0
-            seen.add(outcome.answer.onsets)
-            yield outcome.answer
+    drafts: Sequence[Draft], brief: Brief, wishes: Callable[[Studio], list[Wish]]
+) -> Iterator[Score]:
+    """Each draft is used up before the next, wider one is grounded."""
+    random = Random(brief.seed)
+    written: dict[Filling, None] = {}
+    for draft in drafts:
+        studio = Studio(draft, brief.setup)
+        search = Search(studio.control, studio.read, [*studio.tastes, *wishes(studio)])
+        ruled_out = repeats = 0
+        while filling := (outcome := search.run([], random.getrandbits(30))).answer:
+            if filling not in written:
+                written[filling], repeats = None, 0
+                yield filled(studio, filling)
+            elif (repeats := repeats + 1) >= _REPEATS:
+                studio.rule_out(islice(written, ruled_out, None))
+                ruled_out = len(written)
+    if outcome.core is None and not written:
+        raise NoSolutionError("the search for a counterpoint gave up; try another seed")
 
 
 def filled(studio: Studio, filling: Filling) -> Score:

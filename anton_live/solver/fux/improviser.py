@@ -24,7 +24,9 @@ from anton_live.solver.requests import Phrase, PhraseRequest, Setup
 
 _SHORTEST_GOOD, _CLOSING_BARS = 6, 4
 _MOST_PLANS, _PROBE_CONFLICTS = 16, 300
+_MOST_BARS_REJOINED = 3
 _DROPPED_RANKS = (-1, 2, 3)
+"""For each simplicity, the highest rank of taste that is given up at once."""
 
 
 class Memory(NamedTuple):
@@ -34,6 +36,15 @@ class Memory(NamedTuple):
     bars: int
     species: int
     final: int
+
+
+class _Outset(NamedTuple):
+    start: list[int]
+    """Assumptions that hold what has been heard."""
+    species: int
+    played: int
+    lengths: Sequence[int]
+    """How many bars the whole exercise may have, the best first."""
 
 
 class Improviser:
@@ -50,13 +61,13 @@ class Improviser:
         if request.elapsed:
             return self._go_on(request, key, random)
         context = self._stage.context(request.past, key)
-        held = request.repeat.memory if request.repeat else None
+        held = request.repeat.memory if request.repeat and not request.closing else None
         if isinstance(held, Memory) and held.bars <= (request.bars_left or held.bars):
-            return None if request.closing else self._repeat(request, key, context, held)
+            return self._repeat(request, key, context, held)
         species = self._setup.species or species_for(request.density, random)
         start = self._stage.assume(context, until_bar=1)
         lengths = [self._length(request, random)]
-        return self._compose(request, key, start, species, 0, lengths)
+        return self._compose(request, key, _Outset(start, species, 0, lengths))
 
     def _length(self, request: PhraseRequest, random: Random) -> int:
         usual = self._setup.notes or random.choice(USUAL_BARS)
@@ -85,40 +96,26 @@ class Improviser:
                 return None
         lengths = sorted(range(played + 1, most + 1), key=lambda n: (n < wanted, abs(n - wanted)))
         start = self._stage.assume(memory.onsets, until_bar=played + 1)
-        return self._compose(request, key, start, memory.species, played, lengths)
+        return self._compose(request, key, _Outset(start, memory.species, played, lengths))
 
-    def _compose(
-        self,
-        request: PhraseRequest,
-        key: Key,
-        start: list[int],
-        species: int,
-        played: int,
-        lengths: Sequence[int],
-    ) -> Phrase | None:
-        for bars, fixed in self._plans(request, key, start, species, played, lengths):
-            room = subject_room(request.subject, request.final, bars - played)
-            steps = key.steps[self._stage.cantus]
-            theme = subject_wishes(
-                self._studio, key.gamut, request.subject[:room], played + 1, steps
-            )
-            if filling := self._search(request, fixed, theme):
-                phrase = self._phrase(request, key, filling, species, bars, played)
-                return self._with_subject(phrase, room) if room else phrase
-            break
-        return None
+    def _compose(self, request: PhraseRequest, key: Key, outset: _Outset) -> Phrase | None:
+        species, played = outset.species, outset.played
+        if (plan := next(self._plans(request, key, outset), None)) is None:
+            return None
+        bars, fixed = plan
+        room = subject_room(request.subject, request.final, bars - played)
+        steps = key.steps[self._stage.cantus]
+        theme = subject_wishes(self._studio, key.gamut, request.subject[:room], played + 1, steps)
+        if (filling := self._search(request, fixed, theme)) is None:
+            return None
+        phrase = self._phrase(request, key, filling, species, bars, played)
+        return self._with_subject(phrase, room) if room else phrase
 
     def _plans(
-        self,
-        request: PhraseRequest,
-        key: Key,
-        start: list[int],
-        species: int,
-        played: int,
-        lengths: Sequence[int],
+        self, request: PhraseRequest, key: Key, outset: _Outset
     ) -> Iterator[tuple[int, list[int]]]:
         """Lengths, with assumptions that leave room for a cadence and for something new."""
-        stage = self._stage
+        stage, (start, species, played, lengths) = self._stage, outset
         changes = stage.changes(request.differ_from, key, played + 1)
         for bars, change in islice(product(lengths, changes), _MOST_PLANS):
             fixed = [*start, *key.literals, *stage.shape(species, bars), *change]
@@ -136,17 +133,7 @@ class Improviser:
     ) -> Phrase | None:
         stage = self._stage
         onsets = [onset for onset in held.onsets if onset.time]
-        early = [
-            [o for o in onsets if o.time < stage.studio.downbeat(b)]
-            for b in range(1, min(held.bars, 4) + 1)
-        ]
-        few = (
-            chosen
-            for count in (1, 2)
-            for first in early[1:2]
-            for chosen in combinations(first, count)
-        )
-        for freed in ((), *few, *early[1:]):
+        for freed in self._loosenings(onsets, held.bars):
             fixed = stage.assume([*context, *onsets], held.bars + 1, freed)
             fixed += [*stage.shape(held.species, held.bars), *stage.unbarred]
             probe = [*fixed, *(-literal for literal in stage.taste_literals)]
@@ -156,6 +143,15 @@ class Improviser:
             if filling:
                 return self._phrase(request, key, filling, held.species, held.bars, 0)
         return None
+
+    def _loosenings(self, onsets: Sequence[Onset], bars: int) -> Iterator[Sequence[Onset]]:
+        """The notes that a join may change: none, one or two of the first bar, then whole bars."""
+        yield ()
+        for bar in range(1, min(bars, _MOST_BARS_REJOINED + 1)):
+            early = [onset for onset in onsets if onset.time < self._studio.downbeat(bar + 1)]
+            if bar == 1:
+                yield from (*combinations(early, 1), *combinations(early, 2))
+            yield early
 
     def _search(
         self, request: PhraseRequest, fixed: list[int], theme: list[Wish]

@@ -6,7 +6,9 @@ from anton_live.solver.program import declared_rules, encoding, user_program
 from anton_live.solver.requests import Setup
 
 NAME = "fux"
-_RULES = ("fux/exercise", "fux/species", "fux/line", "fux/voices", "fux/frame")
+_RULES = tuple(
+    f"fux/{name}" for name in ("exercise", "species", "licences", "line", "voices", "frame")
+)
 
 
 def rule_program(setup: Setup) -> str:

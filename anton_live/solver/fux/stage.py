@@ -36,8 +36,7 @@ class Stage:
         draft = Draft(exercise, compasses, any_length=True, any_species=not setup.species)
         self.studio = studio = Studio(draft, setup)
         self.cantus, self._lead = exercise.casting.cantus, exercise.casting.lead
-        self._open = sorted(studio.literals("open", 2))
-        self._struck, self._barred = studio.literals("struck", 2), studio.literals("barred", 2)
+        self._barred = studio.literals("barred", 2)
         self._last_bar, self._species = (
             studio.literals("last_bar", 1),
             studio.literals("species", 2),
@@ -69,7 +68,7 @@ class Stage:
             for voice, notes in enumerate(past)
             if notes and notes[-1].end >= 0
         ]
-        return onsets if all(map(self._pitch, onsets)) else []
+        return onsets if all(map(self.studio.pitch_literal, onsets)) else []
 
     def shape(self, species: int, bars: int) -> list[int]:
         chosen = self._species.get((self._lead + 1, species))
@@ -81,13 +80,8 @@ class Stage:
         """Before that bar, exactly these notes are struck. The freed ones may change pitch."""
         until = self.studio.downbeat(until_bar)
         kept = [onset for onset in onsets if onset.time < until]
-        struck = {(onset.voice + 1, onset.time) for onset in kept}
-        rhythm = [
-            self._struck[cell] if cell in struck else -self._struck[cell]
-            for cell in self._open
-            if cell[1] < until and cell in self._struck
-        ]
-        return [*rhythm, *filter(None, (self._pitch(o) for o in kept if o not in freed))]
+        pitches = (self.studio.pitch_literal(onset) for onset in kept if onset not in freed)
+        return [*self.studio.rhythm(kept, until), *filter(None, pitches)]
 
     def changes(self, replaced: Voices, key: Key, bar: int) -> list[list[int]]:
         """Ways to sound different in this bar, each ruling out one note. The cantus comes first."""
@@ -97,10 +91,7 @@ class Stage:
             notes = [n for n in replaced[voice] if 0 <= n.start < self._setup.meter.bar]
             for note in notes[:2]:
                 time = self.studio.draft.grid.cells(start + note.start, start + note.end)[0]
-                literal = self._pitch(Onset(voice, time, key.gamut.pitch(note.pitch)))
+                literal = self.studio.pitch_literal(Onset(voice, time, key.gamut.pitch(note.pitch)))
                 found.append([-literal] if literal else [])
         # An opening cantus has little choice but the final, so there the others change first.
         return (found[1:] + found[:1] if bar == 1 else found) or [[]]
-
-    def _pitch(self, onset: Onset) -> int | None:
-        return self.studio.literal("pitch", onset.voice + 1, onset.time, *onset.pitch)

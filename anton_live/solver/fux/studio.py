@@ -64,6 +64,9 @@ class Studio:
             parts.append("trimmed.")
         self.control = WarmControl("\n".join(parts), options)
         self.tastes = tuple(self._tastes())
+        struck = self.literals("struck", 2)
+        self._strikes = {cell: struck[cell] for cell in self.literals("open", 2) if cell in struck}
+        self._pitches: dict[Onset, int | None] = {}
         self._meanings: dict[Symbol, Any] = {}
 
     def literals(self, name: str, arity: int) -> dict[tuple[int, ...], int]:
@@ -75,6 +78,28 @@ class Studio:
         """None if the atom can never hold."""
         atom = self.control.control.symbolic_atoms[Function(name, [Number(n) for n in numbers])]
         return None if atom is None or not atom.literal else atom.literal
+
+    def pitch_literal(self, onset: Onset) -> int | None:
+        if onset not in self._pitches:
+            self._pitches[onset] = self.literal("pitch", onset.voice + 1, onset.time, *onset.pitch)
+        return self._pitches[onset]
+
+    def rhythm(self, onsets: Iterable[Onset], until: int) -> list[int]:
+        """Literals which say that, before that cell, the blanks have notes just where these are."""
+        struck = {(onset.voice + 1, onset.time) for onset in onsets}
+        cells = (item for item in self._strikes.items() if item[0][1] < until)
+        return [literal if cell in struck else -literal for cell, literal in cells]
+
+    def rule_out(self, fillings: Iterable[Filling]) -> None:
+        """No later answer is one of these."""
+        nogoods = [
+            [*self.rhythm(onsets, len(self.draft.grid)), *map(self.pitch_literal, onsets)]
+            for onsets, _ in fillings
+        ]
+        with self.control.control.backend() as backend:
+            for nogood in nogoods:
+                if None not in nogood:
+                    backend.add_rule([], list(filter(None, nogood)))
 
     def downbeat(self, bar: int) -> int:
         """The first cell of the bar, or the number of cells if there is no such bar."""

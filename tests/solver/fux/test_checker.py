@@ -95,6 +95,19 @@ def test_a_stated_species_is_enforced():
     assert ("species-rhythm", 1, 2) in errors(GOOD[3], CANTUS, species=2)
 
 
+def test_a_fourth_prepares_a_suspension_only_over_a_stationary_bass():
+    upper = ("r A4|~ G4|~ F4|~ E4|F4", "F4|Bb3|A3|C4|A3")
+    report = check(written(*upper, "D3|D3|D3|C3|F3", mode="lydian"))
+    assert report.legal and ("pedal-fourth", 2) in [(item.rule, item.bar) for item in report.advice]
+    report = check(written(*upper, "D3|D3|F3|C3|F3", mode="lydian"))
+    assert ("stray-dissonance", 2) in [(item.rule, item.bar) for item in report.errors]
+
+
+def test_one_voice_may_pass_against_anothers_resolution():
+    passing = "D4 E4 F4 D4|E4 G4 F4 E4|F4"
+    assert not any("suspension" in e[0] for e in errors("r F5|~ E5|F5", passing, "Bb2|C3|F3"))
+
+
 def test_a_missing_leading_note_is_only_advice():
     report = check(written("D5|C5|B4|D5|C5|D5", CANTUS))
     assert report.legal
@@ -132,6 +145,12 @@ def test_music_that_is_cut_off_anywhere_stays_legal():
             for notes in score.voices
         )
         assert check(replace(score, voices=voices, phrases=(head,))).errors == (), end
+
+
+def test_a_cut_just_before_the_last_chord_leaves_the_cadence_legal():
+    score = written("r A4|C5 G4|B4 G4|A4 D5|~ C#5", "D4|E4|G4|F4|E4")
+    head = PhraseHead(Fraction(0), "dorian", 62, cut=True, details={"species": 2, "cantus": 2})
+    assert check(replace(score, phrases=(head,))).errors == ()
 
 
 def test_a_seam_is_judged_only_where_the_phrases_are_joined():

@@ -17,8 +17,7 @@ def test_the_species_and_cantus_of_each_solution_are_found(found):
 
 def test_fux_keeps_his_own_rules(found):
     broken = {(s.name, error.bar) for s in found for error in BOOK.check(s.score, SETUP).errors}
-    # There a suspension resolves to a fourth above the bass.
-    assert broken == {("3v-s4-fig141.musicxml", 3)}
+    assert broken == set()
 
 
 def test_planted_faults_are_reported_at_their_notes(found):

@@ -69,6 +69,7 @@ def test_density_chooses_the_species_and_the_seams_are_legal(duet):
     recital = Recital(*duet)
     phrases = [recital.play(density=density) for density in (0, 1, 0.5, 0.5)]
     assert [phrase.details["species"] for phrase in phrases[:2]] == [1, 3]
+    assert {note.length for notes in phrases[0].voices for note in notes} == {BAR}
     assert [phrase.joined for phrase in phrases] == [False, True, True, True]
     assert recital.errors == ()
 
