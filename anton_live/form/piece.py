@@ -1,7 +1,7 @@
 """The form of a piece: its textures, returning subjects, cadences and climax."""
 
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import chain, cycle
 from random import Random
 
 from anton_live.form.plan import Choir, Section
@@ -77,9 +77,9 @@ def _textures(bars: int, voices: int, texture: str | None, random: Random) -> li
     random.shuffle(contrasts)
     contrasts.insert(random.randint(1, 2), "chordal")
     textures = ["imitative"] * count
-    imitative = {_climax(count), 1 if count > 5 else 0, 4 if count > 8 else 0}
+    imitative = {_climax(count), 1 if count > 5 else 0, 4 if count > 7 else 0}
     places = (place for place in range(1, count - 1) if place not in imitative)
-    for place, contrast in zip(places, cycle(contrasts), strict=False):
+    for place, contrast in zip(places, chain(contrasts, cycle(("canon", "chordal"))), strict=False):
         textures[place] = contrast
     return textures
 

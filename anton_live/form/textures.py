@@ -147,10 +147,11 @@ class Planner:
     def _with_passing_cadence(self, plan: Plan) -> Plan:
         """A light cadence between two voices that are free just then marks the way."""
         bar, last = self.choir.bar, plan.cadences[-1]
+        spans: list[Entry | Rest] = [*plan.entries, *plan.rests]
         for arrival in range(last.arrival - 4 * bar, 3 * bar, -bar):
             busy = {
                 span.voice
-                for span in (*plan.entries, *plan.rests)
+                for span in spans
                 if span.start <= arrival and span.end > arrival - 3 * PULSE
             }
             if len(free := [voice for voice in self.voices if voice not in busy]) > 1:
@@ -198,8 +199,8 @@ class Planner:
             entries = expose(point, self.choir, self.random)[1]
             lengths = [*theme.lengths[:-1], theme.lengths[-1] + -theme.span % bar]
         while sum(lengths) < end:
-            offers = self.random.sample(_DECLAMATION[bar], 2)
-            lengths += (max if self.random.random() < self.density else min)(offers, key=len)
+            calm, busy = sorted(self.random.sample(_DECLAMATION[bar], 2), key=len)
+            lengths += busy if self.random.random() < self.density else calm
         chords = tuple(tick for tick in accumulate(lengths, initial=0) if tick < end)
         return replace(plan, chords=chords, entries=entries)
 

@@ -1,6 +1,6 @@
-"""A second opinion on counterpoint, in semitones and plain Python. It shares no code with the rules.
+"""A second opinion on counterpoint, in semitones and plain Python.
 
-It is stricter than `check`, and knows only the figures that the composer uses.
+It shares no code with the rules, and knows only the figures that the composer uses.
 """
 
 from bisect import bisect_right

@@ -1,6 +1,6 @@
 """Music as the solver sees it: for each voice and cell, a pitch and whether it is struck."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -62,17 +62,19 @@ class Literals:
 
     def table(self, name: str, arity: int) -> dict[tuple[int, ...], int]:
         """For an atom whose arguments are all numbers."""
-        atoms = self._control.atoms(name, arity)
-        found = {tuple(a.number for a in arguments): lit for arguments, lit in atoms if lit}
-        self.known += found.values()
-        return found
+        return {tuple(map(int, words)): literal for words, literal in self._atoms(name, arity)}
 
-    def named(self, name: str, arity: int) -> dict[tuple[str | int, ...], int]:
+    def named(self, name: str, arity: int) -> dict[tuple[object, ...], int]:
         """For an atom whose first argument is a name."""
-        atoms = self._control.atoms(name, arity)
-        found = {(args[0].name, *(a.number for a in args[1:])): lit for args, lit in atoms if lit}
-        self.known += found.values()
-        return found
+        atoms = self._atoms(name, arity)
+        return {(words[0], *map(int, words[1:])): literal for words, literal in atoms}
+
+    def _atoms(self, name: str, arity: int) -> Iterator[tuple[list[str], int]]:
+        # Splitting an atom's text is much quicker than asking clingo for each argument.
+        for atom in self._control.control.symbolic_atoms.by_signature(name, arity):
+            if literal := atom.literal:
+                self.known.append(literal)
+                yield str(atom.symbol)[len(name) + 1 : -1].split(","), literal
 
     def by_cell(self, name: str) -> list[list[int]]:
         table, (voices, cells) = self.table(name, 2), self._shape

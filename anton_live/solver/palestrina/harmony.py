@@ -89,7 +89,7 @@ def _together(part: Part, other: Part, on_pulse: bool, strong: bool) -> float:
 def _sonority(sizes: frozenset[int], voices: int) -> float:
     """By the steps above the bass. A full triad on its root is best, and a suspension is good."""
     if not (sizes <= {0, 2, 4} or sizes <= {0, 2, 5}):
-        return 0.2 if sizes != {0, 3, 5} else -1.5
+        return 0.5 if sizes != {0, 3, 5} else -1.5
     if len(sizes) == 3:
         return 1.1 if 4 in sizes else 0.45
     if sizes == {0}:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from anton_live.form.plan import Arch
 from anton_live.solver.palestrina.cells import Row
+from anton_live.solver.palestrina.choice import Wish
 from anton_live.solver.palestrina.line import Guide
 from anton_live.solver.palestrina.phrasing import Draft, Phrasing
 
@@ -18,7 +19,8 @@ def again(phrasing: Phrasing, past: list[Row], rows: list[Row]) -> Draft | None:
     changeable = max(window.bar, seen - _KEPT_BARS * window.bar)
     if length == window.bar:
         changeable -= 1
-    required, wishes = window.context(past), []
+    required = window.context(past)
+    wishes: list[Wish] = []
     for tick in reversed(range(seen)):
         for voice, row in enumerate(rows):
             kept = literals.of_cell(voice, window.first + tick, row[tick])

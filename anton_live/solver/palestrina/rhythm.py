@@ -7,8 +7,8 @@ from anton_live.solver.palestrina.line import Guide, Line
 
 # By the length of the bar and the place in it: the odds of each length, all in ticks.
 _ODDS: dict[tuple[int, int], dict[int, float]] = {
-    (4, 0): {1: 1.0, 2: 4.2, 3: 2.6, 4: 5.0, 6: 1.0, 8: 0.15},
-    (4, 2): {1: 2.4, 2: 4.0, 3: 1.7, 4: 4.2},
+    (4, 0): {1: 1.0, 2: 4.2, 3: 2.6, 4: 6.5, 6: 1.4, 8: 0.3},
+    (4, 2): {1: 2.4, 2: 4.0, 3: 1.7, 4: 5.0},
     (6, 0): {1: 0.4, 2: 3.0, 3: 1.6, 4: 4.0, 6: 1.0, 8: 0.3},
     (6, 2): {1: 1.0, 2: 3.5, 3: 1.2, 4: 2.5},
     (6, 4): {1: 1.4, 2: 5.0, 3: 0.4, 4: 1.8},
@@ -30,7 +30,7 @@ def length_odds(
     run = line.run(tick)
     hurrying = sum(until - began in (1, 3) for began, until in others)
     is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1
-    ornate = busy * (0.6 if is_bass else 1) * (2.4, 1.3, 0.2)[min(hurrying, 2)]
+    ornate = busy * (0.6 if is_bass else 1) * (2.7, 1.5, 0.2)[min(hurrying, 2)]
     odds[1] *= ornate * (_MOMENTUM[run] if run < len(_MOMENTUM) else 0.1)
     odds[3] *= ornate
     if not line.steps:

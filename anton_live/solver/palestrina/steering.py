@@ -30,7 +30,7 @@ class Steering:
         self._walk: _Walk | None = None
 
     def follow(self, task: Task | None) -> None:
-        self._walk = task and _Walk(task, self._literals, self._solver)
+        self._walk = _Walk(task, self._literals, self._solver) if task else None
 
     def init(self, init: PropagateInit) -> None:
         if not self._solver:

@@ -14,8 +14,8 @@ from anton_live.solver.palestrina.window import Window
 HEAD = 4
 """The notes by which a subject is recognised."""
 _NOTICE = 2 * PULSE
-_TRIADS_ASKED, _ROOTS_ASKED = 0.25, 0.6
-_SMOOTH_BARS = {1: (0,), 2: (0.4, 0.3), 3: (0.4, 0.6, 0), 4: (0.35, 0.6, 0.5, 0)}
+_TRIADS_ASKED, _ROOTS_ASKED = 0.3, 0.6
+_SMOOTH_BARS = {1: (0,), 2: (0.4, 0.3), 3: (0.4, 0.6, 0), 4: (0.45, 0.65, 0.6, 0.2)}
 """By the number of voices: in what share of its bars each is asked for no wide leap."""
 
 
@@ -98,7 +98,7 @@ class Wishes:
             yield [window.barred[voice + 1, step] for step in above]
 
     def whims(self, random: Random) -> Iterator[tuple[int, Wish]]:
-        """Smooth lines and full chords, each asked for a little ahead so that voices can prepare."""
+        """Smooth lines and full chords, asked for a little ahead so that voices can prepare."""
         window = self.window
 
         def ahead(time: int) -> int:
