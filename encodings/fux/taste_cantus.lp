@@ -33,7 +33,7 @@ flaw(cantus_leaps, Bar) :- invented(Voice), move(Voice, Time, Size), Size < -4, 
 % end.
 taste(cantus_arch, 2, 0).
 flaw(cantus_arch, 1) :- invented(Voice), inner(6), touches(Voice, 1, Step), not attains(Voice, Step + 3).
-flaw(cantus_arch, 1) :- invented(Voice), touches(Voice, 1, Step), #count { Bar : touches(Voice, Bar, Step) } > 3.
+flaw(cantus_arch, 1) :- invented(Voice), one_arch, touches(Voice, 1, Step), #count { Bar : touches(Voice, Bar, Step) } > 3.
 flaw(cantus_arch, 1) :- invented(Voice), touches(Voice, 1, Step), sinks_to(Voice, Step - 5).
 flaw(cantus_arch, Bar) :- invented(Voice), inner(5), last_bar(Bar), same(Voice, Bar, 2).
 

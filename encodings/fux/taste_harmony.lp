@@ -28,6 +28,8 @@ flaw(first_chord, 1) :-
     tone(Voice, Time, Tone), not final_tone(Tone).
 flaw(first_chord, 1) :- inner(2), outer(_, Voice), downbeat(1, Time), tone(Voice, Time, Tone), not final_tone(Tone).
 flaw(first_chord, 1) :- inner(2), downbeat(1, Time), final_tone(Tone), has(Time, (Tone - 4; Tone + 3)).
+flaw(first_chord, 1) :-
+    inner(2), may_wait(Voice, Time - 1), not sounding(Voice, Time - 1), final_tone(Tone), tone(Voice, Time, (Tone - 4; Tone + 3)).
 taste(last_chord, 4, 0).
 flaw(last_chord, Bar) :- last_bar(Bar), downbeat(Bar, Time), final_tone(Tone), has(Time, Tone - 3).
 flaw(last_chord, Bar) :-

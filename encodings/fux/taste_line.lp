@@ -73,8 +73,9 @@ attains(Voice, Step - 1) :- attains(Voice, Step), scale(Voice, Step - 1, _).
 sinks_to(Voice, Step) :- touches(Voice, _, Step).
 sinks_to(Voice, Step + 1) :- sinks_to(Voice, Step), scale(Voice, Step + 1, _).
 
-% A line has its highest note in one bar only.
-taste(summit(Voice), 1, 0) :- shaped(Voice).
+% A line has its highest note in one bar only, unless it is too long to be heard as one arch.
+one_arch :- bars(Count), Count <= 16.
+taste(summit(Voice), 1, 0) :- shaped(Voice), one_arch.
 flaw(summit(Voice), 1) :-
     attains(Voice, Step), not attains(Voice, Step + 1), #count { Bar : touches(Voice, Bar, Step) } > 1.
 
@@ -94,6 +95,10 @@ same(Voice, Bar, Gap) :-
 flaw(circling, Bar) :- same(Voice, Bar, 1), same(Voice, Bar - 1, 1).
 flaw(circling, Bar) :- same(Voice, Bar, 2), same(Voice, Bar - 1, 2).
 flaw(circling, Bar) :- same(Voice, Bar, 3), same(Voice, Bar - 1, 3), same(Voice, Bar - 2, 3).
+
+% Running notes get somewhere in each bar.
+taste(hovering, 1, 0).
+flaw(hovering, Bar) :- species(Voice, 3), same(Voice, Bar, 1), inner(Bar).
 
 % Sharps belong to the cadence: the leading note, the note that rises to it, and the major third at the end.
 taste(stray_sharp, 4, 0).

@@ -56,7 +56,9 @@ def _tasteful(
     written: dict[Filling, None] = {}
     for draft in drafts:
         studio = Studio(draft, brief.setup)
-        search = Search(studio.control, studio.read, [*studio.tastes, *wishes(studio)])
+        search = Search(
+            studio.control, studio.read, [*studio.tastes, *wishes(studio)], draft.exercise.bars
+        )
         ruled_out = repeats = 0
         while filling := (outcome := search.run([], random.getrandbits(30))).answer:
             if filling not in written:

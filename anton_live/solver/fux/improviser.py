@@ -26,7 +26,10 @@ _SHORTEST_GOOD, _CLOSING_BARS = 6, 4
 _MOST_PLANS, _PROBE_CONFLICTS = 16, 300
 _MOST_BARS_REJOINED = 3
 _DROPPED_RANKS = (-1, 2, 3)
-"""For each simplicity, the highest rank of taste that is given up at once."""
+"""For each simplicity, the highest rank of taste that is given up at once.
+
+A sudden ending has no room for the shape of a whole line, so it starts at simplicity 1.
+"""
 
 
 class Memory(NamedTuple):
@@ -117,16 +120,19 @@ class Improviser:
         """Lengths, with assumptions that leave room for a cadence and for something new."""
         stage, (start, species, played, lengths) = self._stage, outset
         changes = stage.changes(request.differ_from, key, played + 1)
-        for bars, change in islice(product(lengths, changes), _MOST_PLANS):
-            fixed = [*start, *key.literals, *stage.shape(species, bars), *change]
-            if not (played or request.differ_from):
-                yield bars, fixed
-                continue
-            if played and request.simplicity < 2:
-                fixed += stage.good_cadence
-            probe = [*fixed, *(-literal for literal in stage.taste_literals - set(fixed))]
-            if self._studio.control.solve(probe, bool, conflicts=_PROBE_CONFLICTS).core is None:
-                yield bars, fixed
+        # An ending may take a bar or two longer in order to draw no advice.
+        demands = [(stage.no_advice, lengths[:3]), (stage.good_cadence, lengths), ([], lengths)]
+        for demanded, tried in (
+            demands[request.simplicity : 2 + request.simplicity] if played else demands[2:]
+        ):
+            for bars, change in islice(product(tried, changes), _MOST_PLANS):
+                fixed = [*start, *key.literals, *stage.shape(species, bars), *change, *demanded]
+                if not (played or request.differ_from) or self._is_possible(fixed):
+                    yield bars, fixed
+
+    def _is_possible(self, fixed: list[int]) -> bool:
+        probe = [*fixed, *(-literal for literal in sorted(self._stage.taste_literals - set(fixed)))]
+        return self._studio.control.solve(probe, bool, conflicts=_PROBE_CONFLICTS).core is None
 
     def _repeat(
         self, request: PhraseRequest, key: Key, context: Sequence[Onset], held: Memory
@@ -158,8 +164,12 @@ class Improviser:
     ) -> Filling | None:
         settled = set(fixed)
         tastes = [wish for wish in self._studio.tastes if settled.isdisjoint(wish.ladder)]
-        search = Search(self._studio.control, self._studio.read, [*tastes, *theme])
-        search.abandon(_DROPPED_RANKS[min(request.simplicity, 2)])
+        search = Search(
+            self._studio.control, self._studio.read, [*tastes, *theme], self._stage.capacity
+        )
+        search.abandon(
+            _DROPPED_RANKS[max(request.simplicity, request.closing and bool(request.elapsed))]
+        )
         return search.run(fixed, request.seed).answer
 
     def _phrase(

@@ -13,6 +13,7 @@ from anton_live.solver.fux.studio import Onset, Studio
 from anton_live.solver.requests import Setup
 
 _CADENCE_TASTES = ('"leading-note"', '"weak-cadence"', "cantus_ending")
+_SPARE = 3
 _STRETCH = 2
 """How many semitones a voice may go beyond its range in a distant key."""
 
@@ -32,7 +33,10 @@ class Stage:
         self._home = Gamut(setup.mode, MODES[setup.mode].final)
         self._setup, self.capacity = setup, setup.notes or USUAL_BARS[-1]
         exercise = empty_exercise(setup, self._home, setup.species or 5, self.capacity, joined=True)
-        compasses = choir(setup.voices, self._home.final)
+        # Other keys need spare notes, but in a quartet they would slow the grounding too much.
+        spare = _SPARE * (setup.voices < 4)
+        top, *others = choir(setup.voices, self._home.final)
+        compasses = (top.widened(_SPARE), *(compass.widened(spare) for compass in others))
         draft = Draft(exercise, compasses, any_length=True, any_species=not setup.species)
         self.studio = studio = Studio(draft, setup)
         self.cantus, self._lead = exercise.casting.cantus, exercise.casting.lead
@@ -44,13 +48,15 @@ class Stage:
         self.unbarred = [-literal for literal in self._barred.values()]
         self.taste_literals = {literal for wish in studio.tastes for literal in wish.ladder}
         self.good_cadence = [w.ladder[0] for w in studio.tastes if w.name in _CADENCE_TASTES]
+        advice = [wish.ladder[0] for wish in studio.tastes if wish.name.startswith('"')]
+        self.no_advice = list(dict.fromkeys([*self.good_cadence, *advice]))
 
     def key(self, final: int) -> Key:
         ranges = choir(self._setup.voices, final)
         register = ranges[0].lowest - choir(self._setup.voices, self._home.final)[0].lowest
         moved = (final - self._home.final + 6) % 12 - 6
         gamut = Gamut(self._home.mode, self._home.final + register + moved)
-        singable = [gamut.steps(*compass.widened(_STRETCH)) for compass in ranges]
+        singable = [gamut.steps(*compass.widened(min(_STRETCH, abs(moved)))) for compass in ranges]
         steps = tuple(
             tuple(step for voice, step in self._barred if voice == number and step in reach)
             for number, reach in enumerate(singable, 1)

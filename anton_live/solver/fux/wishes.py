@@ -9,8 +9,9 @@ from anton_live.solver.control import Outcome, WarmControl
 
 Answer = TypeVar("Answer")
 HIGHEST_RANK = 6
-_CONFLICTS = 400
-_LAST_CONFLICTS = 20_000
+_CONFLICTS_A_BAR, _LEAST_BARS = 50, 8
+_LAST_TRY = 40
+"""With no wish left, the search may take this many times longer."""
 _RANKS_RELAXED = (0, 1, 2, 2, 3, 3, 4, 5, HIGHEST_RANK)
 """After each try that runs out. The first only brings another seed."""
 _CLEAR_CORE = 6
@@ -30,8 +31,13 @@ class Search(Generic[Answer]):
     """What a try has given up stays given up in the next."""
 
     def __init__(
-        self, control: WarmControl, read: Callable[[Model], Answer], wishes: Sequence[Wish]
+        self,
+        control: WarmControl,
+        read: Callable[[Model], Answer],
+        wishes: Sequence[Wish],
+        bars: int,
     ) -> None:
+        self._conflicts = _CONFLICTS_A_BAR * max(bars, _LEAST_BARS)
         self._control, self._read = control, read
         self.rungs = dict.fromkeys(wishes, 0)
 
@@ -60,7 +66,7 @@ class Search(Generic[Answer]):
                 [*fixed, *idle, *asked],
                 self._read,
                 seed=seed + stalls,
-                conflicts=_CONFLICTS if asked else _LAST_CONFLICTS,
+                conflicts=self._conflicts * (1 if asked else _LAST_TRY),
             )
             if outcome.answer is not None or not asked:
                 return outcome
