@@ -78,7 +78,7 @@ def _new_piece(after_another: bool, occasion: Occasion, random: Random) -> Cours
     if pause and left is not None:
         occasion = replace(occasion, bars_left=left - 1)
     planned = outline(choir, occasion.texture, occasion.bars_left, random)
-    opening = after_another or occasion.silent
+    opening = pause or occasion.silent
     course = _laid_out(_sections(planned, occasion), None, {}, occasion, opening, random)
     if not pause:
         return course

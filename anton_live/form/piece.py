@@ -64,7 +64,7 @@ def _stretched(sections: list[Section], bars: int) -> tuple[Section, ...]:
     total = sum(section.bars for section in sections)
     lengths = [section.bars * bars // total for section in sections]
     for index in range(bars - sum(lengths)):
-        lengths[-1 - index] += 1
+        lengths[-index] += 1
     return tuple(s._replace(bars=length) for s, length in zip(sections, lengths, strict=True))
 
 
@@ -75,7 +75,7 @@ def _textures(bars: int, voices: int, texture: str | None, random: Random) -> li
         return [texture or "imitative"] * count
     contrasts = ["duos", "canon"] if voices > 2 else ["canon"]
     random.shuffle(contrasts)
-    contrasts.insert(random.randint(1, 2), "chordal")
+    contrasts.insert(random.randint(1, 2) if count > 6 else 1, "chordal")
     textures = ["imitative"] * count
     imitative = {_climax(count), 1 if count > 5 else 0, 4 if count > 7 else 0}
     places = (place for place in range(1, count - 1) if place not in imitative)

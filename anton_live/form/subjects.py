@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from random import Random
+from statistics import fmean
 
 from anton_live.form.plan import PULSE, Choir, Theme
 
@@ -15,7 +16,14 @@ _CALM_TAILS = {
     6: ((4, 2, 2, 2), (2, 2, 2, 4), (2, 4, 2, 2), (3, 1, 2, 4)),
 }
 _BUSY_TAILS = {
-    4: ((3, 1, 1, 1, 2), (2, 1, 1, 2, 2), (2, 3, 1, 1, 1, 2), (3, 1, 1, 1, 4), (2, 3, 1, 2, 2)),
+    4: (
+        (3, 1, 1, 1, 2),
+        (2, 1, 1, 2, 2),
+        (2, 3, 1, 1, 1, 2),
+        (3, 1, 1, 1, 4),
+        (2, 3, 1, 2, 2),
+        (2, 1, 1, 1, 1, 2),
+    ),
     6: ((3, 1, 1, 1, 4), (2, 1, 1, 2, 4), (3, 1, 2, 2, 2), (2, 3, 1, 2, 2)),
 }
 _OPENING_MOVES = (0, 0, 0, 1, 1, 1, -1, -1, 2, -2, -2, 3, 3, -3, 4, -4)
@@ -28,7 +36,12 @@ def invent(choir: Choir, degree: int, density: float, random: Random) -> Theme:
     """A subject that starts on that degree: the most shapely of a few drafts."""
     bar = choir.bar
     tails = _BUSY_TAILS if random.random() < 1.4 * density else _CALM_TAILS
-    lengths = random.choice(_HEADS[bar]) + random.choice(tails[bar])
+    # Away from middling density, the slowest or the quickest of a few rhythms is taken.
+    offers = [
+        random.choice(_HEADS[bar]) + random.choice(tails[bar])
+        for _ in range(1 + int(8 * abs(density - 0.5)))
+    ]
+    lengths = (min if density > 0.5 else max)(offers, key=fmean)
     drafts = (transposed(Theme(_draft(lengths, random), lengths), degree) for _ in range(_DRAFTS))
     return max(drafts, key=lambda theme: _shapeliness(theme) + _modality(theme, choir.mode))
 

@@ -23,13 +23,15 @@ _TRIES = 4
 class Memory(NamedTuple):
     final: int
     course: Course
+    joined_bars: int = 0
+    """How many bars before the phrase belong to the same stretch of counterpoint."""
 
 
 class Improviser:
     def __init__(self, setup: Setup) -> None:
         singers.choir(setup)
         self._setup, self._window = setup, Window(setup)
-        self._silence = [[SILENT] * _PAST_BARS * self._window.bar] * setup.voices
+        self._silence = [[SILENT] * 2 * self._window.bar] * setup.voices
         self._window.prepare()
 
     def solve(self, request: PhraseRequest) -> Phrase | None:
@@ -37,14 +39,27 @@ class Improviser:
         gamut = Gamut(self._setup.mode, request.final)
         choir = singers.choir(self._setup, request.final)
         phrasing = Phrasing(self._window, gamut, choir, request.density, Random(request.seed))
-        past = self._rows(request.past, range(-len(self._silence[0]), 0), gamut)
-        if isinstance(request.memory, Memory) and request.memory.final != request.final:
-            past = None
+        bars, past = self._past(request, gamut)
         if past is None and any(request.past) and request.elapsed:
             return None
         if (old := request.repeat) and isinstance(old.memory, Memory) and _may_repeat(request, old):
-            return self._repeated(old, past, phrasing)
-        return self._composed(request, past, phrasing)
+            phrase = self._repeated(old, past, phrasing)
+        else:
+            phrase = self._composed(request, past, phrasing)
+        if phrase is None:
+            return None
+        return replace(phrase, memory=phrase.memory._replace(joined_bars=bars * phrase.joined))
+
+    def _past(self, request: PhraseRequest, gamut: Gamut) -> tuple[int, list[Row] | None]:
+        """The bars that can be joined to, and their cells. None lie before a fresh opening."""
+        memory, bars = request.memory, _PAST_BARS
+        if isinstance(memory, Memory):
+            if memory.final != request.final:
+                return 0, None
+            played = request.elapsed // self._setup.meter.bar or memory.course.plan.section.bars
+            bars = min(bars, memory.joined_bars + played)
+        rows = self._rows(request.past, range(-bars * self._window.bar, 0), gamut)
+        return bars, rows and [self._silence[0] + row for row in rows]
 
     def _composed(
         self, request: PhraseRequest, past: list[Row] | None, phrasing: Phrasing

@@ -30,9 +30,10 @@ def length_odds(
     run = line.run(tick)
     hurrying = sum(until - began in (1, 3) for began, until in others)
     is_bass = voice > 1 and voice == len(guide.choir.ranges) - 1
-    ornate = busy * (0.6 if is_bass else 1) * (2.7, 1.5, 0.2)[min(hurrying, 2)]
-    odds[1] *= ornate * (_MOMENTUM[run] if run < len(_MOMENTUM) else 0.1)
-    odds[3] *= ornate
+    ornate = busy * (0.6 if is_bass else 1) * (2.7, 1.5, 0.2 * busy)[min(hurrying, 2)]
+    odds[1] *= ornate * busy**0.6 * (_MOMENTUM[run] if run < len(_MOMENTUM) else 0.1)
+    odds[2] *= min(1, busy) ** 0.4
+    odds[3] *= ornate / max(1, busy) ** 0.6
     if not line.steps:
         odds[1] = 0
         odds[4] *= 2

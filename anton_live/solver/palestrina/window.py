@@ -57,6 +57,7 @@ class Window:
         self.smooth = literals.table("smooth", 2)
         self.triad, self.full = literals.table("triad", 1), literals.table("full", 1)
         self.rooted, self.grounded = literals.table("rooted", 1), literals.table("grounded", 1)
+        self.suspending = literals.table("suspending", 1)
         self._suspensions = literals.table("dissonant_tie", 2)
         self._steering = Steering(literals)
         self._control.control.register_propagator(self._steering)  # type: ignore[arg-type]

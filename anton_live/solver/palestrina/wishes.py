@@ -14,7 +14,7 @@ from anton_live.solver.palestrina.window import Window
 HEAD = 4
 """The notes by which a subject is recognised."""
 _NOTICE = 2 * PULSE
-_TRIADS_ASKED, _ROOTS_ASKED = 0.3, 0.6
+_TRIADS_ASKED, _SUSPENSIONS_ASKED, _ROOTS_ASKED = 0.36, 0.12, 0.6
 _SMOOTH_BARS = {1: (0,), 2: (0.4, 0.3), 3: (0.4, 0.6, 0), 4: (0.45, 0.65, 0.6, 0.2)}
 """By the number of voices: in what share of its bars each is asked for no wide leap."""
 
@@ -98,18 +98,21 @@ class Wishes:
             yield [window.barred[voice + 1, step] for step in above]
 
     def whims(self, random: Random) -> Iterator[tuple[int, Wish]]:
-        """Smooth lines and full chords, asked for a little ahead so that voices can prepare."""
-        window = self.window
+        """Smooth lines, full chords and suspensions, asked for in time to prepare them."""
+        window, canon = self.window, self.plans[0].canon
+        bound = (canon.leader, canon.follower) if canon else ()
 
         def ahead(time: int) -> int:
             return max(0, time - window.first - _NOTICE)
 
         for (voice, bar), literal in window.smooth.items():
-            if random.random() < _SMOOTH_BARS[window.voices][voice - 1]:
+            if voice - 1 not in bound and random.random() < _SMOOTH_BARS[window.voices][voice - 1]:
                 yield ahead(window.first + bar * window.bar), [literal]
         for (time,), literal in window.triad.items():
-            if random.random() < _TRIADS_ASKED:
+            if (draw := random.random()) < _TRIADS_ASKED:
                 yield ahead(time), [window.full.get((time,), NEVER), literal]
+            elif draw > 1 - _SUSPENSIONS_ASKED and not self.plans[0].chords:
+                yield ahead(time), [window.suspending.get((time,), NEVER)]
         for time in (self._time(tick) for plan in self.plans for tick in plan.chords):
             if time in window.fresh and window.voices > 2 and random.random() < _ROOTS_ASKED:
                 yield ahead(time), [window.rooted.get((time,), NEVER)]

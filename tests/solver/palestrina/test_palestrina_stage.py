@@ -110,7 +110,10 @@ def test_two_voices_state_a_played_subject(theme, changes):
     assert_legal(stage)
 
 
-def test_another_key_opens_afresh():
+def test_another_key_opens_afresh_and_forgets_the_old_one():
     stage = Stage()
     stage.play(simplicity=2)
-    assert not warmed(stage.setup).solve(replace(stage.request(), final=65)).joined
+    stage.brief = replace(stage.brief, final=63)
+    assert not stage.play().joined
+    assert stage.play(1, differ_from=stage.ahead(1)).joined
+    assert_legal(stage)
