@@ -11,7 +11,7 @@ play: .venv/installed
 test: .venv/installed-dev
 	@sh tools/system-packages.sh test
 	@$(MAKE) --no-print-directory lint
-	$(BIN)/pytest -n auto -rs $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal -rsfE $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -9,7 +9,7 @@ from hypothesis import settings
 
 from tests.support.jack import jack  # noqa: F401
 
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
 

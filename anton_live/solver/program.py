@@ -1,7 +1,8 @@
 """Reads encodings and users' rule files, and lists the rules that they declare.
 
 A rule is declared as `rule("id", "Explanation.").`, or `advice("id", "Explanation.").`, and
-derives `error("id", Where, Position)`. `Where` is a voice, or a pair of voices.
+derives `error("id", Where, Position)`. `Where` is a voice, or a pair of voices. A shipped rule
+may add the position at which the fault ends.
 """
 
 import re

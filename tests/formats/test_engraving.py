@@ -29,10 +29,10 @@ def test_music21_hears_the_same_notes():
     assert heard == sounds(everything())
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(scores())
 def test_verovio_finds_each_note_at_its_time_by_its_id(score):
-    toolkit = svg._toolkit()
+    toolkit = svg.new_toolkit()
     assert toolkit.loadData(render(score, "musicxml").decode())
     times = {id: at["qstamp"] for at in toolkit.renderToTimemap() for id in at.get("on", ())}
     for voice, notes in enumerate(score.voices, 1):

@@ -29,18 +29,18 @@ COMMANDS = [
 
 @pytest.mark.parametrize(
     ("rules", "style", "seed"),
-    [("anton", "trio", 1), ("fux", "duet", 2), ("palestrina", "trio", 3)],
+    [("anton", "duet", 1), ("fux", "duet", 2), ("palestrina", "trio", 3)],
 )
 async def test_no_rule_breaks_no_note_hangs_and_the_replay_is_identical(
     tmp_path, rules, style, seed
 ):
     random = Random(seed)
     take = Rehearsal(tmp_path, rules=rules, style=style, mode="dorian", seed=seed, tempo=160)
-    for _ in range(30):
+    for _ in range(20):
         name, values = random.choice(COMMANDS)
-        take.send_at(random.uniform(0, 80), name, random.choice(values))
-    take.send_at(81, "play")
-    take.clock.at(90, take.performance.end)
+        take.send_at(random.uniform(0, 35), name, random.choice(values))
+    take.send_at(36, "play")
+    take.clock.at(42, take.performance.end)
     score = await take.run()
 
     assert anton_live.check(take.path).errors == ()

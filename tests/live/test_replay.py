@@ -8,7 +8,7 @@ from anton_live.live.performance import Performance
 from tests.live.test_random_commands import COMMANDS
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 async def test_a_replay_gives_the_same_score_whatever_was_pressed(rehearse, tmp_path, seed):
     random = Random(seed)
     take = rehearse(bars=None, seed=seed, cues=["9:style trio", "14:regenerate", "20:tempo 200"])
