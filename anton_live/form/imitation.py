@@ -95,7 +95,7 @@ def _promise(entry: Entry, entries: Sequence[Entry], point: Point, choir: Choir)
     before = entries[-1]
     waiting = len(point.order) - len(entries) - 1
     crowding = entry.end + waiting * 2 * PULSE - point.last
-    promise -= 0.25 * abs(entry.start - before.start - point.spacing) + 0.3 * max(0, crowding)
+    promise -= 0.32 * abs(entry.start - before.start - point.spacing) + 0.3 * max(0, crowding)
     promise -= 0.7 * (entry.start % choir.bar != 0)
     distance = steps[0] - before.theme.steps[0]
     promise += 2.3 * (distance % 7 != 0) - 0.5 * (distance == 0)

@@ -16,7 +16,7 @@ CADENCE_DEGREES = {
 }
 """Where each mode likes to cadence on the way, its favourite first. The final is 0."""
 MAIN_THEME = 0
-_USUAL_BARS = {"imitative": 14, "duos": 15, "chordal": 9, "canon": 13}
+_USUAL_BARS = {"imitative": 14, "duos": 17, "chordal": 9, "canon": 13}
 _SHORTEST_SECTION = 6
 _PIECE_BARS = range(88, 121)
 _SHORTEST_PIECE = 40

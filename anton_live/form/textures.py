@@ -24,7 +24,7 @@ def canons(voices: int, bar: int) -> tuple[Canon, ...]:
     slow = 2 * bar if bar == 2 * PULSE else bar
     if voices < 4:
         return (Canon(0, 1, slow, -4), Canon(1, 0, bar, 4), Canon(0, 1, bar, -3))[: 3 * voices - 3]
-    return (Canon(0, 2, slow, -7), Canon(2, 0, bar, 7), Canon(1, 0, slow, 4), Canon(0, 1, bar, -4))
+    return (Canon(0, 2, slow, -7), Canon(2, 0, slow, 7), Canon(1, 0, slow, 4), Canon(0, 1, bar, -4))
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,8 @@ class Planner:
         if texture == "chordal":
             return self._chordal(plan, theme), theme
         if texture == "canon":
-            return self._canon(plan, theme), theme
+            plan = self._canon(plan, theme)
+            return plan, theme or next((entry.theme for entry in plan.entries), None)
         lay_out = self._duos if texture == "duos" else self._imitative
         themes = [theme] * 3 if theme else [self._invent() for _ in range(_SUBJECTS_TRIED)]
         _, plan, theme = max(((*lay_out(plan, t), t) for t in themes), key=_merit)
@@ -171,9 +172,11 @@ class Planner:
         pairs = [list(self.voices[:2]), list(self.voices[-2:])]
         pairs.sort(key=lambda pair: order[0] not in pair)
         first, second = (sorted(pair, key=order.index) for pair in pairs)
-        handover = (last.arrival // bar - 1) // 2 * bar
         point = self._point(plan, theme, first)._replace(spacing=2 * PULSE)
         promise, entries = expose(point, self.choir, self.random)
+        free = max((entry.end for entry in entries), default=0) + 2 * PULSE
+        handover = max((last.arrival // bar - 1) // 2, -(-free // bar)) * bar
+        handover = min(handover, last.arrival - 5 * bar)
         passing = self._light_cadence(handover, sorted(first), last.degree)
         answering = [voice for voice in second if voice not in first]
         reply = point._replace(order=tuple(answering), first=handover, chord=passing.degree)

@@ -1,13 +1,13 @@
 % What the palestrina rulebook adds to the florid rules.
 % compass(Voice, Lowest, Highest) gives the steps that the voice's kind of singer can reach.
 
-% Every voice may use these figures, and suspend on any pulse.
-permits((passing; neighbour; cambiata; anticipation; decoration; consonant_fourth), Voice) :- voice(Voice).
+% Every voice may use these figures, and suspend on any pulse. A composer may do without some.
+permits(Kind, Voice) :- voice(Voice), Kind = (passing; neighbour; cambiata; anticipation; decoration; consonant_fourth), not spared(Kind).
 may_suspend(Voice, Time) :- voice(Voice), on_pulse(Time).
 
 % A consonant fourth is reached by step over a held bass, and tied into a suspension.
 figure(consonant_fourth, Voice, Time) :-
-    weight(Time, 2), pulse_later(Time, Later), suspension(Voice, Later), came(Voice, Time, (-1; 1)),
+    permits(consonant_fourth, Voice), weight(Time, 2), pulse_later(Time, Later), suspension(Voice, Later), came(Voice, Time, (-1; 1)),
     struck(Voice, Time), outlasts(Voice, Time, 2), over_held_fifth(Voice, Time).
 over_held_fifth(Voice, Time) :- weight(Time, 2), fourth(Voice, Lower, Time), bass(Lower, Time), held(Lower, Time).
 

@@ -7,6 +7,9 @@ may_strike(Voice, Time) :- free(Voice, Time).
 % No rule is broken.
 :- broken(_, _, _).
 
+% Even where manners give way, no dissonance is one of the rarer figures.
+spared((anticipation; decoration; consonant_fourth)).
+
 % barred(Voice, Step): the key or the plan keeps the voice off this step.
 { barred(Voice, Step) } :- may_sing(Voice, Step, _).
 :- barred(Voice, Step), step(Voice, Time, Step), struck(Voice, Time), fresh(Time).

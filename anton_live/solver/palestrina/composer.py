@@ -54,6 +54,8 @@ def write(improviser: Improviser, brief: Brief, random: Random) -> Score:
             subject=brief.subject if phrase is None or phrase.ends_piece else (),
         )
         phrase = _answer(improviser, request, random)
+        if request.subject and not heads and not any(m.kind == "subject" for m in phrase.marks):
+            raise NoSolutionError(f"the subject does not fit into {left} bars; ask for more")
         append(voices, shifted(phrase.voices, now), now)
         heads.append(
             PhraseHead(now, setup.mode, brief.final, phrase.joined, details=phrase.details)

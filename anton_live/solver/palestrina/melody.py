@@ -56,7 +56,7 @@ def _move_scores(
         elif flowing and way:
             scores[move] += 1.7 if onward == 1 else 0
         elif way:
-            scores[move] += 0.25 if onward == 1 else -1.2 if onward > 1 else 0
+            scores[move] += 0.1 if onward == 1 else -1.2 if onward > 1 else 0
         if abs(move) > 1:
             scores[move] += 1.0 * (is_bass and abs(move) > 2) - 0.8 * flowing
     scores[0] += 1.4 * chordal - 2.5 * (len(steps) > 1 and before == 0) - 2 * (length < PULSE)

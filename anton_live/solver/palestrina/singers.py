@@ -71,11 +71,14 @@ def singers_for(passage: Passage) -> list[Singer]:
     middles = {voice: line[len(line) // 2] for voice, line in enumerate(lines) if line}
     if not middles:
         middles = {0: ranges(gamut, min(count, len(SINGERS)))[0][_HALF_RANGE]}
-    found = []
+    usual, found = gamut.steps(BASS[0], SOPRANO[1]), []
     for voice, (notes, line) in enumerate(zip(passage.voices, lines, strict=True)):
         nearest = min(middles, key=lambda other: abs(other - voice))
         middle = middles[nearest] + (nearest - voice) * (4 if count > 2 else 6)
         if not line:
+            # Within a choir's usual limits, unless the given voices are already beyond them.
+            middle = min(middle, max(usual[-1] - _HALF_RANGE, middles[nearest] + 1))
+            middle = max(middle, min(usual[0] + _HALF_RANGE, middles[nearest] - 1))
             notes = (Note(gamut.midi(gamut.natural(middle)), passage.start, passage.meter.bar),)
         legal = compass(notes, gamut)
         middle = max(legal.start + _HALF_RANGE, min(middle, legal.stop - _HALF_RANGE))

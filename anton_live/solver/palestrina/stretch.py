@@ -150,6 +150,7 @@ class Stretch:
         yield from ([-literal] for literal in literals.table("smooth", 2).values())
         if passage.start == self._judged:
             yield [literals.table("grounded", 1).get((0,), NEVER)]
+            yield [literals.table("rooted", 1).get((0,), NEVER)] * (len(self._singers) > 2)
         for (time,), literal in cadence.items():
             if time == arrival or self._invites_cadence(time):
                 yield [literal, shape.get(("suspended", time), NEVER)]

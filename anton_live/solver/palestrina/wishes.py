@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from random import Random
 
 from anton_live.form.cadences import goal_step
-from anton_live.form.plan import PULSE, Cadence, Choir, Entry, Plan
+from anton_live.form.plan import PULSE, Cadence, Choir, Entry, Plan, Rest
 from anton_live.solver.florid.gamut import Gamut, Pitch
 from anton_live.solver.palestrina.cells import NEVER, Cell, Row
 from anton_live.solver.palestrina.choice import Wish
@@ -14,7 +15,7 @@ from anton_live.solver.palestrina.window import Window
 HEAD = 4
 """The notes by which a subject is recognised."""
 _NOTICE = 2 * PULSE
-_TRIADS_ASKED, _SUSPENSIONS_ASKED, _ROOTS_ASKED = 0.36, 0.12, 0.6
+_TRIADS_ASKED, _SUSPENSIONS_ASKED, _ROOTS_ASKED = 0.36, 0.1, 0.6
 _SMOOTH_BARS = {1: (0,), 2: (0.4, 0.3), 3: (0.4, 0.6, 0), 4: (0.45, 0.65, 0.6, 0.2)}
 """By the number of voices: in what share of its bars each is asked for no wide leap."""
 
@@ -63,7 +64,7 @@ class Wishes:
         if self.plans[0].section.last and (home := window.home.get((self._time(self._end - 1),))):
             yield home
             for sounding in window.literals.sounding:
-                yield from (-sounding[time] for time in self._times(self._end, 2 * self._end + 99))
+                yield from (-literal for literal in sounding[self._time(self._end) :])
 
     def essential(self) -> Iterator[Wish]:
         """The user's subject, and the cadences."""
@@ -171,6 +172,8 @@ class Wishes:
             yield [goal, *sings(tenor, middle + 1, 2 * PULSE)]
         for voice in (cantus, tenor):
             yield [goal, -window.literals.struck[voice][time + 1]]
+        # No passing seventh blurs the leading note.
+        yield from ([goal, -struck[time - 1]] for struck in window.literals.struck)
 
     def _final_chord(self) -> Iterator[Wish]:
         """From the last cell backwards, so that it lasts as long as it can."""
@@ -188,7 +191,13 @@ class Wishes:
 
     def _presence(self) -> Iterator[Wish]:
         """A voice sings unless the plan rests it. A rest grows backwards from the entry."""
-        rests = [rest for plan in self.plans for rest in plan.rests]
+        rests = sorted(rest for plan in self.plans for rest in plan.rests)
+        # A line of only a note or two between two rests is not worth singing.
+        rests += [
+            Rest(before.voice, before.end, after.start)
+            for before, after in pairwise(rests)
+            if before.voice == after.voice and 0 < after.start - before.end <= 2 * PULSE
+        ]
         for voice, sounding in enumerate(self.window.literals.sounding):
             spans = [self._times(start, end) for who, start, end in rests if who == voice]
             for span in spans:

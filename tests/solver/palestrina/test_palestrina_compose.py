@@ -116,6 +116,14 @@ def test_density_runs_from_calm_to_busy():
     assert busy > 1.25 * calm
 
 
+def test_a_users_subject_opens_the_piece():
+    score = piece(bars=14, subject="D4:w A4 A4 G4 F4 E4")
+    first = score.voices[marked(score, "subject")[0].voice]
+    assert [note.pitch % 12 for note in first[:6]] == [2, 9, 9, 7, 5, 4]
+    with pytest.raises(NoSolutionError, match="2 bars"):
+        piece(bars=2, subject="D4:w A4 A4 G4 F4 E4")
+
+
 def test_a_seed_gives_the_same_pieces_and_they_differ():
     wanted = brief(style="solo", bars=6)
     once, again = (list(islice(BOOK.compose(wanted), 3)) for _ in range(2))
