@@ -21,8 +21,7 @@ from anton_live.solver.palestrina.steering import OPTIONS, Steering
 from anton_live.solver.requests import Setup
 
 _STAND_INS = 2
-_STEERED = 300
-_LAST_RESORT = 2_000
+_CONFLICTS = (150, 150, 400, 400, 5_000)
 
 
 class Solved(NamedTuple):
@@ -101,7 +100,7 @@ class Window:
         return literals
 
     def solve(self, required: Sequence[int], task: Task, essential: int) -> Solved | None:
-        """Taste has the first try. The last keeps only manners and the first `essential` wishes."""
+        """Later tries drop the whims, then taste, then all but manners and `essential` wishes."""
         if NEVER in required:
             return None
         wishes = [*task.wishes, *(wish for _, wish in task.whims)]
@@ -109,10 +108,10 @@ class Window:
         switches = (self.goal, self.home, self.barred, self.closed, self.follows, self.smooth)
         unused = [-lit for table in switches for lit in table.values() if lit not in wished]
         assumptions = [*unused, *(literal for literal in required if literal != -NEVER)]
-        unsteered = replace(task, ticks=())
-        plainer = replace(task, wishes=[*task.wishes[:essential], *self.manners()], whims=())
-        tries = [(task, _STEERED), (unsteered, _LAST_RESORT), (plainer, _LAST_RESORT)]
-        for attempt, conflicts in tries:
+        sober = replace(task, whims=())
+        plain = replace(sober, wishes=[*task.wishes[:essential], *self.manners()])
+        attempts = (task, sober, replace(sober, ticks=()), plain, replace(plain, ticks=()))
+        for attempt, conflicts in zip(attempts, _CONFLICTS, strict=True):
             self._steering.follow(attempt)
             outcome = self._control.solve(assumptions, self._read, conflicts=conflicts)
             if outcome.answer or outcome.core is not None:
