@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+# Without cached bytecode, every process compiles the package again before its first note.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: play test lint bench docs
 
@@ -33,8 +36,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(PIP) --editable .
+	@$(BIN)/python -m compileall -q anton_live
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(PIP) --editable '.[dev]'
+	@$(BIN)/python -m compileall -q anton_live
 	@touch $@ .venv/installed
