@@ -121,7 +121,7 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
 
 
 def _version(value: Any) -> int:
-    if value != VERSION:
+    if str(value) != str(VERSION):
         raise InputError(f"{values.shown(value)} is not {VERSION}, the version this release reads")
     return VERSION
 
