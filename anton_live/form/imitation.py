@@ -89,7 +89,10 @@ def _promise(entry: Entry, entries: Sequence[Entry], point: Point, choir: Choir)
     if not entry.theme.tones:
         promise -= 4 * _tritones(steps, choir.mode)
     if not entries:
-        promise += 2 * (bool(entry.theme.tones) and steps == point.theme.steps)
+        if entry.theme.tones:
+            # A user's subject is first heard as it was given, or else in another octave.
+            shift = steps[0] - point.theme.steps[0]
+            promise += 4 * (shift == 0) + 12 * (shift % 7 == 0)
         fits = point.chord is None or (steps[0] - point.chord) % 7 in (0, 2, 4)
         return promise - 4 * (not fits)
     before = entries[-1]

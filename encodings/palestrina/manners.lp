@@ -111,6 +111,10 @@ cadence_in_two(Time) :- weight(Time, 2), pulse_later(Time, Next), weight(Next, 2
 :- polite(Voice, Time), dissonant_tie(Voice, Time), pulse_later(Time, Later), not struck(Voice, Later).
 :- polite(Voice, Time), dissonant_tie(Voice, Time), struck(Voice, Time + 1), not move(Voice, Time + 2, 0).
 
+% No other voice doubles it.
+:- polite(Upper, Time), dissonant_tie(Upper, Time), perfect(octave, Upper, _, Time).
+:- polite(Lower, Time), dissonant_tie(Lower, Time), perfect(octave, _, Lower, Time).
+
 % Its resolution is doubled only by the bass, under three voices or more.
 resolves(Voice, Later) :- suspension(Voice, Time), pulse_later(Time, Later), not passed_by(Time).
 :- polite(Lower, Time), resolves(Lower, Time), perfect(octave, _, Lower, Time).

@@ -11,6 +11,10 @@ figure(consonant_fourth, Voice, Time) :-
     struck(Voice, Time), outlasts(Voice, Time, 2), over_held_fifth(Voice, Time).
 over_held_fifth(Voice, Time) :- weight(Time, 2), fourth(Voice, Lower, Time), bass(Lower, Time), held(Lower, Time).
 
+% A voice in unison with the bass is the bass too, so a fourth above it is dissonant.
+unison(Upper, Lower, Time) :- pair(Upper, Lower), Upper > 1, step(Upper, Time, Step), step(Lower, Time, Step).
+on_bass(Top, Upper, Time) :- pair(Top, Upper), unison(Upper, Lower, Time), bass(Lower, Time).
+
 rule("range", "A voice stays within the range of a soprano, an alto, a tenor or a bass.").
 error("range", Voice, Time) :- struck(Voice, Time), step(Voice, Time, Step), compass(Voice, Lowest, _), Step < Lowest.
 error("range", Voice, Time) :- struck(Voice, Time), step(Voice, Time, Step), compass(Voice, _, Highest), Step > Highest.

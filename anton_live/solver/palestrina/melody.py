@@ -76,6 +76,8 @@ def _shape(
         return score
     if step >= arch.peak - 1 and step == line.high:
         score -= 2.5
+    elif steps and step == max(steps):
+        score -= 1.2
     elif step == arch.peak:
         score += 1 if abs(tick - arch.peak_at) <= 4 * PULSE and length >= PULSE else -1.5
     if len(steps) > 1 and step == steps[-2]:

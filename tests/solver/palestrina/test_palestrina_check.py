@@ -28,6 +28,7 @@ BROKEN = [
     ("parallel-fifths", 1, 2, ("A4:4 B4:4", "D4:4 E4:4")),
     ("parallel-octaves", 1, 2, ("D5:4 E5:4", "D4:4 E4:4")),
     ("unprepared-dissonance", 1, 2, ("A4:4 G4:4 F4:4", "D4:4 D4:4 D4:4")),
+    ("unprepared-dissonance", 1, 2, ("A4:4 G4:4", "F3:4 D3:2 E3:2", "D3:6 C3:2")),
     ("unresolved-suspension", 2, 2, ("r:2 D5:4 E5:2", "F4:4 E4:4")),
     ("stray-dissonance", 1, 2, ("A4:2 C5:2 A4:4", "D4:8")),
     ("stray-dissonance", 1, 2, ("D5:1 C5:1 A4:10 B4:4", "D4:16")),
@@ -61,7 +62,7 @@ def test_every_rule_has_an_example():
     assert hard == {rule for rule, *_ in BROKEN}
 
 
-@pytest.mark.parametrize(("case", "kind"), [(0, "parallel"), (2, "dissonance"), (6, "leap")])
+@pytest.mark.parametrize(("case", "kind"), [(0, "parallel"), (2, "dissonance"), (7, "leap")])
 def test_the_oracle_sees_faults_too(case, kind):
     assert kind in {fault[0] for fault in oracle.faults(typed(*BROKEN[case][3]))}
 
