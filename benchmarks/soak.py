@@ -126,7 +126,7 @@ class Soak:
 
     def _collect(self, _timeline) -> None:
         """Processor time, since the load on the machine changes over so long a run."""
-        costs = self.performance.conductor.lookahead.planner.ladder.solvers.costs
+        costs = self.performance.solvers.costs
         while costs:
             setup, seconds = costs.popleft()
             self._solves[setup.rules].append(1000 * seconds)

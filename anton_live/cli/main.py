@@ -42,11 +42,15 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     try:
+        early = argparse.Namespace(solver_process=None)
+        if words[:1] == ["play"]:
+            # The solver is the longest part of the way to the first note, so it starts first.
+            early.solver_process = import_module("anton_live.solver.launch").launch()
         parser = build_parser(words[0] if words else None)
         if not words:
             parser.print_help(sys.stderr)
             return 2
-        arguments = parser.parse_args(words)
+        arguments = parser.parse_args(words, early)
         status: int = arguments.run(arguments)
         sys.stdout.flush()
     except AntonError as error:

@@ -44,6 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
         cues=arguments.cue,
         **options,
     )
+    performance.solvers.idle_processes.append(arguments.solver_process)
     asyncio.run(_perform(performance))
     return 0
 

@@ -34,8 +34,8 @@ class Performance:
     """Takes the options of `anton play` as keywords, and any other key of a config.
 
     `await performance.run()` plays to the end. `async with performance:` plays while the block
-    runs. `send` steers it, and `state` says how it stands. Names with a leading underscore, and
-    the `conductor`, are not part of the public interface.
+    runs. `send` steers it, and `state` says how it stands. `run`, `send`, `state`, `states`, `end`
+    and `wait` are public. The rest is for the package's own controls and tests.
     """
 
     def __init__(
@@ -56,7 +56,7 @@ class Performance:
         self.seed = self._music.seed or 0
         self._own_outputs = list(outputs)
         self._events = Events()
-        self._solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
+        self.solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
         self._recordings = Recordings(self.notify)
         self.conductor = self._make_conductor(
             clock or (OfflineClock() if offline else StageClock())
@@ -71,7 +71,7 @@ class Performance:
 
     def _make_conductor(self, clock: Clock) -> Conductor:
         music, config, replay = self._music, self.config, self._replay
-        planner = Planner(Ladder(self._solvers), Intent.opening(music), self.seed, music.bars)
+        planner = Planner(Ladder(self.solvers), Intent.opening(music), self.seed, music.bars)
         script = replay.script if replay else Script().with_cues(1, self._cues)
         conductor = Conductor(planner, script, clock, self._events, music.tempo)
         conductor.agenda.skips_pauses = replay is not None
@@ -192,7 +192,7 @@ class Performance:
         self._begun = True
         try:
             async with AsyncExitStack() as stack:
-                stack.push_async_callback(self._solvers.close)
+                stack.push_async_callback(self.solvers.close)
                 await self._perform(stack)
         finally:
             self._keeper.ended = True
@@ -211,9 +211,9 @@ class Performance:
         first = lookahead.planner.opening.after(
             [*lookahead.script.at(1), *lookahead.queue.values()]
         )
-        background(self._solvers.warm(first.setup))
+        background(self.solvers.warm(first.setup))
         ending = background(self._ending.wait())
-        await asyncio.sleep(0)  # Grounding takes longest, so it starts first.
+        await asyncio.sleep(0.002)  # Grounding takes longest, so it gets going before the imports.
         silence = await self._open(stack)
         composing = background(lookahead.run())
         ready = background(lookahead.begun.wait())

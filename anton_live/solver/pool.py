@@ -1,19 +1,15 @@
 """Keeps a few solver processes warm, one for each set-up, and replaces any that fail."""
 
 import asyncio
-import os
-import pickle
-import signal
-import sys
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, Protocol
+from subprocess import Popen
+from typing import Protocol
 
 from anton_live.errors import SetupError
-from anton_live.solver import wire
+from anton_live.solver.launch import launch
+from anton_live.solver.line import Line
 from anton_live.solver.requests import Phrase, PhraseRequest, Setup
 
 KEPT_WARM = 3
@@ -21,10 +17,6 @@ _UNUSED_SECONDS = 600
 _SILENT_SECONDS = 3
 _STARTING_SECONDS = 20
 _STARTS_A_REQUEST = 5
-_PACKAGE_ROOT = str(Path(__file__).parents[2])
-_LAUNCH = (
-    "import sys; sys.path.append(sys.argv[1]); from anton_live.solver.worker import main; main()"
-)
 
 
 class Solvers(Protocol):
@@ -36,7 +28,7 @@ class Solvers(Protocol):
 class _Worker:
     def __init__(self, setup: Setup, pool: "SolverPool") -> None:
         self._setup, self._pool = setup, pool
-        self._process: asyncio.subprocess.Process | None = None
+        self._line: Line | None = None
         self._turn = asyncio.Lock()
         self.users = 0
         self.last_used = 0.0
@@ -46,7 +38,7 @@ class _Worker:
         async with self._turn:
             for _ in range(_STARTS_A_REQUEST):
                 try:
-                    if self._process is None:
+                    if self._line is None:
                         await self._start()
                     return None if request is None else await self._exchange(request)
                 except (EOFError, OSError):
@@ -59,22 +51,18 @@ class _Worker:
         raise SetupError("the solver process keeps failing; ANTON_DEBUG=1 shows its errors")
 
     async def _start(self) -> None:
-        self._process = await asyncio.create_subprocess_exec(
-            *(sys.executable, "-P", "-c", _LAUNCH, _PACKAGE_ROOT),
-            stdin=asyncio.subprocess.PIPE,
-            stdout=asyncio.subprocess.PIPE,
-            stderr=None if os.environ.get("ANTON_DEBUG") else asyncio.subprocess.DEVNULL,
-            start_new_session=True,
+        self._line = Line(
+            self._pool.idle_processes.pop() if self._pool.idle_processes else launch()
         )
         self._pool.progress(self._setup, 0.0)
         await self._exchange(self._setup, _STARTING_SECONDS)
         self._pool.progress(self._setup, 1.0)
 
     async def _exchange(self, message: object, patience: int = _SILENT_SECONDS) -> Phrase | None:
-        assert self._process and self._process.stdin
-        self._process.stdin.write(wire.pack(message))
+        assert self._line
+        self._line.send(message)
         while True:
-            kind, content = await self._receive(patience)
+            kind, content = await self._line.receive(patience)
             patience = _SILENT_SECONDS
             if kind == "progress":
                 self._pool.progress(self._setup, min(max(content, 0.01), 0.99))
@@ -90,30 +78,10 @@ class _Worker:
                 self._pool.costs.append((self._setup, content[1]))
                 return phrase
 
-    async def _receive(self, patience: int) -> Any:
-        assert self._process and self._process.stdout
-        replies = self._process.stdout
-        # Several short waits, so that a stall of this process is not blamed on the worker.
-        for _ in range(patience):
-            with suppress(TimeoutError):
-                async with asyncio.timeout(1):
-                    header = await replies.readexactly(wire.HEADER)
-                break
-        else:
-            raise TimeoutError
-        async with asyncio.timeout(_SILENT_SECONDS):
-            return pickle.loads(await replies.readexactly(wire.body_size(header)))
-
     async def stop(self) -> None:
-        process, self._process = self._process, None
-        if process is None:
-            return
-        with suppress(ProcessLookupError, PermissionError):
-            if hasattr(os, "killpg"):
-                os.killpg(process.pid, signal.SIGKILL)  # Its fork goes with it.
-            else:
-                process.kill()
-        await process.wait()
+        line, self._line = self._line, None
+        if line:
+            await line.close()
 
 
 class SolverPool:
@@ -123,6 +91,8 @@ class SolverPool:
         progress: Callable[[Setup, float], None] = lambda _setup, _share: None,
     ) -> None:
         self.notify, self.progress = notify, progress
+        self.idle_processes: list[Popen[bytes]] = []
+        """Launched early, and still without a set-up."""
         self.restarts = 0
         self.costs: deque[tuple[Setup, float]] = deque(maxlen=64)
         """The processor seconds of the latest tries."""

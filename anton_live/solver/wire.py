@@ -1,7 +1,7 @@
 """The messages between the conductor and a solver process: length-prefixed pickles."""
 
 import pickle
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 HEADER = 4
 
@@ -15,7 +15,7 @@ def body_size(header: bytes) -> int:
     return int.from_bytes(header, "big")
 
 
-def receive(stream: BinaryIO) -> Any:
+def receive(stream: IO[bytes]) -> Any:
     """Raises EOFError once the other side has gone."""
     size = body_size(stream.read(HEADER))
     body = stream.read(size)

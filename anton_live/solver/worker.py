@@ -14,6 +14,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 
 from anton_live.errors import AntonError, SetupError
 from anton_live.solver import wire
@@ -109,6 +110,8 @@ def _beating(send: Send) -> Iterator[None]:
 
 
 def serve(send: Send) -> None:
+    gc.disable()
+    import_module("clingo")  # The parent is still reading its options.
     setup = wire.receive(sys.stdin.buffer)
     try:
         with _beating(send):
@@ -122,6 +125,7 @@ def serve(send: Send) -> None:
         send(wire.pack(("refused", SetupError(f"the solver cannot start: {_described(error)}"))))
         return
     gc.freeze()  # A fork's collector would otherwise copy every page of the heap.
+    gc.enable()
     send(wire.pack(("ready", None)))
     while True:
         request = wire.receive(sys.stdin.buffer)
