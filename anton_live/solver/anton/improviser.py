@@ -24,7 +24,9 @@ _CONFLICTS_A_NOTE = 60
 _REMEMBERED = 128
 _PLAINEST = 2
 _KEPT_ENDING = 4
+_ENDING_BARS = 3
 _WARM_UP_TRIES = 6
+_TRIES_FOR_A_NEW_MELODY = 6
 
 
 class Draft(NamedTuple):
@@ -69,14 +71,19 @@ class AntonImproviser:
             drafts = self._beginnings(request, memory, chance)
         stale = None
         for draft, held in drafts:
+            is_new = held or bytes(draft.piece.lines[0]) not in recent
+            if stale and not is_new:
+                continue
             ends = request.bars_left == len(draft.plan) - played
             if not ends and not self._can_go_on(draft, request, chance):
                 continue
-            if held or bytes(draft.piece.lines[0]) not in recent:
+            if is_new:
                 return self._phrase(draft, request, played, recent)
             stale = draft
         # Very short phrases have fewer melodies than are remembered, and the music must go on.
-        if stale and request.simplicity >= _PLAINEST:
+        ending = request.closing or (request.bars_left or _ENDING_BARS + 1) <= _ENDING_BARS
+        forced = self._setup.notes or ending or not request.past
+        if stale and forced and request.simplicity >= _PLAINEST:
             return self._phrase(stale, request, played, recent)
         return None
 
@@ -138,8 +145,16 @@ class AntonImproviser:
             if theme:
                 if found := take_up(window, assumed, theme, span, seed, conflicts):
                     yield Draft(context, found[0], plan, found[1]), False
-            elif piece := window.solve(assumed, seed, conflicts).answer:
+                continue
+            recent = request.memory.recent if isinstance(request.memory, Memory) else ()
+            for _ in range(_TRIES_FOR_A_NEW_MELODY):
+                if not (piece := window.solve(assumed, seed, conflicts).answer):
+                    break
                 yield Draft(context, piece, plan), False
+                if bytes(melody := piece.lines[0]) not in recent:
+                    break
+                others = [-window.notes[1, position, melody[position - 1]] for position in span]
+                assumed += window.more_than(1, others)
 
     def _difference(self, request: PhraseRequest, first_bar: range) -> list[int]:
         """Asks for another note in the first bar: in the melody, unless it has only one there."""
