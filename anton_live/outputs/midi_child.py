@@ -6,6 +6,7 @@ from contextlib import closing, suppress
 from time import monotonic, sleep
 
 from anton_live.outputs.device import Keeper
+from anton_live.outputs.events import Schedule
 from anton_live.outputs.midi_port import MidiPort, PortFinder
 from anton_live.outputs.midi_sender import MidiSender
 from anton_live.outputs.parent import DismissedError, Parent, serve
@@ -20,7 +21,7 @@ _PATCHBAY_SECONDS = 0.7
 class _Performer:
     def __init__(self, parent: Parent, settings: MidiSettings, keeper: Keeper[MidiPort]) -> None:
         self._parent, self._keeper, self._port = parent, keeper, keeper.device
-        self._latency = settings.latency
+        self._settings, self._latency = settings, settings.latency
         self._sender = MidiSender(
             settings, self._port.native.send_message, keeper.memory.get("keys", ())
         )
@@ -28,7 +29,7 @@ class _Performer:
     def run(self, *, resumed: bool) -> None:
         if "keys" in self._keeper.memory:
             self._port.drain()  # A restored connection carries nothing until the next cycle.
-            self._silence()
+            self._sender.silence()
         if resumed:
             self._sender.playhead.not_before = self._now()
         else:
@@ -40,7 +41,8 @@ class _Performer:
                 self._take_orders()
                 self._send_due()
         except DismissedError:
-            self._silence()
+            self._sender.silence()
+            self._keeper.remember(keys=frozenset())
         except Exception:
             # The port may be gone, so the keys stay remembered for the next child to release.
             self._sender.silence()
@@ -65,9 +67,10 @@ class _Performer:
                 self._sender.introduce()
         message = self._parent.receive(self._sender.next_time - self._now() - _SPIN)
         if message and message.kind == "schedule":
+            self._remember_keys(message.value)
             self._sender.follow(message.value, self._now())
         elif message and message.kind == "panic":
-            self._silence()
+            self._sender.silence()
 
     def _send_due(self) -> None:
         deadline = self._sender.next_time
@@ -80,13 +83,13 @@ class _Performer:
             pass
         errors: list[float] = []
         self._sender.advance(now, lambda tone: errors.append(self._now() - tone.start))
-        self._keeper.remember(keys=self._sender.keys)
         if errors:
             self._parent.send("onsets", errors)
 
-    def _silence(self) -> None:
-        self._sender.silence()
-        self._keeper.remember(keys=frozenset())
+    def _remember_keys(self, schedule: Schedule) -> None:
+        """Any key that was ever due may be down after a fault: a dying server swallows releases."""
+        due = {(self._settings.channel(tone.voice), tone.pitch) for tone in schedule.tones}
+        self._keeper.remember(keys=self._keeper.memory.get("keys", frozenset()) | due)
 
 
 def _ask_for_priority() -> None:

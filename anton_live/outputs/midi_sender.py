@@ -41,10 +41,6 @@ class MidiSender:
         self._last_signal = -inf
 
     @property
-    def keys(self) -> frozenset[Key]:
-        return frozenset(self._held)
-
-    @property
     def next_time(self) -> float:
         return min(self.playhead.next_time, self._signals[0].time if self._signals else inf)
 

@@ -93,6 +93,18 @@ async def test_a_lost_child_is_replaced_with_its_connections_and_its_notes_end(j
     assert lines[1] == "MIDI output is back: anton-live:out"
 
 
+async def test_a_release_that_a_fault_may_have_swallowed_is_sent_again(jack):
+    ear = jack.receiver()
+    async with opened(MidiOutput(MidiSettings("ear"), print)) as output:
+        output.play(Schedule(chord(60)))
+        await eventually(ear.hanging)
+        output.play(Schedule())
+        await eventually(lambda: not ear.hanging())
+        os.kill(output.child.pid, signal.SIGKILL)
+        await eventually(lambda: sum(message.is_release for message in ear.messages) >= 2)
+    assert {message.key for message in ear.messages if message.is_release} == {(1, 60)}
+
+
 async def test_closing_after_the_child_has_died_still_ends_its_notes(jack):
     ear = jack.receiver()
     async with opened(MidiOutput(MidiSettings("ear"), print)) as output:

@@ -70,4 +70,4 @@ def test_strikes_and_releases_alternate_whatever_the_schedules(schedules):
         if status < 0xA0:
             assert ((status % 16, pitch) in down) == (status < 0x90)
             down ^= {(status % 16, pitch)}
-    assert down == rig.sender.keys == set()
+    assert down == set()
