@@ -40,6 +40,6 @@ $(BIN)/python:
 	@touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(PIP) --editable '.[dev]'
+	$(PIP) --no-compile --editable '.[dev]'
 	@$(BIN)/python -m compileall -q anton_live
 	@touch $@ .venv/installed
