@@ -6,6 +6,7 @@ import shutil
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 from anton_live.errors import InputError, SetupError
@@ -50,6 +51,12 @@ def read_text(path: Path, limit: int = _MEGABYTE) -> str:
         return decode(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def unused_path(folder: Path, stem: str, suffix: str = "") -> Path:
+    """The name itself if it is free, else with `-2`, `-3` and so on after the stem."""
+    names = (f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
+    return next(folder / name for name in names if not (folder / name).exists())
 
 
 @contextmanager

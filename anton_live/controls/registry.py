@@ -4,7 +4,6 @@ import argparse
 from collections.abc import Callable, Mapping
 from contextlib import AbstractAsyncContextManager
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
@@ -33,9 +32,7 @@ class Plugin(Protocol):
 
 
 def plugins() -> list[Plugin]:
-    names = [f"anton_live.controls.{name}" for name in _CONTROLS]
-    names = [n for n in names if find_spec(n) and find_spec(f"{n}.plugin")]
-    return [cast(Plugin, import_module(f"{name}.plugin")) for name in names]
+    return [cast(Plugin, import_module(f"anton_live.controls.{name}.plugin")) for name in _CONTROLS]
 
 
 def section_parsers() -> dict[str, SectionParser]:

@@ -8,7 +8,7 @@ from anton_live import values
 from anton_live.choices import FASTEST, PARSERS, SLOWEST
 from anton_live.errors import InputError
 from anton_live.music.modes import MODES
-from anton_live.music.pitch import PITCH_CLASS_NAMES, pitch_class
+from anton_live.music.pitch import PITCH_CLASS_NAMES, usual_name
 from anton_live.music.score import STYLES
 from anton_live.solver.rulebook import RULEBOOKS, TEXTURES
 
@@ -74,7 +74,7 @@ class CommandSpec:
         if self.kind != "choice":
             return Command(self.name)
         if self.name == "key":
-            current = PITCH_CLASS_NAMES[pitch_class(current)]
+            current = usual_name(current)
         index = self.choices.index(current) if current in self.choices else -max(steps, 0)
         return Command(self.name, self.choices[(index + steps) % len(self.choices)])
 

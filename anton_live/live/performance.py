@@ -252,7 +252,7 @@ class Performance:
         """Only once there is music, so that a failed start overwrites nothing."""
         paths, heard = self.config.record, self.conductor.outputs or "web" in self.config.sections
         if not paths and not self._own_outputs and (silence or self.offline) and not heard:
-            paths = (rig.unused_path(f"anton-{self.seed}", ".mid"),)
+            paths = (rig.default_recording(self.seed),)
         where = f"performing to {', '.join(map(str, paths))}" if paths else "the synth is off"
         if silence:
             self.notify(f"{silence.rstrip('.')}; {where}" if not heard or not paths else silence)

@@ -5,7 +5,6 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import AsyncExitStack
-from itertools import count
 from pathlib import Path
 
 from anton_live.config.model import Config
@@ -14,6 +13,7 @@ from anton_live.live.recordings import Recordings
 from anton_live.music.score import Score
 from anton_live.outputs.events import Output
 from anton_live.outputs.settings import VIRTUAL, MidiSettings
+from anton_live.textfile import unused_path
 
 
 async def open_outputs(
@@ -45,11 +45,10 @@ async def open_outputs(
     return outputs, silence
 
 
-def unused_path(stem: str, suffix: str) -> Path:
+def default_recording(seed: int) -> Path:
     """In the working folder if that can be written to, as a service's often cannot."""
     folder = Path() if os.access(".", os.W_OK) else Path(tempfile.gettempdir())
-    names = (f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
-    return next(folder / name for name in names if not (folder / name).exists())
+    return unused_path(folder, f"anton-{seed}", ".mid")
 
 
 def open_recordings(

@@ -28,6 +28,11 @@ def pitch_class(text: str) -> int:
     return _above_c(split_name(text)[0]) % 12
 
 
+def usual_name(text: str) -> str:
+    """One name for each pitch class: `Db4` gives `C#`."""
+    return PITCH_CLASS_NAMES[pitch_class(text)]
+
+
 def parse_pitch(text: str) -> int:
     name, octave = split_name(text)
     if octave is None:

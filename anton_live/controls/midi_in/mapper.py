@@ -7,7 +7,7 @@ from typing import Any
 from anton_live.controls.midi_in.bindings import Binding
 from anton_live.controls.midi_in.messages import HIGHEST, Event
 from anton_live.live.commands import Command, CommandSpec, CommandTable
-from anton_live.music.pitch import PITCH_CLASS_NAMES, pitch_class
+from anton_live.music.pitch import usual_name
 from anton_live.outputs.events import Notify
 
 _MIDDLE = 64
@@ -36,7 +36,7 @@ def knob_positions(binding: Binding, spec: CommandSpec, value: Any) -> tuple[flo
         position = min(max((value - left) / (right - left), 0), 1) * HIGHEST
         return position, position
     if spec.name == "key" and value not in spec.choices:
-        value = PITCH_CLASS_NAMES[pitch_class(value)]
+        value = usual_name(value)
     if value not in spec.choices:
         return None
     index, width = spec.choices.index(value), (HIGHEST + 1) / len(spec.choices)

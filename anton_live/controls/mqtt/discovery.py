@@ -6,7 +6,7 @@ from typing import Any
 from anton_live.controls.mqtt.inbox import POWER_SWITCH
 from anton_live.controls.mqtt.topics import topic
 from anton_live.live.commands import CommandSpec, CommandTable
-from anton_live.music.pitch import PITCH_CLASS_NAMES, pitch_class
+from anton_live.music.pitch import usual_name
 from anton_live.version import __version__
 
 Component = dict[str, Any]
@@ -86,4 +86,4 @@ def _control(name: str, spec: CommandSpec) -> Component:
 def _key_spellings() -> dict[str, str]:
     """The state spells a key as it was given, but a select knows only its own options."""
     names = (letter + sign for letter in "CDEFGAB" for sign in ("", "#", "b"))
-    return {name: PITCH_CLASS_NAMES[pitch_class(name)] for name in names}
+    return {name: usual_name(name) for name in names}

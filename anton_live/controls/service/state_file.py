@@ -4,12 +4,11 @@ import json
 import os
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from anton_live.errors import InputError, SetupError
-from anton_live.textfile import read_bytes, replacing
+from anton_live.textfile import read_bytes, replacing, unused_path
 
 FORMAT = "anton-live-state/1"
 
@@ -52,8 +51,7 @@ def read_state(path: Path) -> Saved:
 
 
 def set_aside(path: Path) -> Path:
-    names = (f"{path.name}.damaged{f'-{number}' if number > 1 else ''}" for number in count(1))
-    return path.rename(next(path.with_name(n) for n in names if not path.with_name(n).exists()))
+    return path.rename(unused_path(path.parent, f"{path.name}.damaged"))
 
 
 def write_state(path: Path, saved: Saved) -> None:
