@@ -9,8 +9,8 @@ TYPE_CHECKING = False  # Importing it from `typing` would take longer than all t
 if TYPE_CHECKING:
     from anton_live.api import check, compose, harmonize, read, write
     from anton_live.errors import AntonError, InputError, NoSolutionError
-    from anton_live.live.performance import Performance
     from anton_live.music.score import Note, Score
+    from anton_live.performance import Performance
 
 __all__ = [
     "AntonError",
@@ -30,7 +30,7 @@ _HOMES = {
     **dict.fromkeys(("check", "compose", "harmonize", "read", "write"), "api"),
     **dict.fromkeys(("AntonError", "InputError", "NoSolutionError"), "errors"),
     **dict.fromkeys(("Note", "Score"), "music.score"),
-    "Performance": "live.performance",
+    "Performance": "performance",
     "__version__": "version",
 }
 

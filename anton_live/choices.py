@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from anton_live import values
+from anton_live.engine.requests import Brief, Setup, UserRules
+from anton_live.engine.rulebook import RULEBOOKS, TEXTURES
 from anton_live.errors import InputError
 from anton_live.music.meter import Meter
 from anton_live.music.modes import final_of, parse_mode
 from anton_live.music.pitch import split_name
 from anton_live.music.score import STYLES, Voice
-from anton_live.solver.requests import Brief, Setup, UserRules
-from anton_live.solver.rulebook import RULEBOOKS, TEXTURES
 
 SLOWEST, FASTEST = 20, 400
 DEFAULT_DENSITY = 0.5

@@ -7,11 +7,11 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
+from anton_live.engine.requests import Brief, Setup
 from anton_live.errors import NoSolutionError
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
-from anton_live.solver.anton.book import BOOK
-from anton_live.solver.requests import Brief, Setup
+from anton_live.rulebooks.anton.book import BOOK
 from benchmarks.common import spread, table
 
 _COUNTS = Path(__file__).parent.parent / "tests" / "data" / "anton-counts.tsv"

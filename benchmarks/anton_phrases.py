@@ -9,11 +9,11 @@ from statistics import mean
 from time import perf_counter
 from typing import NamedTuple
 
+from anton_live.engine.requests import Brief, Phrase, PhraseRequest, Setup
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.score import STYLES, PhraseHead, Score, shifted
-from anton_live.solver.anton.book import BOOK
-from anton_live.solver.requests import Brief, Phrase, PhraseRequest, Setup
+from anton_live.rulebooks.anton.book import BOOK
 from benchmarks.common import spread, table
 
 _LADDER = (0, 0, 0, 1, 2)

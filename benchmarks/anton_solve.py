@@ -10,10 +10,10 @@ from itertools import islice, pairwise
 from statistics import mean, median
 from time import perf_counter
 
+from anton_live.engine.requests import Brief, Setup
 from anton_live.music.meter import Meter
 from anton_live.music.score import STYLES, Score
-from anton_live.solver.anton.book import BOOK
-from anton_live.solver.requests import Brief, Setup
+from anton_live.rulebooks.anton.book import BOOK
 from benchmarks.common import spread, table, unit
 
 ORIGINAL = {

@@ -15,12 +15,12 @@ from time import perf_counter
 from typing import NamedTuple
 
 from anton_live.choices import Choices
+from anton_live.engine.findings import Report
 from anton_live.errors import NoSolutionError
 from anton_live.formats.read import read
 from anton_live.music.score import Score
-from anton_live.solver.findings import Report
-from anton_live.solver.fux.book import BOOK
-from anton_live.solver.fux.exercise import exercises
+from anton_live.rulebooks.fux.book import BOOK
+from anton_live.rulebooks.fux.exercise import exercises
 from benchmarks.common import spread, table
 from tests.support.species import FAULTS, plantings
 

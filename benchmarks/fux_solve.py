@@ -16,7 +16,7 @@ from time import perf_counter
 from anton_live.choices import Choices
 from anton_live.music.meter import Meter
 from anton_live.music.score import Note, Score
-from anton_live.solver.fux.book import BOOK
+from anton_live.rulebooks.fux.book import BOOK
 from benchmarks.common import spread, table, unit
 
 CANTUS = (62, 65, 64, 62, 67, 65, 69, 67, 65, 64, 62)

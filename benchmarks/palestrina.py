@@ -10,11 +10,11 @@ from random import Random
 from time import perf_counter
 
 from anton_live.choices import Choices
+from anton_live.engine.requests import Phrase, PhraseRequest, Setup
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.modes import MODES
-from anton_live.solver.palestrina.composer import write
-from anton_live.solver.palestrina.improviser import Improviser
-from anton_live.solver.requests import Phrase, PhraseRequest, Setup
-from anton_live.solver.rulebook import RULEBOOKS
+from anton_live.rulebooks.palestrina.composer import write
+from anton_live.rulebooks.palestrina.improviser import Improviser
 from benchmarks.common import spread, table
 
 Shares = dict[str, list[float]]

@@ -10,7 +10,7 @@ import asyncio
 from collections import Counter
 from time import monotonic
 
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from benchmarks.common import spread, table
 from tests.support.jack import JackServer
 

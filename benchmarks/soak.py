@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import psutil
 
-from anton_live.live.performance import Performance
 from anton_live.music.pitch import PITCH_CLASS_NAMES
 from anton_live.outputs.patch_names import shipped_patches
+from anton_live.performance import Performance
 from benchmarks.common import Spread, spread, table
 from benchmarks.running import ANTON, cpu_seconds, megabytes
 from tests.support.stage import ActingClock

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from anton_live.choices import Choices, new_seed
 from anton_live.music.modes import MODES
 from anton_live.music.score import Score
-from anton_live.solver.palestrina.book import BOOK
+from anton_live.rulebooks.palestrina.book import BOOK
 from benchmarks.common import table
 from benchmarks.figures import bands, figures
 from tests.support.oracle import faults

@@ -11,6 +11,7 @@ from anton_live.cli.inputs import SOURCE_HELP, order_of, readings, sources
 from anton_live.cli.options import add_musical_options
 from anton_live.cli.progress import Progress, printable, tell
 from anton_live.cli.results import Destination
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.errors import AntonError, InputError, NoSolutionError
 from anton_live.formats.write import format_named
 from anton_live.jobs.checking import Verdict, check, repair
@@ -18,7 +19,6 @@ from anton_live.jobs.order import Order
 from anton_live.jobs.sources import TYPED_NAME, is_music
 from anton_live.jobs.vetting import refuse, vet
 from anton_live.music.score import Score
-from anton_live.solver.rulebook import RULEBOOKS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

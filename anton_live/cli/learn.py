@@ -9,6 +9,7 @@ from pathlib import Path
 from threading import Thread
 
 from anton_live import values
+from anton_live.commands.table import CommandSpec, CommandTable
 from anton_live.config.load import load_config
 from anton_live.controls.midi_in import learning, maps
 from anton_live.controls.midi_in.bindings import Binding, parse_bindings
@@ -16,7 +17,6 @@ from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event
 from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.errors import InputError, SetupError
-from anton_live.live.commands import CommandSpec, CommandTable
 
 _QUIET_SECONDS = 0.7
 _LONGEST_GESTURE = 8.0

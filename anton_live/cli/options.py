@@ -3,9 +3,9 @@
 import argparse
 
 from anton_live.choices import PARSERS, Choices
+from anton_live.engine.rulebook import RULEBOOKS, TEXTURES
 from anton_live.music.modes import MODES
 from anton_live.music.score import STYLES
-from anton_live.solver.rulebook import RULEBOOKS, TEXTURES
 
 
 def add_musical_options(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from anton_live.choices import PARSERS
 from anton_live.cli.options import add_musical_options
 from anton_live.controls.printer import Printer
 from anton_live.controls.registry import plugins
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 _FADE_SECONDS = 1.0
 

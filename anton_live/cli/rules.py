@@ -10,9 +10,9 @@ from textwrap import fill
 from anton_live.cli.inputs import order_of
 from anton_live.cli.options import add_musical_options
 from anton_live.cli.progress import printable, tell
+from anton_live.engine.findings import Rule
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.jobs.vetting import check_rule_ids, rules_of
-from anton_live.solver.findings import Rule
-from anton_live.solver.rulebook import RULEBOOKS
 
 _WIDEST = 110
 

@@ -2,10 +2,10 @@
 
 import argparse
 
+from anton_live.commands.table import COMMANDS, CommandTable
 from anton_live.controls.mqtt import connection
 from anton_live.controls.mqtt.remote import add_target_arguments, find_target, reaching
 from anton_live.errors import InputError
-from anton_live.live.commands import COMMANDS, CommandTable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

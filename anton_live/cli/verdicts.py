@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from anton_live.engine.findings import Finding
 from anton_live.formats.json_score import score_to_json
 from anton_live.formats.write import render
 from anton_live.jobs.checking import Verdict, differing
 from anton_live.music.score import Score
-from anton_live.solver.findings import Finding
 
 Results = Sequence[tuple[Score, Verdict]]
 _MOST_BARS_SHOWN = 64

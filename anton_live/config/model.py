@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from anton_live.choices import Choices
-from anton_live.live.commands import Command, CommandTable
-from anton_live.live.cues import Cue
+from anton_live.commands.cues import Cue
+from anton_live.commands.table import Command, CommandTable
 from anton_live.outputs.settings import MidiSettings, SynthSettings
 
 Table = Mapping[str, Any]

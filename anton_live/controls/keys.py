@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 KEYS = {
     "regenerate": "r",

@@ -4,8 +4,8 @@ import os
 from typing import Any
 
 from anton_live.controls.printer import Printer
-from anton_live.live.performance import Performance
-from anton_live.solver.requests import Setup
+from anton_live.engine.requests import Setup
+from anton_live.performance import Performance
 
 
 def describe_setup(setup: Setup) -> str:

@@ -7,10 +7,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
-from anton_live.live.commands import CommandTable
+from anton_live.commands.table import CommandTable
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 SectionParser = Callable[[Any, str, Path, CommandTable], Any]
 """Takes a config's table, the prefix for its errors, the config's folder and the commands."""

@@ -4,8 +4,8 @@ from math import floor
 
 from rich.text import Text
 
+from anton_live.commands.table import Command
 from anton_live.controls.keys import LEGEND
-from anton_live.live.commands import Command
 from anton_live.live.state import State
 from anton_live.live.timeline import Timeline
 from anton_live.music.spelling import note_name

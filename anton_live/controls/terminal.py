@@ -9,8 +9,8 @@ from functools import partial
 from anton_live.controls.keys import listening
 from anton_live.controls.plain_log import describe_setup, summary
 from anton_live.controls.printer import Printer
-from anton_live.live.performance import Performance
-from anton_live.solver.requests import Setup
+from anton_live.engine.requests import Setup
+from anton_live.performance import Performance
 
 _FRAME_SECONDS = 0.125
 

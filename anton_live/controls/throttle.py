@@ -4,11 +4,11 @@ import asyncio
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from anton_live.commands.table import Command
 from anton_live.errors import InputError
-from anton_live.live.commands import Command
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 _PAUSE = 0.05
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.meter import Meter
 from anton_live.music.score import Blank, Score, Voices
-from anton_live.solver.rulebook import RULEBOOKS
 
 _MOST_TEMPO_CHANGES = 20_000
 

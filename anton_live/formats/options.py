@@ -4,9 +4,9 @@ from bisect import bisect_right
 from fractions import Fraction
 from typing import NamedTuple
 
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.score import Blank, Note, Score
 from anton_live.music.spelling import Spelling, key_name, spell
-from anton_live.solver.rulebook import RULEBOOKS
 
 HIGHLIGHT_COLOUR = "#D62718"
 USUAL_VELOCITY = 80

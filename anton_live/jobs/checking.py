@@ -6,15 +6,15 @@ from math import ceil
 from typing import NamedTuple
 
 from anton_live.choices import PARSERS
+from anton_live.engine.findings import Report
+from anton_live.engine.requests import Brief
+from anton_live.engine.rulebook import open_rulebook
 from anton_live.errors import InputError
 from anton_live.formats.options import Keys, line_of
 from anton_live.jobs.order import Order
 from anton_live.jobs.stretches import Stretch, spliced, stretches
 from anton_live.jobs.vetting import vet
 from anton_live.music.score import STYLES, Note, Score
-from anton_live.solver.findings import Report
-from anton_live.solver.requests import Brief
-from anton_live.solver.rulebook import open_rulebook
 
 _REPAIR_SEED = 0
 """With no seed given, a piece gets the same repair every time."""

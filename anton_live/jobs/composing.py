@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from anton_live.engine.requests import Brief
+from anton_live.engine.rulebook import RULEBOOKS, open_rulebook
 from anton_live.errors import InputError
 from anton_live.jobs.gaps import with_gaps_open
 from anton_live.jobs.order import STYLE_NAMES, Order
 from anton_live.jobs.vetting import refuse
 from anton_live.music.pitch import split_name
 from anton_live.music.score import STYLES, Score
-from anton_live.solver.requests import Brief
-from anton_live.solver.rulebook import RULEBOOKS, open_rulebook
 
 Added = int | bool | None
 """A number of voices, or True for all those that the style leaves to add."""

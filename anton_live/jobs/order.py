@@ -6,12 +6,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from anton_live.choices import Choices
+from anton_live.engine.requests import Brief
 from anton_live.errors import InputError
 from anton_live.formats.draft import Hints
 from anton_live.formats.settle import note_against_note
 from anton_live.jobs.vetting import applicable, implied_rules, vet
 from anton_live.music.score import STYLES, Score, Voice
-from anton_live.solver.requests import Brief
 
 STYLE_NAMES = {voices: style for style, voices in STYLES.items()}
 Say = Callable[[str], None]

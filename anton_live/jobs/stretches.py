@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
+from anton_live.engine.findings import Finding
 from anton_live.music.score import PhraseHead, Score, Voices, shifted
-from anton_live.solver.findings import Finding
 
 
 class Stretch(NamedTuple):

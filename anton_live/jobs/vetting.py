@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from typing import Any
 
 from anton_live.choices import Choices
+from anton_live.engine.findings import Rule
+from anton_live.engine.requests import UserRules
+from anton_live.engine.rulebook import RULEBOOKS, open_rulebook
 from anton_live.errors import InputError
-from anton_live.solver.findings import Rule
-from anton_live.solver.requests import UserRules
-from anton_live.solver.rulebook import RULEBOOKS, open_rulebook
 
 _USERS = {
     "rhythm": ("anton",),

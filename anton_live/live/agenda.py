@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from anton_live.live.commands import Command
-from anton_live.live.cues import Cue
+from anton_live.commands.cues import Cue
+from anton_live.commands.table import Command
 from anton_live.live.intent import COMPOSING_COMMANDS
 from anton_live.live.timeline import Timeline
 from anton_live.live.transport import Transport

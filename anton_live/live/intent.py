@@ -6,12 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from anton_live.choices import DEFAULT_DENSITY, Choices, parse_subject
-from anton_live.live.commands import AUTOMATIC, Command, Value
+from anton_live.commands.table import AUTOMATIC, Command, Value
+from anton_live.engine.requests import Setup
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import PITCH_CLASS_NAMES
 from anton_live.music.score import STYLES, Voice
-from anton_live.solver.requests import Setup
-from anton_live.solver.rulebook import RULEBOOKS
 
 DEFAULT_RULES = "palestrina"
 SETTINGS = ("key", "mode", "style", "rules", "density", "texture", "species", "rhythm")

@@ -9,8 +9,8 @@ from hashlib import blake2b
 from time import perf_counter
 from typing import NamedTuple
 
-from anton_live.solver.pool import Solvers
-from anton_live.solver.requests import Phrase, PhraseRequest, Setup
+from anton_live.engine.pool import Solvers
+from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 
 FALLBACKS = ("reseeded", "simplified", "fresh", "reserve")
 _JOINED_RUNGS = (

@@ -5,15 +5,15 @@ from collections.abc import Callable, Coroutine, Iterable
 from dataclasses import replace
 from typing import Protocol
 
+from anton_live.commands.cues import Cue
+from anton_live.commands.table import Command
+from anton_live.engine.requests import Setup
 from anton_live.errors import AntonError
-from anton_live.live.commands import Command
-from anton_live.live.cues import Cue
 from anton_live.live.intent import SETTINGS
 from anton_live.live.planner import Planner
 from anton_live.live.script import Script
 from anton_live.live.spares import Spares
 from anton_live.live.timeline import CONTEXT_BARS, Step, Timeline
-from anton_live.solver.requests import Setup
 
 _BARS_AHEAD = 4
 _SECONDS_AHEAD = 8.0

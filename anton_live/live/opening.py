@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from anton_live.choices import PARSERS, Choices, new_seed
 from anton_live.config.model import Config
+from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.jobs.vetting import check_rule_ids, implied_rules, vet
 from anton_live.live.intent import DEFAULT_RULES
-from anton_live.solver.rulebook import RULEBOOKS
 
 
 def opening_choices(config: Config) -> Choices:

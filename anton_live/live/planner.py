@@ -8,13 +8,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from anton_live.choices import parse_subject
+from anton_live.engine.requests import PhraseRequest
 from anton_live.errors import NoSolutionError
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder, Solved, derive_seed
 from anton_live.live.script import Script
 from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import shifted
-from anton_live.solver.requests import PhraseRequest
 
 
 class Planner:

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 
+from anton_live.commands.table import Command
 from anton_live.config.model import Config
-from anton_live.live.commands import Command
 from anton_live.live.intent import SETTINGS, Intent
 
 _POLL_SECONDS = 0.5

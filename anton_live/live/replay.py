@@ -8,13 +8,13 @@ from typing import Any
 
 from anton_live import values
 from anton_live.choices import Choices
+from anton_live.commands.cues import Cue, parse_cue
+from anton_live.commands.table import CommandTable
+from anton_live.engine.requests import UserRules
 from anton_live.errors import InputError
 from anton_live.live.agenda import Timed
-from anton_live.live.commands import CommandTable
-from anton_live.live.cues import Cue, parse_cue
 from anton_live.live.intent import COMPOSING_COMMANDS
 from anton_live.live.script import Script
-from anton_live.solver.requests import UserRules
 from anton_live.version import __version__
 
 VERSION = 1

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from anton_live.live.commands import Command
-from anton_live.live.cues import Cue
+from anton_live.commands.cues import Cue
+from anton_live.commands.table import Command
 from anton_live.live.intent import COMPOSING_COMMANDS
 
 ByBar = Mapping[int, Sequence[Command]]

@@ -3,8 +3,8 @@
 from collections.abc import Coroutine
 from contextlib import suppress
 
+from anton_live.commands.table import Command
 from anton_live.errors import AntonError
-from anton_live.live.commands import Command
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Solved
 from anton_live.live.planner import Planner

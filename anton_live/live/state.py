@@ -4,7 +4,7 @@ from statistics import median
 from typing import Any
 
 from anton_live.choices import parse_subject
-from anton_live.live.commands import Command
+from anton_live.commands.table import Command
 from anton_live.live.conductor import Conductor
 from anton_live.live.intent import SETTINGS, Intent
 from anton_live.live.ladder import FALLBACKS

@@ -8,11 +8,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from anton_live.engine.requests import Phrase
 from anton_live.live.intent import Intent
 from anton_live.music.meter import Meter
 from anton_live.music.score import Mark, Note, PhraseHead, Score, Voice, Voices, shifted
 from anton_live.outputs.expression import velocity
-from anton_live.solver.requests import Phrase
 
 CONTEXT_BARS = 24
 MOST_VOICES = 4

@@ -1,8 +1,8 @@
 import pytest
 
+from anton_live.commands.table import Command
 from anton_live.config.load import load_config, shipped_configs
 from anton_live.errors import InputError
-from anton_live.live.commands import Command
 
 
 def load(tmp_path, text, encoding="utf-8", **flags):

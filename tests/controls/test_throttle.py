@@ -1,5 +1,5 @@
+from anton_live.commands.table import Command
 from anton_live.controls.throttle import Throttle
-from anton_live.live.commands import Command
 from tests.support.controls import on_stage
 from tests.support.outputs import eventually
 

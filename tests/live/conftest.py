@@ -6,7 +6,7 @@ from tests.support.stage import Dice, Rehearsal
 @pytest.fixture
 def dice(monkeypatch):
     solvers = Dice()
-    monkeypatch.setattr("anton_live.live.performance.SolverPool", lambda *_: solvers)
+    monkeypatch.setattr("anton_live.performance.SolverPool", lambda *_: solvers)
     return solvers
 
 

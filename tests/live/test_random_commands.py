@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 import anton_live
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from tests.support.stage import Rehearsal
 
 # Each other set-up costs a grounding, so only one is in play.

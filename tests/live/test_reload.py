@@ -2,7 +2,7 @@ import asyncio
 import json
 
 from anton_live.live import reload
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 
 def rehearse_with(rehearse, tmp_path, text, edits):

@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from anton_live.errors import InputError
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from tests.live.test_random_commands import COMMANDS
 
 

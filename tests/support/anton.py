@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
+from anton_live.engine.requests import Brief, Setup
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.score import Blank, Note, Score
-from anton_live.solver.anton.book import BOOK
-from anton_live.solver.requests import Brief, Setup
+from anton_live.rulebooks.anton.book import BOOK
 
 
 def setup_of(style="solo", mode="major", meter="4/4", **more):

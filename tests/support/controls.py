@@ -4,14 +4,14 @@ import asyncio
 from contextlib import asynccontextmanager
 from unittest.mock import patch
 
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from tests.support.stage import Dice, Rehearsal
 
 PLAIN = {"rules": "anton", "style": "duet", "seed": 1}
 
 
 def _without_a_solver():
-    return patch("anton_live.live.performance.SolverPool", Dice)
+    return patch("anton_live.performance.SolverPool", Dice)
 
 
 def rehearsal(folder, **options):

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 from anton_live.live.clock import StageClock
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from tests.support.broker import Broker
 from tests.support.stage import Dice, Ear
 
@@ -34,7 +34,7 @@ class Daemon(Performance):
 @pytest.fixture(autouse=True)
 def dice(monkeypatch):
     solvers = Dice()
-    monkeypatch.setattr("anton_live.live.performance.SolverPool", lambda *_: solvers)
+    monkeypatch.setattr("anton_live.performance.SolverPool", lambda *_: solvers)
     for variable in ("ANTON_MQTT_PASSWORD", "ANTON_MQTT_URL", "NOTIFY_SOCKET"):
         monkeypatch.delenv(variable, raising=False)
     return solvers

@@ -4,13 +4,13 @@ from fractions import Fraction
 from functools import cache
 
 from anton_live.choices import Choices
+from anton_live.engine.requests import PhraseRequest
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.pitch import parse_pitch
 from anton_live.music.score import Blank, Note, PhraseHead, Score, shifted
-from anton_live.solver.palestrina.book import BOOK
-from anton_live.solver.palestrina.composer import append
-from anton_live.solver.requests import PhraseRequest
+from anton_live.rulebooks.palestrina.book import BOOK
+from anton_live.rulebooks.palestrina.composer import append
 
 
 def brief(**options):

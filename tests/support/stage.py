@@ -5,10 +5,10 @@ import json
 from fractions import Fraction
 from random import Random
 
+from anton_live.engine.requests import Phrase
 from anton_live.live.clock import OfflineClock
-from anton_live.live.performance import Performance
 from anton_live.music.score import Note
-from anton_live.solver.requests import Phrase
+from anton_live.performance import Performance
 
 
 class Ear:

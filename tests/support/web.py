@@ -8,7 +8,7 @@ from contextlib import asynccontextmanager
 import aiohttp
 
 from anton_live.live.clock import OfflineClock
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 HANDSHAKE = (
     b"GET /api/stream HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from anton_live import values
+from anton_live.commands.table import CommandSpec, CommandTable, Value
 from anton_live.controls.midi_in.messages import CONTROL_KINDS, HIGHEST, Event, Kind
 from anton_live.errors import InputError
-from anton_live.live.commands import CommandSpec, CommandTable, Value
 
 ENCODERS = ("twos-complement", "offset", "sign-bit")
 _BUTTONS = ("press", "latch", "momentary")

@@ -7,6 +7,7 @@ from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING
 
+from anton_live.commands.table import Command
 from anton_live.config.model import Config
 from anton_live.controls.midi_in.call import Call
 from anton_live.controls.midi_in.lights import Lights
@@ -17,10 +18,9 @@ from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.controls.sync.midi_follower import MidiFollower, following
 from anton_live.controls.throttle import Throttle
 from anton_live.live import reload
-from anton_live.live.commands import Command
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 
 class Desk:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
+from anton_live.commands.table import CommandSpec
 from anton_live.controls.midi_in.bindings import ANY
 from anton_live.controls.midi_in.maps import Entry
 from anton_live.controls.midi_in.messages import HIGHEST, Event
-from anton_live.live.commands import CommandSpec
 
 _FINE = 32
 """A 14-bit knob sends its fine part on the controller that is this much higher."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import Binding
 from anton_live.controls.midi_in.mapper import knob_positions, limited
 from anton_live.controls.midi_in.messages import HIGHEST, STATUS
-from anton_live.live.commands import CommandTable
 from anton_live.outputs.child import SupervisedChild
 from anton_live.outputs.events import Notify
 from anton_live.outputs.process import Message

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
+from anton_live.commands.table import Command, CommandSpec, CommandTable
 from anton_live.controls.midi_in.bindings import Binding
 from anton_live.controls.midi_in.messages import HIGHEST, Event
-from anton_live.live.commands import Command, CommandSpec, CommandTable
 from anton_live.music.pitch import usual_name
 from anton_live.outputs.events import Notify
 

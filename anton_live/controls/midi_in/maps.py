@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from anton_live import values
+from anton_live.commands.table import CommandTable
 from anton_live.config.load import read_toml
 from anton_live.controls.midi_in.bindings import ANY, Binding, parse_bindings
 from anton_live.errors import InputError
-from anton_live.live.commands import CommandTable
 from anton_live.textfile import replacing
 
 VERSION = 1

@@ -6,10 +6,10 @@ from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from anton_live.live.commands import CommandTable
+from anton_live.commands.table import CommandTable
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 
 def _parse(given: Any, prefix: str, folder: Path, commands: CommandTable) -> Any:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from anton_live import values
+from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import Binding, parse_bindings
 from anton_live.controls.midi_in.maps import DEFAULT_MAP, learnt_map_path, read_map
 from anton_live.errors import InputError
-from anton_live.live.commands import CommandTable
 from anton_live.outputs.settings import MIDI_BACKENDS
 
 _DRUMS = 10

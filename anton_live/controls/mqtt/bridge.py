@@ -10,7 +10,7 @@ from anton_live.controls.mqtt.inbox import Inbox
 from anton_live.controls.mqtt.link import Link
 from anton_live.controls.mqtt.settings import MqttSettings
 from anton_live.controls.mqtt.topics import EVERYONE, ONLINE, Received, as_json, topic
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 
 class _Bridge:

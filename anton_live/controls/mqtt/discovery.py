@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from anton_live.commands.table import CommandSpec, CommandTable
 from anton_live.controls.mqtt.inbox import POWER_SWITCH
 from anton_live.controls.mqtt.topics import topic
-from anton_live.live.commands import CommandSpec, CommandTable
 from anton_live.music.pitch import usual_name
 from anton_live.version import __version__
 

@@ -4,12 +4,12 @@ import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from anton_live.commands.table import Command, CommandSpec
 from anton_live.controls.mqtt.topics import POWER
 from anton_live.errors import InputError
-from anton_live.live.commands import Command, CommandSpec
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 POWER_SWITCH = CommandSpec(POWER, "switch", "at once", "Play or pause")
 QUOTED = 60

@@ -16,7 +16,7 @@ from anton_live.controls.throttle import Throttle
 from anton_live.errors import InputError, SetupError
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 _ROOT, _STATE, _ERROR = "/anton/", "/anton/state", "/anton/error"
 _MOST_CALLERS = 8

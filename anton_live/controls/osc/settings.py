@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from anton_live import values
-from anton_live.live.commands import CommandTable
+from anton_live.commands.table import CommandTable
 
 LOOPBACK = "127.0.0.1"
 _host = values.matching(r"[A-Za-z0-9._:%-]{1,253}", "a host name or address")

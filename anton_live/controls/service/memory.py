@@ -6,12 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from anton_live.commands.table import COMMANDS, Command
 from anton_live.config.model import Config
 from anton_live.controls.service.state_file import Saved, read_state, set_aside, write_state
 from anton_live.errors import InputError, SetupError
-from anton_live.live.commands import COMMANDS, Command
 from anton_live.live.intent import SETTINGS
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 # `hold` and `subject` belong to the music of the moment, which a restart does not bring back.
 _KEPT = tuple(s.name for s in COMMANDS if s.kind not in ("button", "text") and s.name != "hold")

@@ -12,7 +12,7 @@ from anton_live.controls.service.schedule import parse_schedule
 from anton_live.errors import InputError
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 
 def _state(value: Any, folder: Path) -> bool | Path:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from anton_live import values
+from anton_live.commands.table import CommandTable
 from anton_live.errors import InputError
-from anton_live.live.commands import CommandTable
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _WEEK = frozenset(range(7))

@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from anton_live.commands.table import Command
 from anton_live.controls.service.schedule import Entry, latest_turn
-from anton_live.live.commands import Command
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 _POLL_SECONDS = 1.0
 _SMALL_CORRECTION_SECONDS = 300

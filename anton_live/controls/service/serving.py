@@ -11,7 +11,7 @@ from anton_live.controls.service.memory import Memory
 from anton_live.controls.service.scheduler import Scheduler
 from anton_live.controls.service.state_file import default_path
 from anton_live.controls.service.systemd import notifying
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 
 def state_path(config: Config) -> Path | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from math import inf
 
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 
 _BEATS_A_TIMEOUT = 4
 

@@ -4,10 +4,10 @@ from math import ceil, inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from anton_live.choices import FASTEST, SLOWEST
-from anton_live.live.commands import Command
+from anton_live.commands.table import Command
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 _LATEST_ENTRY = 0.12
 """Seconds by which the music may come in late, where otherwise it waits for the next bar."""

@@ -11,7 +11,7 @@ from anton_live.outputs.child import SupervisedChild
 from anton_live.outputs.process import Message
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 
 _JUMP = 0.2

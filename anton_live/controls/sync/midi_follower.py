@@ -11,7 +11,7 @@ from anton_live.controls.sync.helm import Beat, Helm
 from anton_live.controls.sync.pulses import PULSES_A_QUARTER, PULSES_A_SIXTEENTH, PulseTracker
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 _STEER_SECONDS = 0.1
 _LOST_SECONDS = 1.0

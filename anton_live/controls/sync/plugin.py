@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.controls.sync.settings import parse_settings
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 SECTIONS = {"sync": parse_settings}
 

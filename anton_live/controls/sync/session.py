@@ -16,7 +16,7 @@ from anton_live.outputs.events import Schedule, Signal
 from anton_live.outputs.midi import MidiOutput
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 
 @contextmanager

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from anton_live import values
+from anton_live.commands.table import CommandTable
 from anton_live.errors import InputError
-from anton_live.live.commands import CommandTable
 
 
 @dataclass(frozen=True)

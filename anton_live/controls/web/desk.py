@@ -8,6 +8,7 @@ from anton_live import values
 from anton_live.choices import PARSERS, Choices
 from anton_live.controls.web import engrave
 from anton_live.controls.web.sheets import Json, outline
+from anton_live.engine.findings import Finding
 from anton_live.errors import InputError
 from anton_live.formats.json_score import score_to_json
 from anton_live.formats.options import line_of, plain_text, tempo_map
@@ -16,7 +17,6 @@ from anton_live.formats.write import render
 from anton_live.jobs import checking, composing
 from anton_live.jobs.order import Order
 from anton_live.music.score import Mark, Score
-from anton_live.solver.findings import Finding
 
 MOST_BARS = 500
 _MOST_FINDINGS = 300

@@ -16,7 +16,7 @@ from anton_live.outputs.events import Schedule
 from anton_live.version import __version__
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 FORMAT = "anton-live-stream/1"
 _PAUSE = 0.05

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.controls.web.settings import USUAL_PORT, parse_settings, split_address
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 SECTIONS = {"web": parse_settings}
 

@@ -12,7 +12,7 @@ from anton_live.controls.web.feed import Feed
 from anton_live.controls.web.settings import WebSettings
 
 if TYPE_CHECKING:
-    from anton_live.live.performance import Performance
+    from anton_live.performance import Performance
 
 
 @asynccontextmanager

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from anton_live.errors import SetupError
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from tests.support.controls import keep_sending, on_stage, said
 from tests.support.outputs import eventually
 

@@ -7,10 +7,10 @@ import tomllib
 import pytest
 
 from anton_live.cli.main import main
+from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.learning import describe, touched
 from anton_live.controls.midi_in.maps import write_map
 from anton_live.controls.midi_in.messages import Event
-from anton_live.live.commands import CommandTable
 
 COMMANDS = CommandTable((), ())
 

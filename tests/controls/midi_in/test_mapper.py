@@ -2,12 +2,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import parse_bindings
 from anton_live.controls.midi_in.lights import level
 from anton_live.controls.midi_in.mapper import Mapper
 from anton_live.controls.midi_in.maps import DEFAULT_MAP
 from anton_live.controls.midi_in.messages import Event
-from anton_live.live.commands import CommandTable
 
 COMMANDS = CommandTable(("organ", "lute"), ("calm", "bright"))
 STATE = {

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from anton_live.live.commands import COMMANDS
+from anton_live.commands.table import COMMANDS
 from tests.support.daemon import Daemon, until
 
 pytestmark = pytest.mark.needs("mosquitto")

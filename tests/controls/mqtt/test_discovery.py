@@ -1,7 +1,7 @@
 import re
 
+from anton_live.commands.table import COMMANDS
 from anton_live.controls.mqtt.discovery import describe_device
-from anton_live.live.commands import COMMANDS
 from tests.support.daemon import Daemon
 
 

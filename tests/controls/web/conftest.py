@@ -5,4 +5,4 @@ from tests.support.stage import Dice
 
 @pytest.fixture
 def dice(monkeypatch):
-    monkeypatch.setattr("anton_live.live.performance.SolverPool", Dice)
+    monkeypatch.setattr("anton_live.performance.SolverPool", Dice)

@@ -8,10 +8,10 @@ import pytest
 from anton_live.choices import Choices
 from anton_live.controls.web import engrave
 from anton_live.controls.web.sheets import sheets_of
+from anton_live.engine.requests import Phrase
 from anton_live.live.intent import Intent
 from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import Mark, Note
-from anton_live.solver.requests import Phrase
 
 
 def line(*notes):

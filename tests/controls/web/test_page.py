@@ -2,7 +2,7 @@
 
 import pytest
 
-from anton_live.live.commands import COMMANDS
+from anton_live.commands.table import COMMANDS
 from tests.support.browser import Browser, Concert
 from tests.support.jack import wait_until
 

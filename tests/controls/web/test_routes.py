@@ -12,7 +12,7 @@ from anton_live.controls.web.feed import Feed
 from anton_live.controls.web.settings import WebSettings
 from anton_live.errors import InputError, SetupError
 from anton_live.formats.read import read_data
-from anton_live.live.performance import Performance
+from anton_live.performance import Performance
 from tests.support.web import hall
 
 pytestmark = pytest.mark.usefixtures("dice")

@@ -1,0 +1,1 @@
+"""The commands that every control speaks, and the cues and presets made of them."""

@@ -1,0 +1,1 @@
+"""What all rulebooks share: grounding, steering, checking, filling and repairing."""

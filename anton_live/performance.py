@@ -1,0 +1,316 @@
+"""A performance: the solver, the conductor, the outputs and the controls, wired together."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from contextlib import AsyncExitStack
+from pathlib import Path
+from typing import Any, Self
+
+from anton_live.commands.table import Command
+from anton_live.config.load import load_config
+from anton_live.controls.registry import plugins
+from anton_live.engine.pool import SolverPool
+from anton_live.errors import AntonError, InputError, SetupError
+from anton_live.live import reload, rig
+from anton_live.live.clock import Clock, OfflineClock, StageClock
+from anton_live.live.conductor import Conductor
+from anton_live.live.events import Events, Topic
+from anton_live.live.intent import COMPOSING_COMMANDS, Intent
+from anton_live.live.ladder import Ladder
+from anton_live.live.opening import opening_choices
+from anton_live.live.planner import Planner
+from anton_live.live.recordings import Recordings
+from anton_live.live.replay import cue_texts, describe, read_replay
+from anton_live.live.script import Script
+from anton_live.live.state import State, StateKeeper
+from anton_live.music.score import Score
+from anton_live.outputs.events import Output
+from anton_live.version import __version__
+
+_FADE_STEPS_A_SECOND = 20
+
+
+class Performance:
+    """Takes the options of `anton play` as keywords, and any other key of a config.
+
+    `await performance.run()` plays to the end. `async with performance:` plays while the block
+    runs. `send` steers it, and `state` says how it stands. `run`, `send`, `state`, `states`, `end`
+    and `wait` are public. The rest is for the package's own controls and tests.
+    """
+
+    def __init__(
+        self,
+        config: str | Path | None = None,
+        *,
+        offline: bool = False,
+        replay: str | Path | None = None,
+        clock: Clock | None = None,
+        outputs: Iterable[Output] = (),
+        **options: Any,
+    ) -> None:
+        self.config = load_config(config, options)
+        self.offline = offline
+        self._replay = read_replay(Path(replay), self.config.commands) if replay else None
+        self._music = self._replay.choices if self._replay else opening_choices(self.config)
+        self._cues = self._replay.cues if self._replay else self.config.cues
+        self.seed = self._music.seed or 0
+        self._own_outputs = list(outputs)
+        self._events = Events()
+        self.solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
+        self._recordings = Recordings(self.notify)
+        self.conductor = self._make_conductor(
+            clock or (OfflineClock() if offline else StageClock())
+        )
+        self._keeper = StateKeeper(self.conductor, {"name": self.config.name, "seed": self.seed})
+        self._published: State = {}
+        self._task: asyncio.Task[None] | None = None
+        self._fade: asyncio.Task[None] | None = None
+        self._begun = False
+        self._started, self._ending = asyncio.Event(), asyncio.Event()
+        self.subscribe("command", self._note_preset)
+
+    def _make_conductor(self, clock: Clock) -> Conductor:
+        music, config, replay = self._music, self.config, self._replay
+        planner = Planner(Ladder(self.solvers), Intent.opening(music), self.seed, music.bars)
+        script = replay.script if replay else Script().with_cues(1, self._cues)
+        conductor = Conductor(planner, script, clock, self._events, music.tempo)
+        conductor.agenda.skips_pauses = replay is not None
+        conductor.agenda.replace_cues(1, self._cues)
+        if replay:
+            conductor.end = replay.end
+            conductor.agenda.add(replay.timed)
+            for bar, cues in replay.later_cues:
+                conductor.agenda.replace_cues(bar, cues)
+        latencies = (config.synth.latency, config.midi_out.latency if config.midi_out else 0, 0)
+        conductor.lead += max(latencies)
+        conductor.patch, conductor.patches = config.patch, config.patches
+        if config.volume != conductor.volume:
+            conductor.act(Command("volume", config.volume))
+        conductor.record, conductor.on_step = self._recordings.add, self._publish
+        conductor.ends_when_idle = self.offline
+        conductor.lookahead.keeps_reserve = not self.offline
+        return conductor
+
+    @property
+    def state(self) -> State:
+        return self._keeper.snapshot()
+
+    @property
+    def endless(self) -> bool:
+        stops = any(cue.command.name in ("stop", "pause") for cue in self._cues)
+        return not (self._music.bars or self._replay or stops)
+
+    def send(self, name: str, value: Any = None) -> None:
+        """Gives a command. Raises InputError, and changes nothing, if it is not allowed."""
+        command = self.config.commands.parse(name, value)
+        if command.value is None and self.config.commands[command.name].kind == "switch":
+            command = Command(command.name, not self.wanted(command.name))
+        parts = self.config.presets[str(command.value)] if command.name == "preset" else ()
+        for part in (command, *parts):
+            if part.name in COMPOSING_COMMANDS:
+                self._keeper.expect(part)
+                self.conductor.lookahead.submit(part)
+            if part.name == "stop" or part.name not in COMPOSING_COMMANDS:
+                self.conductor.act(part, logged=part.name not in ("stop", "preset"))
+            self._events.emit("command", part)
+        self.conductor.wake()
+
+    def wanted(self, name: str) -> Any:
+        """A command's value once all that is pending has been heard."""
+        state = self.state
+        return state["pending"].get(name, state.get(name))
+
+    def subscribe(self, topic: Topic, listener: Callable[[Any], None]) -> Callable[[], None]:
+        """Calls the listener on the event loop. Returns a function that ends the subscription."""
+        return self._events.subscribe(topic, listener)
+
+    async def states(self) -> AsyncIterator[State]:
+        """The state now and after each change, until the end. A slow reader gets the latest."""
+        changed = asyncio.Event()
+        unsubscribe = self.subscribe("state", lambda _state: changed.set())
+        try:
+            while True:
+                changed.clear()
+                yield (state := self.state)
+                if state["status"] == "ended":
+                    return
+                await changed.wait()
+        finally:
+            unsubscribe()
+
+    def notify(self, message: str) -> None:
+        self._events.emit("message", message)
+
+    def expect_regeneration(self) -> None:
+        """For a control with a performer at it: keep an alternative ready for every bar."""
+        self.conductor.lookahead.keeps_alternative = not self.offline
+
+    def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
+        """Glides a second volume, from 0 to 1, that commands and recordings know nothing of."""
+
+        async def glide(start: float, steps: int) -> None:
+            for step in range(1, steps + 1):
+                self.conductor.gain = start + (gain - start) * step / steps
+                self.conductor.wake()
+                await asyncio.sleep(seconds / steps)
+
+        if self._fade:
+            self._fade.cancel()
+        steps = max(1, min(200, round(seconds * _FADE_STEPS_A_SECOND)))
+        self._fade = asyncio.create_task(glide(self.conductor.gain, steps))
+        return self._fade
+
+    def end(self) -> None:
+        """Ends the performance now. The `stop` command closes with a cadence instead."""
+        self._ending.set()
+        self.conductor.finish()
+
+    def reload(self) -> None:
+        """Reads the config again. A broken one is reported and changes nothing."""
+        old = self.config
+        try:
+            new = load_config(old.path, old.overrides)
+        except AntonError as error:
+            self.notify(f"{error}; the config was not reloaded")
+            return
+        self.config = new
+        self.conductor.patches = {**self.conductor.patches, **new.patches}
+        for command in reload.changed_commands(old, new):
+            self.send(*command)
+        if new.cues != old.cues and not self._replay:
+            bar = self.conductor.lookahead.replace_cues(new.cues)
+            self.conductor.agenda.replace_cues(bar, new.cues)
+            self.conductor.note_set_list(bar, cue_texts(new.cues))
+        self._events.emit("config", new)
+        later = ", ".join(reload.needing_restart(old, new))
+        self.notify("config reloaded" + (f"; these need a restart: {later}" if later else ""))
+
+    async def run(self) -> None:
+        """Plays until `bars` are over or `end` is called, and closes everything."""
+        if self._begun:
+            raise InputError("a Performance runs once; make a new one")
+        self._begun = True
+        try:
+            async with AsyncExitStack() as stack:
+                stack.push_async_callback(self.solvers.close)
+                await self._perform(stack)
+        finally:
+            self._keeper.ended = True
+            self._publish()
+        if self.offline and self._recordings.failed:
+            raise SetupError(f"{self._recordings.failed[0]} is incomplete")
+
+    async def _perform(self, stack: AsyncExitStack) -> None:
+        def background(job: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
+            task = asyncio.create_task(job)
+            stack.push_async_callback(_cancelled, task)
+            return task
+
+        conductor = self.conductor
+        lookahead = conductor.lookahead
+        first = lookahead.planner.opening.after(
+            [*lookahead.script.at(1), *lookahead.queue.values()]
+        )
+        background(self.solvers.warm(first.setup))
+        ending = background(self._ending.wait())
+        await asyncio.sleep(0.002)  # Grounding takes longest, so it gets going before the imports.
+        silence = await self._open(stack)
+        composing = background(lookahead.run())
+        ready = background(lookahead.begun.wait())
+        await asyncio.wait([ready, composing, ending], return_when=asyncio.FIRST_COMPLETED)
+        if composing.done():
+            composing.result()
+        if not ready.done():
+            return
+        self._start_recording(stack, silence)
+        if self.config.path and not self.offline:
+            background(reload.watch(self.config.path, self.reload))
+        conductor.held = False
+        self._started.set()
+        conducting = background(conductor.run(self._recordings.caught_up))
+        done, _ = await asyncio.wait([conducting, composing], return_when=asyncio.FIRST_COMPLETED)
+        for task in done:
+            task.result()
+
+    async def _open(self, stack: AsyncExitStack) -> str | None:
+        """Returns why there is no sound, if there should have been."""
+        outputs, silence = self._own_outputs, None
+        for output in outputs:
+            stack.push_async_callback(output.close)
+            await output.open()
+        if not outputs and not self.offline:
+            outputs, silence = await rig.open_outputs(self.config, self.notify, stack)
+        self.conductor.outputs = outputs
+        for plugin in () if self.offline else plugins():
+            if plugin.SECTIONS.keys() & self.config.sections.keys():
+                await stack.enter_async_context(plugin.attach(self))
+        if self._replay and self._replay.release != __version__:
+            self.notify(f"recorded with release {self._replay.release}, so the notes may differ")
+        return silence
+
+    def _start_recording(self, stack: AsyncExitStack, silence: str | None) -> None:
+        """Only once there is music, so that a failed start overwrites nothing."""
+        paths, heard = self.config.record, self.conductor.outputs or "web" in self.config.sections
+        if not paths and not self._own_outputs and (silence or self.offline) and not heard:
+            paths = (rig.default_recording(self.seed),)
+        where = f"performing to {', '.join(map(str, paths))}" if paths else "the synth is off"
+        if silence:
+            self.notify(f"{silence.rstrip('.')}; {where}" if not heard or not paths else silence)
+        elif paths != self.config.record:
+            self.notify(where)
+        opening = self.conductor.lookahead.timeline.segments[0].intent
+        details: dict[str, Any] = {"performance": describe(self._music, self._cues)}
+        if self._music.allow:
+            details["allow"] = list(self._music.allow)
+        header = Score(
+            ((),) * opening.setup.voices,
+            opening.setup.mode,
+            opening.final,
+            opening.setup.meter,
+            tempo=self.conductor.transport.tempo,
+            rules=opening.setup.rules,
+            seed=self.seed,
+            key=opening.choices.key and opening.choices.key.rstrip("0123456789"),
+            details=details,
+        )
+        stack.push_async_callback(self._recordings.close)
+        rig.open_recordings(paths, header, self.config, self._recordings)
+
+    def _note_preset(self, command: Command) -> None:
+        if command.name == "preset":
+            self._keeper.preset = str(command.value)
+
+    def _publish(self) -> None:
+        self._keeper.settle()
+        if self._events.heard("state") and (state := self.state) != self._published:
+            self._published = state
+            self._events.emit("state", state)
+
+    async def wait(self) -> None:
+        """Inside `async with`: waits until the performance is over."""
+        if self._task:
+            await asyncio.shield(self._task)
+
+    async def __aenter__(self) -> Self:
+        self._task = asyncio.create_task(self.run())
+        started = asyncio.create_task(self._started.wait())
+        try:
+            await asyncio.wait([self._task, started], return_when=asyncio.FIRST_COMPLETED)
+        except asyncio.CancelledError:
+            await _cancelled(self._task)
+            raise
+        finally:
+            started.cancel()
+        if self._task.done():
+            self._task.result()
+        return self
+
+    async def __aexit__(self, *_failure: object) -> None:
+        self.end()
+        if self._task:
+            await self._task
+
+
+async def _cancelled(task: "asyncio.Task[Any]") -> None:
+    task.cancel()
+    await asyncio.gather(task, return_exceptions=True)

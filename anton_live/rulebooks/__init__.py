@@ -1,0 +1,1 @@
+"""The styles of music, and the registry that names them."""

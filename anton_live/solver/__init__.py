@@ -1,1 +1,0 @@
-"""The rulebooks and the clingo controls that solve them."""

@@ -1,0 +1,65 @@
+import asyncio
+import os
+import signal
+
+import psutil
+import pytest
+
+from anton_live.choices import Choices
+from anton_live.engine import pool as pool_module
+from anton_live.engine.pool import SolverPool
+from anton_live.engine.requests import PhraseRequest, UserRules
+from anton_live.errors import InputError
+
+SOLO = Choices(style="solo").setup("anton")
+
+
+@pytest.fixture
+async def pool():
+    pool = SolverPool()
+    yield pool
+    await pool.close()
+    assert workers() == []
+
+
+def workers():
+    children = psutil.Process().children()
+    return [
+        c for c in children if c.status() != "zombie" and "solver.worker" in "".join(c.cmdline())
+    ]
+
+
+async def test_an_answer_does_not_depend_on_what_was_asked_before(pool):
+    first = await pool.solve(SOLO, PhraseRequest(60, seed=1))
+    others = [await pool.solve(SOLO, PhraseRequest(60, seed=seed)) for seed in range(2, 8)]
+    assert first.voices not in [other.voices for other in others]
+    assert await pool.solve(SOLO, PhraseRequest(60, seed=1)) == first
+
+
+@pytest.mark.parametrize("fault", [signal.SIGKILL, signal.SIGSTOP])
+async def test_a_dead_or_frozen_solver_is_replaced_and_answers_the_same(pool, fault):
+    first = await pool.solve(SOLO, PhraseRequest(60, seed=1))
+    os.kill(workers()[0].pid, fault)
+    assert await pool.solve(SOLO, PhraseRequest(60, seed=1)) == first
+    assert (pool.restarts, len(workers())) == (1, 1)
+
+
+async def test_a_caller_that_gives_up_leaves_no_stale_answer(pool):
+    expected = await pool.solve(SOLO, PhraseRequest(60, seed=2))
+    abandoned = asyncio.create_task(pool.solve(SOLO, PhraseRequest(60, seed=1)))
+    await asyncio.sleep(0)
+    abandoned.cancel()
+    assert await pool.solve(SOLO, PhraseRequest(60, seed=2)) == expected
+
+
+async def test_only_a_few_solvers_are_kept_warm(pool, monkeypatch):
+    monkeypatch.setattr(pool_module, "KEPT_WARM", 1)
+    for mode in ("dorian", "lydian"):
+        await pool.warm(Choices(style="solo", mode=mode).setup("anton"))
+    assert len(workers()) == 1
+
+
+async def test_a_broken_rule_file_is_reported_with_its_name_and_line(pool):
+    choices = Choices(style="solo", rule_files=(UserRules("own.lp", "a.\nb :- ;."),))
+    with pytest.raises(InputError, match=r"own\.lp:2"):
+        await pool.warm(choices.setup("anton"))
