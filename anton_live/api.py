@@ -18,7 +18,7 @@ from anton_live.formats import write as writing
 from anton_live.formats.settle import check_size, overridden
 from anton_live.jobs import checking, composing
 from anton_live.jobs.checking import Verdict
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.jobs.sources import read_source
 from anton_live.music.score import Score
 
@@ -41,9 +41,9 @@ def compose(piece: Piece | None = None, *, count: Count = None, **options: Any) 
     `count=N` gives a list of up to N different pieces, and `count="all"` an iterator over every
     legal one. Raises NoSolutionError if there is none.
     """
-    order = _order(options)
-    given = None if piece is None else _score(piece, order)
-    return _taken(composing.compose(order, given, count == "all"), count)
+    job = _job_options(options)
+    given = None if piece is None else _score(piece, job)
+    return _taken(composing.compose(job, given, count == "all"), count)
 
 
 @overload
@@ -56,8 +56,8 @@ def harmonize(line: Piece, *, count: Count = None, **options: Any) -> Pieces:
     """The line with `above=N` and `below=N` voices added. `count` is as for `compose`."""
     sides = {side: options.pop(side, None) for side in ("above", "below")}
     added = values.parse_table(sides, dict.fromkeys(sides, _added))
-    order = _order(options)
-    pieces = composing.harmonize(order, _score(line, order), **added, exhaustive=count == "all")
+    job = _job_options(options)
+    pieces = composing.harmonize(job, _score(line, job), **added, exhaustive=count == "all")
     return _taken(pieces, count)
 
 
@@ -66,10 +66,10 @@ def check(piece: Piece, *, fix: bool = False, **options: Any) -> Verdict:
 
     With `fix`, the verdict also has the nearest legal piece, `fixed`, and the `changes` to it.
     """
-    order = _order(options)
-    score = _score(piece, order)
-    verdict = checking.check(order, score)
-    return checking.repair(order, score, verdict) if fix else verdict
+    job = _job_options(options)
+    score = _score(piece, job)
+    verdict = checking.check(job, score)
+    return checking.repair(job, score, verdict) if fix else verdict
 
 
 def read(
@@ -82,8 +82,8 @@ def read(
     number: int | None = None,
 ) -> Score:
     """A file in any format, or typed notes. `number` picks one of several pieces, from 1."""
-    order = _order({"mode": mode, "key": key, "meter": meter, "rules": rules})
-    return _read(source, order, number)
+    job = _job_options({"mode": mode, "key": key, "meter": meter, "rules": rules})
+    return _read(source, job, number)
 
 
 def write(
@@ -100,31 +100,31 @@ def write(
     writing.write(score, path, format, highlight=highlight, instrument=instrument)
 
 
-def _order(options: dict[str, Any]) -> Order:
+def _job_options(options: dict[str, Any]) -> JobOptions:
     config: str | Path | None = options.pop("config", None)
-    return Order.of(Choices.parse(options), config, logging.getLogger("anton_live").info)
+    return JobOptions.of(Choices.parse(options), config, logging.getLogger("anton_live").info)
 
 
 def _added(value: Any) -> composing.Added:
-    return True if value is True else values.integer(0, 3)(value)
+    return True if value is True else values.integer(0, 5)(value)
 
 
-def _score(piece: Piece, order: Order) -> Score:
+def _score(piece: Piece, job: JobOptions) -> Score:
     if not isinstance(piece, Score):
-        return _read(piece, order, None)
+        return _read(piece, job, None)
     check_size(piece)
-    return overridden(piece, order.hints)
+    return overridden(piece, job.hints)
 
 
-def _read(source: object, order: Order, number: int | None) -> Score:
+def _read(source: object, job: JobOptions, number: int | None) -> Score:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{values.shown(source)} is not a Score, a path or typed notes")
-    readings = read_source(source, order.hints)
+    readings = read_source(source, job.hints)
     if number is None and len(readings) > 1:
         raise InputError(f"{source} holds {len(readings)} pieces; pick one with read(number=N)")
     index = values.integer(1, len(readings))(1 if number is None else number) - 1
     for sentence in readings[index].assumed:
-        order.say(sentence)
+        job.say(sentence)
     return readings[index].score
 
 

@@ -98,3 +98,13 @@ def matching(pattern: str, description: str) -> Callable[[Any], str]:
 def listed(parse: Parser) -> Callable[[Any], tuple[Any, ...]]:
     """A single value counts as a list of one."""
     return lambda value: tuple(map(parse, value if isinstance(value, list | tuple) else [value]))
+
+
+def words(parse: Callable[[Any], str]) -> Callable[[Any], tuple[str, ...]]:
+    """A list, or text with commas or spaces between its words."""
+
+    def parse_all(value: Any) -> tuple[str, ...]:
+        items = value if isinstance(value, list | tuple | set) else [value]
+        return tuple(parse(word) for item in items for word in text(item).replace(",", " ").split())
+
+    return parse_all

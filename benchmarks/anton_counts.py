@@ -7,8 +7,9 @@ from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
 
-from anton_live.engine.requests import Brief, Setup
+from anton_live.engine.requests import ComposeRequest, Setup
 from anton_live.errors import NoSolutionError
+from anton_live.music.ensemble import STYLES
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.rulebooks.anton.book import BOOK
@@ -31,8 +32,8 @@ def original_counts() -> list[Count]:
 
 def enumerate_pieces(style: str, mode: str, notes: int) -> tuple[int, int]:
     """How many pieces come, and how many of them are different."""
-    setup = Setup("anton", style, mode, Meter(4, 4), notes=notes)
-    scores = BOOK.compose(Brief(setup, MODES[mode].final, seed=1, exhaustive=True))
+    setup = Setup("anton", STYLES[style], mode, Meter(4, 4)).with_options(notes=notes)
+    scores = BOOK.compose(ComposeRequest(setup, MODES[mode].final, seed=1, exhaustive=True))
     try:
         pieces = [bytes(note.pitch for voice in s.voices for note in voice) for s in scores]
     except NoSolutionError:

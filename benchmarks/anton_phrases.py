@@ -9,10 +9,11 @@ from statistics import mean
 from time import perf_counter
 from typing import NamedTuple
 
-from anton_live.engine.requests import Brief, Phrase, PhraseRequest, Setup
+from anton_live.engine.requests import ComposeRequest, Phrase, PhraseRequest, Setup
+from anton_live.music.ensemble import STYLES
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
-from anton_live.music.score import STYLES, PhraseHead, Score, shifted
+from anton_live.music.score import PhraseHead, Score, shifted
 from anton_live.rulebooks.anton.book import BOOK
 from benchmarks.common import spread, table
 
@@ -79,9 +80,9 @@ def perform(setup: Setup, count: int, seed: int = 1, density: float = 0.5) -> Ru
 
 
 def phrase_rows(count: int, rhythm: bool) -> Iterator[list[object]]:
-    for style in STYLES:
+    for style in list(STYLES)[:4]:
         for mode in MODES:
-            setup = Setup("anton", style, mode, Meter(4, 4), rhythm=rhythm)
+            setup = Setup("anton", STYLES[style], mode, Meter(4, 4)).with_options(rhythm=rhythm)
             run = perform(setup, count)
             errors = len(BOOK.check(run.score, setup).errors)
             times = [1000 * figure for figure in spread(run.seconds)]
@@ -91,8 +92,8 @@ def phrase_rows(count: int, rhythm: bool) -> Iterator[list[object]]:
 
 def check_rows(repeats: int) -> Iterator[list[object]]:
     for notes in (32, 64, 160, 320):
-        setup = Setup("anton", "quartet", "major", Meter(4, 4), notes=notes)
-        score = next(BOOK.compose(Brief(setup, 60, seed=1)))
+        setup = Setup("anton", STYLES["quartet"], "major", Meter(4, 4)).with_options(notes=notes)
+        score = next(BOOK.compose(ComposeRequest(setup, 60, seed=1)))
         times = []
         for _ in range(repeats):
             start = perf_counter()

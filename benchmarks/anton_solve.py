@@ -10,9 +10,10 @@ from itertools import islice, pairwise
 from statistics import mean, median
 from time import perf_counter
 
-from anton_live.engine.requests import Brief, Setup
+from anton_live.engine.requests import ComposeRequest, Setup
+from anton_live.music.ensemble import STYLES
 from anton_live.music.meter import Meter
-from anton_live.music.score import STYLES, Score
+from anton_live.music.score import Score
 from anton_live.rulebooks.anton.book import BOOK
 from benchmarks.common import spread, table, unit
 
@@ -34,13 +35,13 @@ _FEW_PIECES = {4: 3, 8: 20}
 def timed(setup: Setup, seed: int, count: int) -> Iterator[tuple[float, Score]]:
     """The first time includes grounding."""
     start = perf_counter()
-    for score in islice(BOOK.compose(Brief(setup, 60, seed)), count):
+    for score in islice(BOOK.compose(ComposeRequest(setup, 60, seed)), count):
         yield perf_counter() - start, score
         start = perf_counter()
 
 
 def row(style: str, notes: int, seeds: int, count: int) -> list[object]:
-    setup = Setup("anton", style, "major", Meter(4, 4), notes=notes)
+    setup = Setup("anton", STYLES[style], "major", Meter(4, 4)).with_options(notes=notes)
     count = min(count, _FEW_PIECES.get(notes, count))
     runs = [list(timed(setup, seed, count)) for seed in range(1, seeds + 1)]
     scores = [score for run in runs for _, score in run]
@@ -66,7 +67,7 @@ def main() -> None:
     print(f"One yardstick unit is {unit():.3f} s.")
     header = ["style", "notes", "warm median (ms)", "p99 (ms)", "max (ms)", "times faster"]
     header += ["grounding and first solve (ms)", "times faster", "melody steps"]
-    table(header, (row(style, notes, seeds, 21) for style in STYLES for notes in lengths))
+    table(header, (row(style, notes, seeds, 21) for style in list(STYLES)[:4] for notes in lengths))
 
 
 if __name__ == "__main__":

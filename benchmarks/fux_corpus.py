@@ -74,7 +74,7 @@ def planted_rows(scores: Sequence[Score], each: int) -> Iterator[tuple[object, .
 
 def harmonised(line: Score, voices: int, species: int, above: int) -> Report | None:
     """The verdict on a harmonisation, or None if there is none."""
-    brief = Choices(species=species, seed=above).brief("fux")
+    brief = Choices.of(species=species, seed=above).request("fux")
     try:
         return BOOK.check(next(BOOK.harmonize(line, brief, above, voices - 1 - above)), SETUP)
     except NoSolutionError:

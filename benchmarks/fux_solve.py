@@ -30,7 +30,7 @@ def own_times(voices: int, species: int, count: int) -> list[float]:
     octave = -12 if voices > 2 else 0
     notes = (Note(p + octave, Fraction(4 * bar), Fraction(4)) for bar, p in enumerate(CANTUS))
     line = Score((tuple(notes),), "dorian", CANTUS[0], Meter(2, 2))
-    brief = Choices(species=species, seed=species).brief("fux")
+    brief = Choices.of(species=species, seed=species).request("fux")
     times, scores = [], []
     began = perf_counter()
     for score in BOOK.harmonize(line, brief, voices - 1, 0):

@@ -11,10 +11,10 @@ from time import perf_counter
 
 from anton_live.choices import Choices
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.modes import MODES
 from anton_live.rulebooks.palestrina.composer import write
 from anton_live.rulebooks.palestrina.improviser import Improviser
+from anton_live.rulebooks.registry import RULEBOOKS
 from benchmarks.common import spread, table
 
 Shares = dict[str, list[float]]
@@ -43,7 +43,7 @@ class Timed(Improviser):
 def speed_rows(modes: list[str], bars: int) -> Iterator[list[object]]:
     shares: Shares = defaultdict(list)
     for seed, mode in enumerate(modes):
-        brief = Choices(mode=mode, bars=bars, seed=seed).brief("palestrina")
+        brief = Choices(mode=mode, bars=bars, seed=seed).request("palestrina")
         write(Timed(brief.setup, shares), brief, Random(seed))
     every = [share for texture in shares.values() for share in texture]
     for name, values in [("all", every), *sorted(shares.items())]:

@@ -12,7 +12,7 @@ from tests.support.jack import wait_until
 
 ANTON = [sys.executable, "-m", "anton_live"]
 MEGABYTE = 1e6
-_MODULES = {"solver": "solver.worker", "synth": "outputs.sound.live", "MIDI": "outputs.midi_child"}
+_MODULES = {"solver": "engine.worker", "synth": "outputs.sound.live", "MIDI": "outputs.midi_child"}
 
 
 def family(head: psutil.Process) -> list[psutil.Process]:

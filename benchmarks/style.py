@@ -13,7 +13,7 @@ from tests.support.oracle import faults
 
 
 def quartet(mode: str, bars: int, seed: int) -> Score:
-    return next(BOOK.compose(Choices(mode=mode, bars=bars, seed=seed).brief("palestrina")))
+    return next(BOOK.compose(Choices(mode=mode, bars=bars, seed=seed).request("palestrina")))
 
 
 def style_rows(measured: list[dict[str, float]]) -> Iterator[list[object]]:

@@ -12,8 +12,8 @@ from anton_live.choices import PARSERS
 from anton_live.cli.options import add_musical_options
 from anton_live.config.load import find_config, load_config, shipped_configs
 from anton_live.controls.keys import KEYS
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.jobs.vetting import rules_of
+from anton_live.rulebooks.registry import RULEBOOKS
 
 DOCS = Path(__file__).parents[1] / "docs"
 _BLOCK = re.compile(r"(<!-- (?!end)(\w+) -->\n)(?:(?:(?!<!--).)*<!-- end -->\n)?", re.DOTALL)

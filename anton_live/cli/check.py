@@ -7,18 +7,18 @@ from dataclasses import dataclass, replace
 from typing import TextIO
 
 from anton_live.cli import verdicts
-from anton_live.cli.inputs import SOURCE_HELP, order_of, readings, sources
+from anton_live.cli.inputs import SOURCE_HELP, job_options, readings, sources
 from anton_live.cli.options import add_musical_options
 from anton_live.cli.progress import Progress, printable, tell
 from anton_live.cli.results import Destination
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.errors import AntonError, InputError, NoSolutionError
 from anton_live.formats.write import format_named
 from anton_live.jobs.checking import Verdict, check, repair
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.jobs.sources import TYPED_NAME, is_music
 from anton_live.jobs.vetting import refuse, vet
 from anton_live.music.score import Score
+from anton_live.rulebooks.registry import RULEBOOKS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,10 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    order, files = order_of(arguments), sources(arguments.files)
-    refuse(order.flags, "subject")
-    asked = order.asked_rules()
-    vet(order.flags, [asked[0]] if asked else list(RULEBOOKS))
+    job, files = job_options(arguments), sources(arguments.files)
+    refuse(job.flags, "subject")
+    asked = job.asked_rules()
+    vet(job.flags, [asked[0]] if asked else list(RULEBOOKS))
     format = format_named(arguments.format or "human")
     is_report = format in ("human", "json")
     destination = None
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         destination = Destination.of(arguments.path, None if is_report else format, None)
     stream = sys.stderr if destination and destination.path is None else sys.stdout
     with Progress("files", len(files)) as progress:
-        desk = _Desk(order, arguments.fix, format == "json", destination, stream, progress)
+        desk = _Desk(job, arguments.fix, format == "json", destination, stream, progress)
         statuses = [desk.check_file(file, named=len(files) > 1) for file in files]
     if len(files) > 1 and format != "json":
         tell(verdicts.summary(statuses, arguments.fix))
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 @dataclass(frozen=True)
 class _Desk:
-    order: Order
+    job: JobOptions
     fix: bool
     as_json: bool
     destination: Destination | None
@@ -82,28 +82,28 @@ class _Desk:
         return int(not all(verdict.legal or verdict.fixed for _, verdict in results))
 
     def _results(self, file: str, name: str, named: bool) -> list[tuple[Score, Verdict]]:
-        found = readings(file, self.order.hints)
+        found = readings(file, self.job.hints)
         if self.destination and len(found) > 1:
             raise InputError(f"{name} holds {len(found)} pieces; a score can be written for one")
         said: dict[str, None] = {}
-        order = replace(self.order, say=said.setdefault)
+        job = replace(self.job, say=said.setdefault)
         results = []
         try:
             for number, (score, assumed) in enumerate(found, 1):
                 place = f"{name}, piece {number}" if len(found) > 1 else name
                 said.update(dict.fromkeys(assumed))
-                results.append((score, self._verdict(order, score, place)))
+                results.append((score, self._verdict(job, score, place)))
         finally:
             for sentence in said:
                 # The rulebook is said once, not for each of hundreds of files.
                 shared = not named or sentence.startswith("using the")
-                self.order.say(sentence if shared else f"{name}: {sentence}")
+                self.job.say(sentence if shared else f"{name}: {sentence}")
         return results
 
-    def _verdict(self, order: Order, score: Score, place: str) -> Verdict:
+    def _verdict(self, job: JobOptions, score: Score, place: str) -> Verdict:
         try:
-            verdict = check(order, score)
-            return repair(order, score, verdict) if self.fix else verdict
+            verdict = check(job, score)
+            return repair(job, score, verdict) if self.fix else verdict
         except NoSolutionError as error:
             tell(f"{place}: {error}")
             return verdict
@@ -115,7 +115,7 @@ class _Desk:
             return
         changed = [(change.voice, change.note) for change in verdict.changes]
         score = verdict.fixed or score
-        score = replace(score, tempo=self.order.flags.tempo or score.tempo)
+        score = replace(score, tempo=self.job.flags.tempo or score.tempo)
         destination.put(score, changed if self.fix else verdict.offending)
         if destination.path:
             tell(f"wrote {destination.path}")

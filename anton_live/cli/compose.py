@@ -2,7 +2,7 @@
 
 import argparse
 
-from anton_live.cli.inputs import SOURCE_HELP, one_piece, order_of
+from anton_live.cli.inputs import SOURCE_HELP, job_options, one_piece
 from anton_live.cli.options import add_musical_options
 from anton_live.cli.results import Destination, add_count_options, add_output_options, count_of
 from anton_live.jobs.composing import compose
@@ -16,10 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    order, count = order_of(arguments), count_of(arguments)
+    job, count = job_options(arguments), count_of(arguments)
     destination = Destination.of(arguments.path, arguments.format, arguments.instrument)
     if count != 1:
         destination.expect_several()
-    piece = None if arguments.piece is None else one_piece(arguments.piece, order)
-    destination.put_all(compose(order, piece, exhaustive=count is None), count)
+    piece = None if arguments.piece is None else one_piece(arguments.piece, job)
+    destination.put_all(compose(job, piece, exhaustive=count is None), count)
     return 0

@@ -8,7 +8,7 @@ from anton_live.cli.inputs import SOURCE_HELP, readings
 from anton_live.cli.progress import tell
 from anton_live.cli.results import Destination, add_output_options
 from anton_live.errors import InputError
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.music.score import Score
 
 _OPTIONS = ("mode", "key", "meter", "tempo", "rules")
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     flags = Choices.parse({name: getattr(arguments, name) for name in _OPTIONS}, prefix="--")
     path = arguments.target or arguments.path
     destination = Destination.of(path, arguments.format, arguments.instrument)
-    found = readings(arguments.source, Order(flags).hints)
+    found = readings(arguments.source, JobOptions(flags).hints)
     for sentence in dict.fromkeys(line for reading in found for line in reading.assumed):
         tell(sentence)
     if len(found) > 1:

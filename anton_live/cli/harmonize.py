@@ -3,7 +3,7 @@
 import argparse
 
 from anton_live import values
-from anton_live.cli.inputs import SOURCE_HELP, one_piece, order_of, sources
+from anton_live.cli.inputs import SOURCE_HELP, job_options, one_piece, sources
 from anton_live.cli.options import add_musical_options
 from anton_live.cli.results import Destination, add_count_options, add_output_options, count_of
 from anton_live.errors import InputError
@@ -28,16 +28,14 @@ def run(arguments: argparse.Namespace) -> int:
         if isinstance(value, str) and not words and not value.isdigit():
             words, value = [value], True  # In `--above FILE`, the file is not the number.
         if value is not True:
-            value = values.parse_table({side: value}, {side: values.integer(0, 3)}, "--").get(side)
+            value = values.parse_table({side: value}, {side: values.integer(0, 5)}, "--").get(side)
         added[side] = value
     if len(given := sources(words)) != 1:
         raise InputError(f"give one line to harmonize: {SOURCE_HELP}")
-    order, count = order_of(arguments), count_of(arguments)
+    job, count = job_options(arguments), count_of(arguments)
     destination = Destination.of(arguments.path, arguments.format, arguments.instrument)
     if count != 1:
         destination.expect_several()
-    line = one_piece(given[0], order)
-    destination.put_all(
-        harmonize(order, line, added["above"], added["below"], count is None), count
-    )
+    line = one_piece(given[0], job)
+    destination.put_all(harmonize(job, line, added["above"], added["below"], count is None), count)
     return 0

@@ -11,7 +11,7 @@ from anton_live.cli.progress import tell
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.read import Hints, Reading, read_data
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.jobs.sources import read_source
 from anton_live.music.score import Score
 
@@ -19,7 +19,7 @@ SOURCE_HELP = 'a file, - for standard input, or notes such as "D4 F4 E4 D4"'
 _NOTE_WORD = re.compile(r"([A-Ga-g][#b♯♭]?[0-9]|[0-9]{2,3}|[?r/|])(:\S+)?~?")
 
 
-def order_of(arguments: argparse.Namespace) -> Order:
+def job_options(arguments: argparse.Namespace) -> JobOptions:
     said: set[str] = set()
 
     def say_once(sentence: str) -> None:
@@ -27,7 +27,7 @@ def order_of(arguments: argparse.Namespace) -> Order:
             said.add(sentence)
             tell(sentence)
 
-    return Order.of(flag_choices(arguments), arguments.config, say_once)
+    return JobOptions.of(flag_choices(arguments), arguments.config, say_once)
 
 
 def sources(words: Sequence[str]) -> list[str]:
@@ -45,10 +45,10 @@ def readings(source: str, hints: Hints) -> list[Reading]:
     return read_data(data, "standard input", hints)
 
 
-def one_piece(source: str, order: Order) -> Score:
-    found = readings(source, order.hints)
+def one_piece(source: str, job: JobOptions) -> Score:
+    found = readings(source, job.hints)
     if len(found) > 1:
         raise InputError(f"{source} holds {len(found)} pieces; give a file with one")
     for sentence in found[0].assumed:
-        order.say(sentence)
+        job.say(sentence)
     return found[0].score

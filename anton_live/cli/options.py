@@ -3,9 +3,9 @@
 import argparse
 
 from anton_live.choices import PARSERS, Choices
-from anton_live.engine.rulebook import RULEBOOKS, TEXTURES
+from anton_live.music.ensemble import STYLES
 from anton_live.music.modes import MODES
-from anton_live.music.score import STYLES
+from anton_live.rulebooks.registry import RULEBOOKS, all_options, users_of
 
 
 def add_musical_options(parser: argparse.ArgumentParser) -> None:
@@ -19,12 +19,13 @@ def add_musical_options(parser: argparse.ArgumentParser) -> None:
     add("--tempo", metavar="N", help="quarter notes a minute")
     add("--seed", metavar="N", help="the same seed gives the same notes")
     add("--bars", "--measures", metavar="N", help="the length in bars")
-    add("--notes", "--time", metavar="N", help="notes in a piece, phrase or cantus firmus")
-    add("--rhythm", action=argparse.BooleanOptionalAction, help="Farey rhythm (anton)")
-    add("--species", metavar="1-5", help="the species (fux)")
-    add("--cantus", metavar="VOICE", help="the cantus firmus's voice, from 1 at the top (fux)")
-    add("--texture", metavar="|".join(TEXTURES), help="keep to one texture (palestrina)")
-    add("--mensurations", metavar="3x2,2x2,...", help="one for each voice (palestrina)")
+    for name, option in all_options().items():
+        flags = (f"--{name.replace('_', '-')}", *option.aliases)
+        told = f"{option.help} ({', '.join(users_of(name))})"
+        if option.metavar:
+            add(*flags, metavar=option.metavar, help=told)
+        else:
+            add(*flags, action=argparse.BooleanOptionalAction, help=told)
     add("--density", metavar="0-1", help="from calm to busy")
     add("--subject", metavar="NOTES", help='a theme to build on, such as "D4 A4 G4 F4"')
     add("--allow", action="append", metavar="ID", help="switch a rule off; repeatable")

@@ -7,12 +7,12 @@ import sys
 from dataclasses import asdict
 from textwrap import fill
 
-from anton_live.cli.inputs import order_of
+from anton_live.cli.inputs import job_options
 from anton_live.cli.options import add_musical_options
 from anton_live.cli.progress import printable, tell
 from anton_live.engine.findings import Rule
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.jobs.vetting import check_rule_ids, rules_of
+from anton_live.rulebooks.registry import OFFLINE_RULES, RULEBOOKS
 
 _WIDEST = 110
 
@@ -24,17 +24,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    order = order_of(arguments)
+    job = job_options(arguments)
     words = [word.strip().lower() for word in arguments.ids]
     ids = [word for word in words if word not in RULEBOOKS]
-    asked = order.asked_rules()
+    asked = job.asked_rules()
     books = [word for word in words if word in RULEBOOKS] or ([asked[0]] if asked else [])
     if not books and not ids:
-        others = " and ".join(f"`anton rules {name}`" for name in RULEBOOKS if name != "anton")
-        tell(f"these are the anton rules; see also {others}")
-    books = books or (list(RULEBOOKS) if ids else ["anton"])
-    own, allowed = order.choices.rule_files, order.choices.allow
-    check_rule_ids([*ids, *order.flags.allow], books, own)
+        others = " and ".join(
+            f"`anton rules {name}`" for name in RULEBOOKS if name != OFFLINE_RULES
+        )
+        tell(f"these are the {OFFLINE_RULES} rules; see also {others}")
+    books = books or (list(RULEBOOKS) if ids else [OFFLINE_RULES])
+    own, allowed = job.choices.rule_files, job.choices.allow
+    check_rule_ids([*ids, *job.flags.allow], books, own)
     for book in books:
         rules = [rule for rule in rules_of(book, own) if rule.id in ids or not ids]
         if arguments.format == "json":

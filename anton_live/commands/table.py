@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from anton_live import values
-from anton_live.choices import FASTEST, PARSERS, SLOWEST
-from anton_live.engine.rulebook import RULEBOOKS, TEXTURES
+from anton_live.choices import PARSERS
+from anton_live.engine.options import Option
 from anton_live.errors import InputError
+from anton_live.music.ensemble import STYLES
 from anton_live.music.modes import MODES
+from anton_live.music.parsers import FASTEST, SLOWEST
 from anton_live.music.pitch import PITCH_CLASS_NAMES, usual_name
-from anton_live.music.score import STYLES
+from anton_live.rulebooks.registry import RULEBOOKS, all_options, users_of
 
 Value = bool | float | str | None
 Kind = Literal["button", "switch", "number", "choice", "text"]
@@ -89,6 +91,13 @@ class CommandSpec:
         }[self.kind]
 
 
+def _option_command(option: Option[Any]) -> CommandSpec:
+    summary = f"{option.command} ({', '.join(users_of(option.name))})"
+    if not option.choices:
+        return CommandSpec(option.name, "switch", "next phrase", summary)
+    return CommandSpec(option.name, "choice", "next phrase", summary, (AUTOMATIC, *option.choices))
+
+
 COMMANDS = (
     CommandSpec("play", "button", "at once", "Start, or go on after a pause or a stop"),
     CommandSpec("pause", "button", "at once", "Fall silent and keep the place"),
@@ -107,11 +116,7 @@ COMMANDS = (
     CommandSpec("patch", "choice", "at once", "The synth's instrument"),
     CommandSpec("preset", "choice", "next phrase", "A named set of these values"),
     CommandSpec("subject", "text", "next phrase", "A theme for the voices to take up"),
-    CommandSpec(
-        "texture", "choice", "next phrase", "The texture (palestrina)", (AUTOMATIC, *TEXTURES)
-    ),
-    CommandSpec("species", "choice", "next phrase", "The species (fux)", (AUTOMATIC, *"12345")),
-    CommandSpec("rhythm", "switch", "next phrase", "Farey rhythm (anton)"),
+    *(_option_command(option) for option in all_options().values() if option.command),
 )
 
 

@@ -50,7 +50,7 @@ def parse_config(table: Table, path: Path | None, overrides: Table) -> Config:
         *_cues(flags.get("cues", ()), commands, presets, "--cue: "),
     ]
     return Config(
-        music=Choices(**{name: given[name] for name in PARSERS if name in given}),
+        music=Choices.of(**{name: given[name] for name in PARSERS if name in given}),
         commands=commands,
         midi_out=_midi_out(given.get("midi_out"), prefix),
         synth=SynthSettings(**{**_in_seconds(synth), "patch": patches[patch]}),

@@ -1,11 +1,13 @@
 """What the rulebooks are asked, and what they answer. Nothing here knows about atoms."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from anton_live.engine.options import Options, options_of
+from anton_live.music.ensemble import style_name
 from anton_live.music.meter import Meter
-from anton_live.music.score import STYLES, Mark, Voice, Voices
+from anton_live.music.score import Mark, Voice, Voices
 
 
 @dataclass(frozen=True)
@@ -19,27 +21,26 @@ class Setup:
     """All that a grounding depends on. Equal set-ups share a warm solver."""
 
     rules: str
-    style: str
+    voices: int
     mode: str
     meter: Meter
-    notes: int | None = None
-    """Notes in a piece or phrase (`anton`), or in the cantus firmus (`fux`)."""
-    rhythm: bool = False
-    species: int | None = None
-    cantus: int | None = None
-    """The voice, from 0 at the top, that has the cantus firmus."""
-    texture: str | None = None
-    mensurations: tuple[str, ...] = ()
+    options: Options = ()
+    """The rulebook's own."""
     allow: frozenset[str] = frozenset()
     user_rules: tuple[UserRules, ...] = ()
 
     @property
-    def voices(self) -> int:
-        return STYLES[self.style]
+    def style(self) -> str:
+        return style_name(self.voices)
+
+    def with_options(self, **changes: Any) -> "Setup":
+        """An option that is switched off is the same as one that is not given."""
+        given = dict(self.options) | changes
+        return replace(self, options=options_of({k: v for k, v in given.items() if v}))
 
 
 @dataclass(frozen=True)
-class Brief:
+class ComposeRequest:
     """An offline job. Where a score is given too, its voices, mode, final and metre hold."""
 
     setup: Setup
@@ -50,6 +51,8 @@ class Brief:
     subject: Voice = ()
     exhaustive: bool = False
     """Every legal piece once, over the rulebook's whole range, in any order."""
+    locked: frozenset[int] = frozenset()
+    """The voices, from 0, that a repair leaves as they are."""
 
 
 @dataclass(frozen=True)

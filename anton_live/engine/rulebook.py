@@ -1,11 +1,13 @@
-"""The interface that makes rulebooks interchangeable, and their table. Imports no clingo."""
+"""The interface that makes rulebooks interchangeable. Imports no clingo."""
 
 from collections.abc import Callable, Iterator
-from importlib import import_module
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple, Protocol
 
 from anton_live.engine.findings import Report, Rule
-from anton_live.engine.requests import Brief, Phrase, PhraseRequest, Setup
+from anton_live.engine.options import Option
+from anton_live.engine.requests import ComposeRequest, Phrase, PhraseRequest, Setup
 from anton_live.music.meter import Meter
 from anton_live.music.score import Score
 
@@ -31,48 +33,65 @@ class Rulebook(Protocol):
     def check(self, score: Score, setup: Setup) -> Report:
         """Follows `score.phrases`. With blanks, reports what is wrong however they are filled."""
 
-    def compose(self, brief: Brief) -> Iterator[Score]: ...
+    def compose(self, request: ComposeRequest) -> Iterator[Score]: ...
 
-    def complete(self, score: Score, brief: Brief) -> Iterator[Score]:
+    def complete(self, score: Score, request: ComposeRequest) -> Iterator[Score]:
         """Fills the blanks. Its NoSolutionError names a few notes and rules that conflict."""
 
-    def harmonize(self, score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]: ...
+    def harmonize(
+        self, score: Score, request: ComposeRequest, above: int, below: int
+    ) -> Iterator[Score]: ...
 
-    def repair(self, score: Score, brief: Brief) -> Score:
+    def repair(self, score: Score, request: ComposeRequest) -> Score:
         """The legal score with the fewest changed notes."""
 
     def warm(self, setup: Setup, progress: Progress) -> Improviser: ...
 
 
-class Edition(NamedTuple):
+class Claim(NamedTuple):
+    """How well a rulebook suits music that names none. The strongest claim wins."""
+
+    strength: float
+    reason: str
+    """It follows "using the ... rules, "."""
+
+
+def written_beat(meter: Meter) -> Fraction:
+    return Fraction(4, meter.lower)
+
+
+@dataclass(frozen=True)
+class RulebookInfo:
+    """A rulebook's entry in the registry: all that is known of it without loading it."""
+
+    name: str
     summary: str
-    style: str
-    tempo: float
-    meters: tuple[str, ...]
+    book: str
+    """The module whose `BOOK` is the `Rulebook`."""
+    style: str = "duet"
+    mode: str = "dorian"
+    tempo: float = 120
+    meters: tuple[str, ...] = ("2/2", "4/4", "3/2", "3/4")
     """The time signatures that it composes in, the usual one first."""
+    most_voices: int = 4
+    most_checked: int = 8
+    options: tuple[Option[Any], ...] = ()
+    plain_length: Callable[[Meter], Fraction] = written_beat
+    """How long a note is where a file does not say."""
+    claim: Callable[[Score], Claim | None] = lambda _score: None
+    accidentals: bool = True
+    """Whether its music has notes outside the mode."""
+    note_against_note: bool = False
+    """Whether all voices share one rhythm."""
+    late_entries: bool = False
+    """Whether a rest in the first bar belongs to the style, and so is no gap to fill."""
+    adds_above: bool = False
+    """Whether `harmonize` puts new voices above a given line unless it is told a side."""
+    given_voice: Option[int] | None = None
+    """The option that says which voice, from 1, has a given line."""
+    builds_on_subject: bool = False
+    """Every rulebook can quote a subject. Whether this one makes a piece of it."""
 
     @property
     def meter(self) -> Meter:
         return Meter.parse(self.meters[0])
-
-
-RULEBOOKS = {
-    "anton": Edition(
-        "note against note, with optional Farey rhythm",
-        "duet",
-        96,
-        ("4/4", "2/2", "3/4", "3/8", "6/8", "9/8", "12/8"),
-    ),
-    "fux": Edition(
-        "species 1 to 5 against a cantus firmus", "duet", 144, ("2/2", "4/4", "3/2", "3/4")
-    ),
-    "palestrina": Edition(
-        "free polyphony with imitation and cadences", "quartet", 152, ("2/2", "4/4", "3/2", "3/4")
-    ),
-}
-TEXTURES = ("imitative", "chordal", "duos", "canon")
-
-
-def open_rulebook(name: str) -> Rulebook:
-    rulebook: Rulebook = import_module(f"anton_live.rulebooks.{name}.book").BOOK
-    return rulebook

@@ -18,8 +18,9 @@ from importlib import import_module
 
 from anton_live.engine import wire
 from anton_live.engine.requests import PhraseRequest
-from anton_live.engine.rulebook import Improviser, open_rulebook
+from anton_live.engine.rulebook import Improviser
 from anton_live.errors import AntonError, SetupError
+from anton_live.rulebooks.registry import open_rulebook
 
 _HEARTBEAT = 0.25
 _CPU_SECONDS_A_TRY = 30

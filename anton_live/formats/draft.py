@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.meter import Meter
 from anton_live.music.score import Blank, Score, Voices
+from anton_live.rulebooks.registry import OFFLINE_RULES, RULEBOOKS
 
 _MOST_TEMPO_CHANGES = 20_000
 
@@ -62,11 +62,9 @@ class Draft:
 
 
 def usual_meter(rules: str | None) -> Meter:
-    return RULEBOOKS[rules or "anton"].meter
+    return RULEBOOKS[rules or OFFLINE_RULES].meter
 
 
 def plain_length(rules: str | None, meter: Meter) -> Fraction:
     """How long a note is when nothing says so: the unit in which the rulebook counts."""
-    if rules == "fux":
-        return meter.bar
-    return Fraction(4, meter.lower) if rules == "palestrina" else Fraction(1)
+    return RULEBOOKS[rules or OFFLINE_RULES].plain_length(meter)

@@ -11,10 +11,12 @@ from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.draft import Draft, Hints, plain_length, usual_meter
+from anton_live.formats.facts_write import FACTS_STYLES
 from anton_live.formats.header import parse_header
 from anton_live.formats.tonality import likely_mode
 from anton_live.music.modes import final_of, parse_mode
-from anton_live.music.score import STYLES, Blank, Note, Score
+from anton_live.music.score import Blank, Note, Score
+from anton_live.rulebooks.registry import FACTS_RULES
 
 FINAL_NOTE = 25
 _COMMENT = re.compile(r"%\*.*?(?:\*%|\Z)|%[^\n]*", re.DOTALL)
@@ -57,7 +59,7 @@ class _Facts:
             case ["mode" | "keymode", mode]:
                 self.settle("mode", parse_mode(mode))
             case ["style", style]:
-                self.settle("style", values.one_of(STYLES)(style))
+                self.settle("style", values.one_of(FACTS_STYLES)(style))
             case ["part", voices]:
                 self.parts.update(_voices(voices))
             case ["parttimemax", voices, length]:
@@ -140,9 +142,9 @@ def _size(facts: _Facts) -> tuple[int, int]:
     """The numbers of voices and of positions."""
     voices = max(facts.parts | {voice for voice, _ in facts.notes}, default=1)
     if style := facts.settings.get("style"):
-        if voices > STYLES[str(style)]:
+        if voices > FACTS_STYLES[str(style)]:
             raise InputError(f"the style is {style}, but the file has a voice {voices}")
-        voices = STYLES[str(style)]
+        voices = FACTS_STYLES[str(style)]
     last = max((position for _, position in facts.notes), default=0)
     length = int(facts.settings.get("length", last))
     if not length:
@@ -156,7 +158,7 @@ def _size(facts: _Facts) -> tuple[int, int]:
 def _draft(facts: _Facts, header: Score | None, hints: Hints) -> Draft:
     count, length = _size(facts)
     meter = hints.meter or (header.meter if header else usual_meter(hints.rules))
-    draft = Draft(meter=meter, rules="anton")
+    draft = Draft(meter=meter, rules=FACTS_RULES)
     draft.mode = hints.mode or str(facts.settings.get("mode", header.mode if header else ""))
     if not draft.mode:
         draft.mode = _likely_mode(facts, count)

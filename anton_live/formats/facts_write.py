@@ -6,11 +6,14 @@ from anton_live.errors import InputError
 from anton_live.formats.header import header_text
 from anton_live.formats.notation.columns import Column, columns_of
 from anton_live.formats.options import Options
+from anton_live.music.ensemble import STYLES
 from anton_live.music.pitch import pitch_name
-from anton_live.music.score import STYLES, Note, Score
+from anton_live.music.score import Note, Score
 
 _FINAL_NUMBER = 25
-_STYLE_NAMES = {voices: style for style, voices in STYLES.items()}
+FACTS_STYLES = {style: voices for style, voices in STYLES.items() if voices <= 4}
+"""Those that ANTON knew."""
+_STYLE_NAMES = {voices: style for style, voices in FACTS_STYLES.items()}
 
 
 def to_facts(score: Score, options: Options) -> str:

@@ -14,7 +14,8 @@ from anton_live.formats.notation.bars import Bar, Stretch, bars_of, stretches_of
 from anton_live.formats.notation.columns import Column, columns_of
 from anton_live.formats.options import Keys, Options, line_of, plain_text
 from anton_live.music import tree
-from anton_live.music.score import STYLES, Blank, Mark, Note, Score
+from anton_live.music.ensemble import STYLES
+from anton_live.music.score import Blank, Mark, Note, Score
 
 _WIDTH, _MARGIN = 96, 9
 """The room for notes, and for the words to their left."""

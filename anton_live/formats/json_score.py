@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 from anton_live import values
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.errors import InputError
 from anton_live.music.meter import Meter
 from anton_live.music.modes import parse_mode
 from anton_live.music.pitch import pitch_class, split_name
 from anton_live.music.score import Blank, Mark, Note, PhraseHead, Score, Voice
+from anton_live.rulebooks.registry import RULEBOOKS
 
 FORMAT = "anton-live/1"
 MOST_VOICES = 16

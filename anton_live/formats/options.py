@@ -4,9 +4,9 @@ from bisect import bisect_right
 from fractions import Fraction
 from typing import NamedTuple
 
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.score import Blank, Note, Score
 from anton_live.music.spelling import Spelling, key_name, spell
+from anton_live.rulebooks.registry import OFFLINE_RULES, RULEBOOKS
 
 HIGHLIGHT_COLOUR = "#D62718"
 USUAL_VELOCITY = 80
@@ -30,7 +30,7 @@ def line_of(score: Score, voice: int) -> list[Note | Blank]:
 
 def tempo_map(score: Score) -> list[tuple[Fraction, float]]:
     """Each tempo and where it starts, the first at 0."""
-    usual = RULEBOOKS.get(score.rules or "anton", RULEBOOKS["anton"]).tempo
+    usual = RULEBOOKS.get(score.rules or "", RULEBOOKS[OFFLINE_RULES]).tempo
     return sorted(({Fraction(0): score.tempo or usual} | dict(score.tempo_changes)).items())
 
 

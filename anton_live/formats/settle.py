@@ -1,10 +1,7 @@
 """Turns a reader's draft into a score: the user's word first, then the file's, then a guess."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
-from itertools import chain, pairwise
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
@@ -12,19 +9,9 @@ from anton_live.formats.draft import Draft, Hints, usual_meter
 from anton_live.formats.tonality import likely_tonality, outer_basses, place_final
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import pitch_class, split_name
-from anton_live.music.score import Blank, Note, Score, Voices
+from anton_live.music.score import Blank, Score, Voices, note_against_note
 from anton_live.music.spelling import key_name, key_signature, note_name, signature_final
-
-
-def note_against_note(score: Score) -> bool:
-    """Whether no voice ever moves while another holds. Blanks count as notes."""
-    if not all(blank.one_note for blank in score.blanks):
-        return False
-    ends: dict[Fraction, Fraction] = {}
-    items: Iterable[Note | Blank] = chain(chain(*score.voices), score.blanks)
-    for item in items:
-        ends[item.start] = max(item.start + item.length, ends.get(item.start, item.start))
-    return all(ends[start] <= after for start, after in pairwise(sorted(ends)))
+from anton_live.rulebooks.registry import RULEBOOKS
 
 
 def settle(draft: Draft, hints: Hints) -> Score:
@@ -46,7 +33,7 @@ def settle(draft: Draft, hints: Hints) -> Score:
     )
     check_size(score)
     rules = hints.rules or draft.rules
-    ficta = rules != "anton" if rules else not note_against_note(score)
+    ficta = RULEBOOKS[rules].accidentals if rules else not note_against_note(score)
     mode, final = _tonality(draft, hints, ficta)
     key = _key(draft, hints, mode, final)
     told = hints.key or draft.key

@@ -8,7 +8,6 @@ from math import log
 from typing import Any
 
 from anton_live import values
-from anton_live.choices import PARSERS
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.draft import Draft, Hints, plain_length, usual_meter
@@ -16,9 +15,12 @@ from anton_live.formats.layout_read import is_layout, typed_lines
 from anton_live.formats.typed import Word, parse_bars, place, timed
 from anton_live.music import tree as trees
 from anton_live.music.meter import Meter
+from anton_live.music.parsers import MUSIC_PARSERS
+from anton_live.rulebooks.registry import RULEBOOKS
 
 _SETTINGS: dict[str, Callable[[str], Any]] = {
-    **{name: PARSERS[name] for name in ("mode", "key", "meter", "tempo", "rules", "bars")},
+    **MUSIC_PARSERS,
+    "rules": values.one_of(RULEBOOKS),
     "title": str,
 }
 _COMMENT = re.compile(r"%.*|(?:^|\s)#.*")

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 from anton_live.choices import PARSERS
 from anton_live.engine.findings import Report
-from anton_live.engine.requests import Brief
-from anton_live.engine.rulebook import open_rulebook
+from anton_live.engine.options import NOTES
+from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
 from anton_live.formats.options import Keys, line_of
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.jobs.stretches import Stretch, spliced, stretches
 from anton_live.jobs.vetting import vet
-from anton_live.music.score import STYLES, Note, Score
+from anton_live.music.ensemble import STYLES
+from anton_live.music.score import Note, Score
+from anton_live.rulebooks.registry import open_rulebook
 
 _REPAIR_SEED = 0
 """With no seed given, a piece gets the same repair every time."""
@@ -42,21 +44,21 @@ class Verdict(Report):
         return sorted({at for e in self.errors for at in ((e.voice, e.note), *e.involved)})
 
 
-def check(order: Order, score: Score) -> Verdict:
-    parts = _parts(order, score)
+def check(job: JobOptions, score: Score) -> Verdict:
+    parts = _parts(job, score)
     if not parts:
         raise InputError("there are no notes")
     books = list(dict.fromkeys(str(part.score.rules) for part in parts))
-    vet(order.flags, books)
+    vet(job.flags, books)
     named = " and ".join(filter(None, (", ".join(books[:-1]), books[-1])))
-    reason = order.rules_for(score)[1] if len(books) == 1 else "each for its own phrases"
-    order.say(f"using the {named} rules, {reason}")
+    reason = job.rules_for(score)[1] if len(books) == 1 else "each for its own phrases"
+    job.say(f"using the {named} rules, {reason}")
     if allowed := _switched_off(score):
-        order.say(f"not checking {', '.join(sorted(allowed))}, which the recording switched off")
-    reports = [(part, _report(order, part)) for part in parts]
+        job.say(f"not checking {', '.join(sorted(allowed))}, which the recording switched off")
+    reports = [(part, _report(job, part)) for part in parts]
     assumed = tuple(dict.fromkeys(line for _, report in reports for line in report.assumed))
     for line in assumed:
-        order.say(line)
+        job.say(line)
     return Verdict(
         named,
         tuple(part.in_whole(found) for part, report in reports for found in report.errors),
@@ -65,38 +67,38 @@ def check(order: Order, score: Score) -> Verdict:
     )
 
 
-def repair(order: Order, score: Score, verdict: Verdict) -> Verdict:
+def repair(job: JobOptions, score: Score, verdict: Verdict) -> Verdict:
     """Adds the repair to the score's verdict. Raises NoSolutionError if there is none."""
     if verdict.legal:
         return replace(verdict, fixed=score)
-    fixed, parts = score, _parts(order, score)
+    fixed, parts = score, _parts(job, score)
     for part in parts:
-        if len(parts) == 1 or not _report(order, part).legal:
+        if len(parts) == 1 or not _report(job, part).legal:
             book = open_rulebook(str(part.score.rules))
-            fixed = spliced(fixed, part, book.repair(part.score, _brief(order, part)))
+            fixed = spliced(fixed, part, book.repair(part.score, _request(job, part)))
     return replace(verdict, fixed=fixed, changes=tuple(_changes(score, fixed)))
 
 
-def _parts(order: Order, score: Score) -> list[Stretch]:
-    style = order.flags.style
+def _parts(job: JobOptions, score: Score) -> list[Stretch]:
+    style = job.flags.style
     if style and STYLES[style] != len(score.voices):
         raise InputError(f"--style: a piece for {len(score.voices)} voices is not a {style}")
-    notes, bars = order.flags.notes, order.flags.bars
+    notes, bars = NOTES.of(job.flags), job.flags.bars
     if bars and bars != ceil(score.length / score.meter.bar):
         raise InputError(f"--bars: the piece does not have {bars} bars")
     if notes and all(len(line_of(score, voice)) != notes for voice in range(len(score.voices))):
         raise InputError(f"--notes: no voice of the piece has {notes} notes")
-    return stretches(score, order.rules_for(score)[0], forced=order.flags.rules is not None)
+    return stretches(score, job.rules_for(score)[0], forced=job.flags.rules is not None)
 
 
-def _report(order: Order, part: Stretch) -> Report:
-    return open_rulebook(str(part.score.rules)).check(part.score, _brief(order, part).setup)
+def _report(job: JobOptions, part: Stretch) -> Report:
+    return open_rulebook(str(part.score.rules)).check(part.score, _request(job, part).setup)
 
 
-def _brief(order: Order, part: Stretch) -> Brief:
-    brief = order.brief(str(part.score.rules), part.score)
-    setup = replace(brief.setup, allow=brief.setup.allow | _switched_off(part.score))
-    return replace(brief, setup=setup, seed=order.choices.seed or _REPAIR_SEED)
+def _request(job: JobOptions, part: Stretch) -> ComposeRequest:
+    request = job.request(str(part.score.rules), part.score, checking=True)
+    setup = replace(request.setup, allow=request.setup.allow | _switched_off(part.score))
+    return replace(request, setup=setup, seed=job.choices.seed or _REPAIR_SEED)
 
 
 def _switched_off(score: Score) -> frozenset[str]:

@@ -7,40 +7,45 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
+from anton_live.engine.options import NOTES
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.options import line_of
-from anton_live.jobs.order import Order
-from anton_live.music.score import STYLES, Blank, Score
+from anton_live.jobs.options import JobOptions
+from anton_live.music.ensemble import STYLES
+from anton_live.music.score import Blank, Score
+from anton_live.rulebooks.registry import RULEBOOKS
 
 Span = tuple[Fraction, Fraction]
 
 
-def with_gaps_open(score: Score, rules: str, order: Order) -> Score:
+def with_gaps_open(score: Score, rules: str, job: JobOptions) -> Score:
     """Opens further voices and bars that are asked for and, if nothing is marked, the rests."""
-    count = STYLES[order.flags.style] if order.flags.style else len(score.voices)
+    count = STYLES[job.flags.style] if job.flags.style else len(score.voices)
     if count < len(score.voices):
         raise InputError(f"--style: the piece has {len(score.voices)} voices, not {count}")
     whole = replace(score, voices=score.voices + ((),) * (count - len(score.voices)))
     unit = _usual_length(score)
-    end = _wanted_end(score, unit, order)
+    end = _wanted_end(score, unit, job)
     edges = _edges(whole, unit, end)
     opened: list[Blank] = []
     for voice in range(count):
         spans = [(item.start, item.start + item.length) for item in line_of(whole, voice)]
         for start, stop in _silences(spans, end):
             rest = bool(spans) and stop <= score.length
-            if rest and (score.blanks or (rules == "fux" and stop < score.meter.bar)):
+            if rest and (
+                score.blanks or (RULEBOOKS[rules].late_entries and stop < score.meter.bar)
+            ):
                 continue
             if rest:
-                order.say("taking the rests as the gaps to fill, since no note is marked with ?")
-            if rules == "anton":
+                job.say("taking the rests as the gaps to fill, since no note is marked with ?")
+            if RULEBOOKS[rules].note_against_note:
                 inner = edges[bisect_left(edges, start) : bisect_left(edges, stop) + 1]
                 opened += (Blank(voice, at, after - at) for at, after in pairwise(inner))
             else:
                 opened.append(Blank(voice, start, stop - start, one_note=False))
     if not opened and not score.blanks:
-        order.say("the piece has no gaps to fill")
+        job.say("the piece has no gaps to fill")
     return replace(whole, blanks=tuple(sorted((*score.blanks, *opened))))
 
 
@@ -53,8 +58,8 @@ def _usual_length(score: Score) -> Fraction:
     return Counter(stop - start for start, stop in sorted(_spans(score))).most_common(1)[0][0]
 
 
-def _wanted_end(score: Score, unit: Fraction, order: Order) -> Fraction:
-    notes, bars = order.flags.notes, order.flags.bars
+def _wanted_end(score: Score, unit: Fraction, job: JobOptions) -> Fraction:
+    notes, bars = NOTES.of(job.flags), job.flags.bars
     if notes:
         given = len(_edges(score, unit, score.length)) - 1
         if notes < given:

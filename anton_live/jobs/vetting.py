@@ -1,49 +1,34 @@
 """Refuses options that the chosen rulebook has no use for, and rule ids that it lacks."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 from difflib import get_close_matches
-from typing import Any
 
 from anton_live.choices import Choices
 from anton_live.engine.findings import Rule
 from anton_live.engine.requests import UserRules
-from anton_live.engine.rulebook import RULEBOOKS, open_rulebook
 from anton_live.errors import InputError
-
-_USERS = {
-    "rhythm": ("anton",),
-    "species": ("fux",),
-    "cantus": ("fux",),
-    "texture": ("palestrina",),
-    "mensurations": ("palestrina",),
-    "notes": ("anton", "fux"),
-}
-"""The rulebooks that use each option that is not common to all."""
+from anton_live.rulebooks.registry import RULEBOOKS, all_options, open_rulebook, users_of
 
 
 def implied_rules(choices: Choices) -> tuple[str, str] | None:
     """The rulebook that alone has one of the given options, and that option."""
-    for option, users in _USERS.items():
-        if getattr(choices, option) and len(users) == 1:
-            return users[0], option
-    # Every rulebook can quote a subject, but only this one builds a piece from it.
-    return ("palestrina", "subject") if choices.subject else None
+    for name, option in all_options().items():
+        if option.of(choices) and len(users := users_of(name)) == 1:
+            return users[0], name
+    builders = (name for name, info in RULEBOOKS.items() if info.builds_on_subject)
+    return (next(builders), "subject") if choices.subject else None
 
 
 def applicable(choices: Choices, rules: str) -> Choices:
     """Without the options of other rulebooks."""
-    unset: dict[str, Any] = {
-        option: getattr(Choices(), option) for option, users in _USERS.items() if rules not in users
-    }
-    return replace(choices, **unset)
+    return choices.changed(**{n: None for n, _ in choices.options if rules not in users_of(n)})
 
 
 def vet(choices: Choices, books: Collection[str]) -> None:
     """Each option must suit one of the rulebooks in use."""
     named = " and ".join(books)
-    for option, users in _USERS.items():
-        if getattr(choices, option) and not set(users) & set(books):
+    for option, value in choices.options:
+        if value and not set(users := users_of(option)) & set(books):
             raise InputError(
                 f"--{option} does not apply to the {named} rules; it is for {' and '.join(users)}"
             )
@@ -55,10 +40,22 @@ def vet(choices: Choices, books: Collection[str]) -> None:
     check_rule_ids(choices.allow, books, choices.rule_files)
 
 
+def check_voices(rules: str, voices: int, checking: bool = False) -> None:
+    def most(book: str) -> int:
+        return RULEBOOKS[book].most_checked if checking else RULEBOOKS[book].most_voices
+
+    if voices > most(rules):
+        able = " or ".join(book for book in RULEBOOKS if most(book) >= voices)
+        raise InputError(
+            f"the {rules} rules {'check' if checking else 'write for'} at most {most(rules)}, "
+            f"and this music has {voices} voices" + f"; try --rules {able}" * bool(able)
+        )
+
+
 def refuse(choices: Choices, *options: str) -> None:
     """For options that shape new music, in a job where the music is given."""
     for option in options:
-        if getattr(choices, option):
+        if choices.given.get(option):
             raise InputError(f"--{option} does not apply here, because the music is given")
 
 

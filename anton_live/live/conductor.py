@@ -8,7 +8,6 @@ from math import ceil
 from typing import Any
 
 from anton_live.commands.table import Command
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.live.agenda import Agenda, Timed
 from anton_live.live.clock import Clock
 from anton_live.live.events import Events
@@ -20,6 +19,7 @@ from anton_live.live.timeline import Segment
 from anton_live.live.transport import Position, Transport
 from anton_live.live.voicing import Voicing
 from anton_live.outputs.events import Output, Passage, Schedule, Signal
+from anton_live.rulebooks.registry import RULEBOOKS
 
 HORIZON = 4.0
 """Seconds of music that the outputs hold."""

@@ -7,14 +7,16 @@ from typing import Any
 
 from anton_live.choices import DEFAULT_DENSITY, Choices, parse_subject
 from anton_live.commands.table import AUTOMATIC, Command, Value
+from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Setup
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import PITCH_CLASS_NAMES
-from anton_live.music.score import STYLES, Voice
+from anton_live.music.score import Voice
+from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS, all_options
 
-DEFAULT_RULES = "palestrina"
-SETTINGS = ("key", "mode", "style", "rules", "density", "texture", "species", "rhythm")
+_OWN = {name: option for name, option in all_options().items() if option.command}
+"""The rulebooks' options that have a command."""
+SETTINGS = ("key", "mode", "style", "rules", "density", *_OWN)
 COMPOSING_COMMANDS = frozenset((*SETTINGS, "regenerate", "hold", "stop", "subject"))
 
 
@@ -30,7 +32,7 @@ class Intent:
     @classmethod
     def opening(cls, choices: Choices) -> "Intent":
         """Pins the defaults, so that a change of rulebook does not change mode and voices too."""
-        setup = choices.setup(DEFAULT_RULES)
+        setup = choices.setup(LIVE_RULES)
         density = DEFAULT_DENSITY if choices.density is None else choices.density
         return cls(
             replace(choices, rules=setup.rules, style=setup.style, mode=setup.mode, density=density)
@@ -39,19 +41,16 @@ class Intent:
     @cached_property
     def setup(self) -> Setup:
         """Leaves out the choices that belong to another rulebook or number of voices."""
-        setup = self.choices.setup(DEFAULT_RULES)
-        edition, voices = RULEBOOKS[setup.rules], STYLES[setup.style]
-        anton, fux, palestrina = (setup.rules == name for name in ("anton", "fux", "palestrina"))
-        return replace(
-            setup,
-            meter=setup.meter if str(setup.meter) in edition.meters else edition.meter,
-            notes=None if palestrina else setup.notes,
-            rhythm=anton and setup.rhythm,
-            species=setup.species if fux else None,
-            cantus=min(setup.cantus, voices - 1) if fux and setup.cantus is not None else None,
-            texture=setup.texture if palestrina else None,
-            mensurations=(setup.mensurations * voices)[:voices] if palestrina else (),
-        )
+        setup = self.choices.setup(LIVE_RULES)
+        info = RULEBOOKS[setup.rules]
+        voices = min(setup.voices, info.most_voices)
+        meter = setup.meter if str(setup.meter) in info.meters else info.meter
+        fitted = {
+            option.name: option.fit(value, voices)
+            for option in info.options
+            if option.fit and (value := option.of(setup))
+        }
+        return replace(setup, voices=voices, meter=meter).with_options(**fitted)
 
     @property
     def final(self) -> int:
@@ -74,9 +73,12 @@ class Intent:
             "style": choices.style,
             "rules": choices.rules,
             "density": choices.density,
-            "texture": choices.texture or AUTOMATIC,
-            "species": str(choices.species or AUTOMATIC),
-            "rhythm": bool(choices.rhythm),
+            **{
+                name: str(option.of(choices) or AUTOMATIC)
+                if option.choices
+                else bool(option.of(choices))
+                for name, option in _OWN.items()
+            },
         }
 
     def commands_toward(self, other: "Intent") -> list[Command]:
@@ -100,9 +102,9 @@ class Intent:
             return replace(self, subject=parse_subject(value))
         if value == AUTOMATIC:
             value = None
-        elif name == "species":
-            value = int(value)
+        elif name in _OWN:
+            value = _OWN[name].parse(value)
         changes = {name: value}
         if name == "rules" and value != self.choices.rules:
-            changes["notes"] = None  # Each rulebook counts something else with it.
-        return replace(self, choices=replace(self.choices, **changes))
+            changes[NOTES.name] = None  # Each rulebook counts something else with it.
+        return replace(self, choices=self.choices.changed(**changes))

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-from anton_live.choices import PARSERS, Choices, new_seed
+from anton_live.choices import Choices, new_seed
 from anton_live.config.model import Config
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.jobs.vetting import check_rule_ids, implied_rules, vet
-from anton_live.live.intent import DEFAULT_RULES
+from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS
 
 
 def opening_choices(config: Config) -> Choices:
@@ -15,9 +14,7 @@ def opening_choices(config: Config) -> Choices:
     cued = [str(command.value) for _, command in config.cues if command.name == "rules"]
     books = list(dict.fromkeys([rules, *cued]))
     # A file may hold options for rulebooks that a command brings in later; a flag is for now.
-    flags = Choices(
-        **{name: getattr(music, name) for name in PARSERS if config.overrides.get(name)}
-    )
+    flags = Choices.of(**{n: value for n, value in music.given.items() if config.overrides.get(n)})
     vet(replace(flags, meter=music.meter, subject=None, rule_files=music.rule_files), books)
     check_rule_ids(music.allow, [rules, *(b for b in RULEBOOKS if b != rules)], music.rule_files)
     return replace(music, rules=rules, seed=new_seed() if music.seed is None else music.seed)
@@ -26,5 +23,9 @@ def opening_choices(config: Config) -> Choices:
 def _suggested_rules(music: Choices) -> str:
     if implied := implied_rules(music):
         return implied[0]
-    foreign_meter = music.meter and str(music.meter) not in RULEBOOKS[DEFAULT_RULES].meters
-    return "anton" if music.notes or foreign_meter else DEFAULT_RULES
+    meter = music.meter and str(music.meter)
+    given = {name for name, value in music.options if value}
+    for info in (RULEBOOKS[LIVE_RULES], *RULEBOOKS.values()):
+        if given <= {option.name for option in info.options} and meter in (None, *info.meters):
+            return info.name
+    return LIVE_RULES

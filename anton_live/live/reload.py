@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 from anton_live.commands.table import Command
@@ -37,7 +37,7 @@ def changed_commands(old: Config, new: Config) -> list[Command]:
     commands = [
         command
         for command in before.commands_toward(after)
-        if getattr(old.music, command.name) != getattr(new.music, command.name)
+        if old.music.given.get(command.name) != new.music.given.get(command.name)
     ]
     pairs = {
         "tempo": (old.music.tempo, new.music.tempo),
@@ -50,8 +50,8 @@ def changed_commands(old: Config, new: Config) -> list[Command]:
 
 def needing_restart(old: Config, new: Config) -> list[str]:
     live = (*SETTINGS, "tempo", "subject")
-    music = [field.name for field in fields(old.music) if field.name not in live]
-    changed = [name for name in music if getattr(old.music, name) != getattr(new.music, name)]
+    before, after = old.music.given, new.music.given
+    changed = [n for n in before | after if n not in live and before.get(n) != after.get(n)]
     fixed = ("name", "midi_out", "record", "unattended")
     changed += [name for name in fixed if getattr(old, name) != getattr(new, name)]
     if replace(old.synth, patch="") != replace(new.synth, patch=""):

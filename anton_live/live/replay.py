@@ -1,7 +1,7 @@
 """What a JSON recording stores about its performance, and how that is played again."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -40,7 +40,7 @@ def cue_texts(cues: Iterable[Cue]) -> list[str]:
 
 def describe(choices: Choices, cues: Iterable[Cue]) -> dict[str, Any]:
     """The recording's `performance` field."""
-    given = {field.name: getattr(choices, field.name) for field in fields(choices)}
+    given = choices.given
     given["meter"] = choices.meter and str(choices.meter)
     given["rule_files"] = [{"name": Path(f.name).name, "text": f.text} for f in choices.rule_files]
     return {

@@ -1,12 +1,12 @@
 """A score. Times are fractions of a quarter note; voices run from the top down, from 0."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 from anton_live.music.meter import Meter
-
-STYLES = {"solo": 1, "duet": 2, "trio": 3, "quartet": 4}
 
 
 class Note(NamedTuple):
@@ -106,3 +106,14 @@ class Score:
 
 def shifted(voices: Voices, by: Fraction) -> Voices:
     return tuple(tuple(note._replace(start=note.start + by) for note in voice) for voice in voices)
+
+
+def note_against_note(score: Score) -> bool:
+    """Whether no voice ever moves while another holds. Blanks count as notes."""
+    if not all(blank.one_note for blank in score.blanks):
+        return False
+    ends: dict[Fraction, Fraction] = {}
+    items: Iterable[Note | Blank] = chain(chain(*score.voices), score.blanks)
+    for item in items:
+        ends[item.start] = max(item.start + item.length, ends.get(item.start, item.start))
+    return all(ends[start] <= after for start, after in pairwise(sorted(ends)))

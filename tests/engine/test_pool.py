@@ -25,7 +25,7 @@ async def pool():
 def workers():
     children = psutil.Process().children()
     return [
-        c for c in children if c.status() != "zombie" and "solver.worker" in "".join(c.cmdline())
+        c for c in children if c.status() != "zombie" and "engine.worker" in "".join(c.cmdline())
     ]
 
 

@@ -7,7 +7,7 @@ from anton_live import InputError, check
 from anton_live.choices import Choices
 from anton_live.jobs.composing import placement
 from anton_live.jobs.gaps import with_gaps_open
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.music.score import Blank, PhraseHead, shifted
 from tests.support.pieces import score_of
 
@@ -15,7 +15,7 @@ SECOND_SPECIES = "r A4 | A4 B4 | D5 / D4 | F4 | D4"
 
 
 def order(**flags):
-    return Order(Choices.parse(flags))
+    return JobOptions(Choices.parse(flags))
 
 
 @pytest.mark.parametrize(
@@ -35,9 +35,9 @@ def test_the_choice_of_rulebook(notes, flags, rules):
 
 def test_a_configs_options_for_another_rulebook_are_passed_over():
     config = Choices.parse({"rules": "fux", "species": 3, "meter": "3/2", "style": "trio"})
-    asked = Order(Choices(rules="anton"), config)
-    setup = asked.brief(asked.choose_rules(None)).setup
-    assert (setup.rules, setup.species, str(setup.meter), setup.voices) == ("anton", None, "4/4", 3)
+    asked = JobOptions(Choices(rules="anton"), config)
+    setup = asked.request(asked.choose_rules(None)).setup
+    assert (setup.rules, setup.options, str(setup.meter), setup.voices) == ("anton", (), "4/4", 3)
 
 
 @pytest.mark.parametrize(

@@ -2,20 +2,23 @@
 
 from fractions import Fraction
 
-from anton_live.engine.requests import Brief, Setup
+from anton_live.engine.requests import ComposeRequest, Setup
+from anton_live.music.ensemble import STYLES
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.score import Blank, Note, Score
 from anton_live.rulebooks.anton.book import BOOK
 
 
-def setup_of(style="solo", mode="major", meter="4/4", **more):
-    return Setup("anton", style, mode, Meter.parse(meter), **more)
+def setup_of(style="solo", mode="major", meter="4/4", allow=frozenset(), user_rules=(), **more):
+    return Setup(
+        "anton", STYLES[style], mode, Meter.parse(meter), (), allow, user_rules
+    ).with_options(**more)
 
 
 def brief_of(style="solo", mode="major", *, seed=1, bars=None, exhaustive=False, **more):
     setup = setup_of(style, mode, **more)
-    return Brief(setup, MODES[mode].final, seed, bars, exhaustive=exhaustive)
+    return ComposeRequest(setup, MODES[mode].final, seed, bars, exhaustive=exhaustive)
 
 
 def score_of(*lines, mode="major", lengths=None, **more):

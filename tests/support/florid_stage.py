@@ -14,7 +14,7 @@ from anton_live.rulebooks.palestrina.composer import append
 
 
 def brief(**options):
-    return Choices.parse({"seed": 1, **options}).brief("palestrina")
+    return Choices.parse({"seed": 1, **options}).request("palestrina")
 
 
 @cache

@@ -3,8 +3,8 @@
 from math import ceil, inf
 from typing import TYPE_CHECKING, NamedTuple
 
-from anton_live.choices import FASTEST, SLOWEST
 from anton_live.commands.table import Command
+from anton_live.music.parsers import FASTEST, SLOWEST
 
 if TYPE_CHECKING:
     from anton_live.performance import Performance

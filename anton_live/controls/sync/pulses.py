@@ -8,7 +8,7 @@ from operator import mul
 from statistics import fmean, median
 from typing import NamedTuple
 
-from anton_live.choices import FASTEST
+from anton_live.music.parsers import FASTEST
 
 PULSES_A_QUARTER = 24
 PULSES_A_SIXTEENTH = 6

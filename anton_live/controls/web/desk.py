@@ -15,7 +15,7 @@ from anton_live.formats.options import line_of, plain_text, tempo_map
 from anton_live.formats.read import read_data
 from anton_live.formats.write import render
 from anton_live.jobs import checking, composing
-from anton_live.jobs.order import Order
+from anton_live.jobs.options import JobOptions
 from anton_live.music.score import Mark, Score
 
 MOST_BARS = 500
@@ -33,7 +33,7 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
     options = values.parse_table(given, _OPTIONS)
     name, above, below = (options.pop(key, None) for key in ("name", "above", "below"))
     said: list[str] = []
-    order = Order(Choices(**options), say=said.append)
+    order = JobOptions(Choices.of(**options), say=said.append)
     score = before = _read(data, name or "the notes", order)
     changes: tuple[checking.Change, ...] = ()
     if job == "fix":
@@ -44,7 +44,7 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
         score = next(composing.compose(order, score))
     elif job == "harmonize":
         score = next(composing.harmonize(order, score, above, below))
-    verdict = checking.check(order if job == "check" else Order(order.flags), score)
+    verdict = checking.check(order if job == "check" else JobOptions(order.flags), score)
     findings = [*(("error", f) for f in verdict.errors), *(("advice", f) for f in verdict.advice)]
     del findings[_MOST_FINDINGS:]
     findings.sort(key=lambda pair: (pair[0] != "error", pair[1].bar, pair[1].voice, pair[1].note))
@@ -65,10 +65,10 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
 
 
 def write(data: bytes, format: str) -> bytes:
-    return render(_read(data, "the piece", Order()), format)
+    return render(_read(data, "the piece", JobOptions()), format)
 
 
-def _read(data: bytes, name: str, order: Order) -> Score:
+def _read(data: bytes, name: str, order: JobOptions) -> Score:
     if not data.strip():
         raise InputError("type some notes, such as D4 F4 E4 D4, or drop a file")
     (score, assumed), *others = read_data(data, name, order.hints)

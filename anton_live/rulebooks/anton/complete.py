@@ -6,16 +6,17 @@ from fractions import Fraction
 
 from anton_live.engine.control import WarmControl
 from anton_live.engine.findings import Finding
-from anton_live.engine.requests import Brief
+from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError, NoSolutionError
 from anton_live.music.score import Blank, Score
 from anton_live.rulebooks.anton.check import check
 from anton_live.rulebooks.anton.compose import size_of
 from anton_live.rulebooks.anton.conflict import explain
 from anton_live.rulebooks.anton.figures import brackets_of, lengths_of
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.messages import listed
 from anton_live.rulebooks.anton.notes import FINAL
-from anton_live.rulebooks.anton.passages import Column, Kind, Passage, passages, style_of
+from anton_live.rulebooks.anton.passages import Column, Kind, Passage, passages
 from anton_live.rulebooks.anton.program import parts
 from anton_live.rulebooks.anton.rewrite import after, rewritten, solved_columns
 from anton_live.rulebooks.anton.scores import times_of
@@ -25,24 +26,24 @@ from anton_live.rulebooks.anton.tasks import Task, every_solution, solutions
 _MOST_SHOWN = 6
 
 
-def complete(score: Score, brief: Brief) -> Iterator[Score]:
+def complete(score: Score, job: ComposeRequest) -> Iterator[Score]:
     """In a score of several phrases, only the last has more than one solution tried."""
-    phrases = list(passages(score, brief.setup))
+    phrases = list(passages(score, job.setup))
     if not phrases:
         raise InputError("the piece has neither notes nor blanks")
-    score = replace(score, seed=brief.seed)
+    score = replace(score, seed=job.seed)
     solved: list[Column] = []
     for passage in phrases[:-1]:
         passage = after(passage, solved)
-        piece = next(_fillings(Task.of(passage), passage, score, brief))
+        piece = next(_fillings(Task.of(passage), passage, score, job))
         solved += solved_columns(passage, piece.lines)
     passage = after(phrases[-1], solved)
     task = Task.of(passage)
     even = len({column.length for column in passage.columns}) == 1
-    if brief.setup.rhythm and even and passage.tree is None and len(phrases) == 1:
-        sized = replace(brief, setup=replace(passage.setup, notes=task.length))
+    if RHYTHM.of(job.setup) and even and passage.tree is None and len(phrases) == 1:
+        sized = replace(job, setup=passage.setup.with_options(notes=task.length))
         task = replace(task, bars=size_of(sized)[1], extra="")
-    for piece in _fillings(task, passage, score, brief):
+    for piece in _fillings(task, passage, score, job):
         if piece.figures:
             yield _in_rhythm(score, passage, piece)
         else:
@@ -58,18 +59,18 @@ def _in_rhythm(score: Score, passage: Passage, piece: Piece) -> Score:
     return rewritten(empty, list(solved_columns(timed, piece.lines)))
 
 
-def _fillings(task: Task, passage: Passage, score: Score, brief: Brief) -> Iterator[Piece]:
+def _fillings(task: Task, passage: Passage, score: Score, job: ComposeRequest) -> Iterator[Piece]:
     """Yields a piece, or says why there is none."""
     pieces: Iterator[Piece] = iter(())
     breaks_off = any(cell.breaks_off for column in passage.columns for cell in column.cells)
     if not (breaks_off or passage.places(Kind.SILENT)) or "rest" in task.setup.allow:
-        tasteful = (piece for piece, _ in solutions(task, brief.seed))
-        pieces = every_solution(task) if brief.exhaustive else tasteful
+        tasteful = (piece for piece, _ in solutions(task, job.seed))
+        pieces = every_solution(task) if job.exhaustive else tasteful
     if first := next(pieces, None):
         yield first
         yield from pieces
     elif errors := check(
-        score, replace(brief.setup, rhythm=not task.bars and task.setup.rhythm)
+        score, job.setup.with_options(rhythm=not task.bars and RHYTHM.of(task.setup))
     ).errors:
         raise NoSolutionError(_already_broken(errors))
     else:
@@ -90,10 +91,10 @@ def _already_broken(errors: tuple[Finding, ...]) -> str:
     )
 
 
-def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
+def harmonize(score: Score, job: ComposeRequest, above: int, below: int) -> Iterator[Score]:
     """The given notes stay. Note 25 moves to an octave in which they are the right opening."""
     voices = above + len(score.voices) + below
-    line = [column for passage in passages(score, brief.setup) for column in passage.columns]
+    line = [column for passage in passages(score, job.setup) for column in passage.columns]
     added = (*range(above), *range(voices - below, voices))
     padded = replace(
         score,
@@ -106,16 +107,16 @@ def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Sc
             m if m.voice is None else m._replace(voice=m.voice + above) for m in score.marks
         ),
     )
-    brief = replace(brief, setup=replace(brief.setup, style=style_of(voices)))
+    job = replace(job, setup=replace(job.setup, voices=voices))
     shifts, hint = _octave_shifts(padded)
-    if "opening" in brief.setup.allow:
+    if "opening" in job.setup.allow:
         # Either octave would now give the same pieces.
         shifts, hint = shifts[:1], ""
     failures = []
     for shift in shifts:
         heads = tuple(replace(h, final=h.final + shift, voices=None) for h in score.phrases)
         try:
-            yield from complete(replace(padded, final=score.final + shift, phrases=heads), brief)
+            yield from complete(replace(padded, final=score.final + shift, phrases=heads), job)
         except NoSolutionError as failure:
             failures.append(failure)
     if len(failures) == len(shifts):

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from anton_live.music import tree
 from anton_live.rulebooks.anton.figures import beat_of
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.passages import Column, Passage
 from anton_live.rulebooks.anton.program import facts
 
@@ -16,7 +17,7 @@ _LEVELS = 2
 
 def rhythm_facts(passage: Passage) -> str:
     """A stated tree is believed where it has the notes' onsets. It tells 2×3 from 3×2."""
-    if not passage.setup.rhythm:
+    if not RHYTHM.of(passage.setup):
         return ""
     beat = beat_of(passage.setup.meter)
     origin = passage.head.start

@@ -5,11 +5,13 @@ from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
+from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.engine.rulebook import Progress
 from anton_live.errors import NoSolutionError
 from anton_live.music.score import Mark
 from anton_live.rulebooks.anton.figures import brackets_of, lengths_of
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.marks import chord_marks
 from anton_live.rulebooks.anton.memory import Memory, contexts_of
 from anton_live.rulebooks.anton.notes import FINAL, Lines
@@ -47,7 +49,7 @@ class AntonImproviser:
         # The first solves pay for preprocessing, and what they learn serves all that follow.
         tries = (PhraseRequest(60, seed, simplicity=seed // 2) for seed in range(_WARM_UP_TRIES))
         if not any(map(self.solve, tries)):
-            length = f" of {setup.notes} notes" if setup.notes else ""
+            length = f" of {NOTES.of(setup)} notes" if NOTES.of(setup) else ""
             raise NoSolutionError(
                 f"found no {setup.mode} {setup.style}{length} that keeps the rules "
                 "and that another phrase can follow"
@@ -82,7 +84,7 @@ class AntonImproviser:
             stale = draft
         # Very short phrases have fewer melodies than are remembered, and the music must go on.
         ending = request.closing or (request.bars_left or _ENDING_BARS + 1) <= _ENDING_BARS
-        forced = self._setup.notes or ending or not request.past
+        forced = NOTES.of(self._setup) or ending or not request.past
         if stale and forced and request.simplicity >= _PLAINEST:
             return self._phrase(stale, request, played, recent)
         return None
@@ -191,7 +193,7 @@ class AntonImproviser:
         setup, piece = self._setup, draft.piece
         first = sum(draft.plan[:played])
         details = {}
-        if setup.rhythm:
+        if RHYTHM.of(setup):
             lengths = lengths_of(piece.figures, setup)
             details["tree"] = brackets_of(piece.figures, setup)
         else:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from anton_live.engine.requests import Setup
 from anton_live.errors import InputError
-from anton_live.music.score import STYLES, Blank, Note, PhraseHead, Score
+from anton_live.music.score import Blank, Note, PhraseHead, Score
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import FINAL
 from anton_live.rulebooks.anton.window import SHORTEST_CONTEXT
 
@@ -67,13 +68,6 @@ class Passage:
         }
 
 
-def style_of(voices: int) -> str:
-    for style, count in STYLES.items():
-        if count == voices:
-            return style
-    raise InputError(f"the anton rules are for one to four voices, and this music has {voices}")
-
-
 def passages(score: Score, setup: Setup) -> Iterator[Passage]:
     """Leaves out silence, and in a performance that changed rulebook, the others' phrases."""
     lines = [_Line(score, voice) for voice in range(len(score.voices))]
@@ -103,13 +97,12 @@ def passages(score: Score, setup: Setup) -> Iterator[Passage]:
             raise InputError("a rhythm tree is text, such as (X (X X))")
         own = replace(
             setup,
-            style=style_of(len(taking_part)),
+            voices=len(taking_part),
             mode=head.mode,
             meter=meter,
-            rhythm=setup.rhythm or tree is not None,
             # An excerpt from a performance starts after a context that it does not hold.
             allow=setup.allow | {"opening"} if head.joined and head is heads[0] else setup.allow,
-        )
+        ).with_options(rhythm=RHYTHM.of(setup) or tree is not None)
         yield Passage(
             own, head, columns, tuple(before[-max(SHORTEST_CONTEXT, in_last_bar) :]), tree
         )

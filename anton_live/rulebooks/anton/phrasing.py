@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from random import Random
 
+from anton_live.engine.options import NOTES
 from anton_live.engine.requests import PhraseRequest, Setup
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.plans import Plan, bars_for, notes_for, share_out
 
 _USUAL_NOTES = (range(11, 22), range(9, 15), range(8, 12))
@@ -17,7 +19,7 @@ _PLAIN_DENSITY = 0.7
 
 def longest_phrase(setup: Setup) -> int:
     """With room for an interrupted phrase to grow."""
-    return max(_LONGEST, (setup.notes or 0) + 2 * _CADENCE_NOTES)
+    return max(_LONGEST, (NOTES.of(setup) or 0) + 2 * _CADENCE_NOTES)
 
 
 def plans_for(
@@ -25,14 +27,14 @@ def plans_for(
 ) -> Iterator[Plan]:
     """A few plans to try in turn, for the notes of a phrase after those that have been played."""
     room, density = longest - played, request.density
-    if setup.rhythm and request.simplicity:
+    if RHYTHM.of(setup) and request.simplicity:
         # Crowded bars need twice-divided beats, about which the rules are strict.
         density = min(density, _PLAIN_DENSITY**request.simplicity)
-    fixed = setup.notes is not None and setup.notes > played and not request.closing
+    fixed = (NOTES.of(setup) or 0) > played and not request.closing
     for attempt in range(_TRIES if room > 0 else 0):
         notes = min(room, _wanted_notes(request, setup, played, attempt, chance))
         usual_bars = bars_for(notes, setup, density)
-        if setup.rhythm and usual_bars in (5, 7) and notes > usual_bars:
+        if RHYTHM.of(setup) and usual_bars in (5, 7) and notes > usual_bars:
             usual_bars += chance.choice((-1, 1))  # A tree of twos and threes has no such phrase.
         bars = _fitted(usual_bars, request.bars_left, request.closing)
         sizes = []
@@ -56,10 +58,10 @@ def _wanted_notes(
 ) -> int:
     if request.closing:
         return _CADENCE_NOTES + (0 if played else 1) + 2 * attempt
-    if setup.notes and setup.notes > played:
-        return setup.notes - played
+    if (fixed := NOTES.of(setup) or 0) > played:
+        return fixed - played
     usual = chance.choice(_USUAL_NOTES[min(request.simplicity, len(_USUAL_NOTES) - 1)])
-    if setup.rhythm:
+    if RHYTHM.of(setup):
         usual += usual // 4  # Divided beats use the notes up sooner.
     return max(usual - played, len(request.subject) + _CADENCE_NOTES + attempt)
 

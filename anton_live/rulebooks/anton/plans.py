@@ -7,6 +7,7 @@ from random import Random
 from anton_live.engine.requests import Setup
 from anton_live.music.meter import Meter
 from anton_live.rulebooks.anton.figures import bar_sizes, grouping
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.search import Search
 
 Plan = tuple[int, ...]
@@ -17,7 +18,7 @@ _NOTES_A_BEAT = {2: (0.7, 1.8, 3.0), 4: (0.55, 1.3, 2.3), 8: (0.4, 0.72, 1.25)}
 
 def notes_a_bar(setup: Setup, density: float) -> float:
     meter = setup.meter
-    if setup.rhythm:
+    if RHYTHM.of(setup):
         least, usual, most = _NOTES_A_BEAT.get(meter.lower, _NOTES_A_BEAT[4])
         towards = most if density > 0.5 else least
         return max(1, meter.upper * (usual + (towards - usual) * abs(2 * density - 1)))
@@ -32,7 +33,7 @@ def notes_a_bar(setup: Setup, density: float) -> float:
 def bars_for(notes: int, setup: Setup, density: float) -> int:
     """The last note has a bar to itself."""
     body = (notes - 1) / notes_a_bar(setup, density)
-    return 1 + (max(round(body), min(notes - 1, 1)) if setup.rhythm else ceil(body))
+    return 1 + (max(round(body), min(notes - 1, 1)) if RHYTHM.of(setup) else ceil(body))
 
 
 def notes_for(bars: int, setup: Setup, density: float) -> int:
@@ -45,7 +46,7 @@ def share_out(notes: int, bars: int, setup: Setup, chance: Random) -> Plan | Non
         return None
     if bars == 1:
         return (notes,)
-    if not setup.rhythm:
+    if not RHYTHM.of(setup):
         return (*reversed(_evenly(notes - 1, bars - 1)), 1)
     sizes = bar_sizes(setup)
     totals = [1]  # Bit n of entry b says that b bars can hold n notes.

@@ -6,6 +6,7 @@ from functools import lru_cache
 from anton_live.engine.findings import Rule
 from anton_live.engine.program import allowed_facts, declared_rules, encoding, user_program
 from anton_live.engine.requests import Setup
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import Registers
 
 _RULE_FILES = ("voice", "minor", "melody", "pairs", "chords", "frame", "rhythm")
@@ -30,7 +31,7 @@ def rules_text(setup: Setup, registers: Registers) -> str:
         "minor": setup.mode == "minor",
         "pairs": setup.voices > 1,
         "chords": has_chords(setup.voices, setup.mode),
-        "rhythm": setup.rhythm,
+        "rhythm": RHYTHM.of(setup),
     }
     return "\n".join(
         (

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from anton_live.engine.requests import Brief
+from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import NoSolutionError
 from anton_live.music.score import Score
 from anton_live.rulebooks.anton.check import check
@@ -19,12 +19,12 @@ _FEWEST = ("--opt-strategy=usc,oll,disjoint", "--opt-usc-shrink=min")
 _CONFLICTS = 500
 
 
-def repair(score: Score, brief: Brief) -> Score:
+def repair(score: Score, job: ComposeRequest) -> Score:
     """Phrases are repaired in order, each after the one before as that has become."""
-    if not score.blanks and check(score, brief.setup).legal:
+    if not score.blanks and check(score, job.setup).legal:
         return score
     solved: list[Column] = []
-    for passage in passages(score, brief.setup):
+    for passage in passages(score, job.setup):
         passage = after(passage, solved)
         solved += solved_columns(passage, _repaired(passage, score))
     return rewritten(score, solved)

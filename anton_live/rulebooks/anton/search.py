@@ -7,6 +7,7 @@ from clingo import Model
 
 from anton_live.engine.control import Outcome, WarmControl
 from anton_live.engine.requests import Setup
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import Lines
 
 TASTEFUL = ("--heuristic=Domain", "--sign-def=rnd", "--save-progress=0", "--opt-mode=ignore")
@@ -81,7 +82,7 @@ class Search:
             return self._read_atoms(model)
         codes = sorted([symbol.number for symbol in model.symbols(shown=True)])
         figures: tuple[int, ...] = ()
-        if self.setup.rhythm:
+        if RHYTHM.of(self.setup):
             figures = tuple([code & 511 for code in codes if code < _FIRST_NOTE_CODE])
         notes = [(code & 511) - 128 for code in codes[len(figures) :]]
         length = len(notes) // self.setup.voices

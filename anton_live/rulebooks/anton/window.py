@@ -2,6 +2,7 @@
 
 from anton_live.engine.requests import Setup
 from anton_live.rulebooks.anton.figures import placed, tree_text
+from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import Lines, comfortable
 from anton_live.rulebooks.anton.plans import Plan, bar_assumptions
 from anton_live.rulebooks.anton.program import parts, search_text
@@ -20,7 +21,7 @@ class Window(Search):
         program = (
             search_text(setup, comfortable(setup.voices))
             + parts("window", "cadence", "taste")
-            + (tree_text(setup) + parts("rhythm_taste") if setup.rhythm else "")
+            + (tree_text(setup) + parts("rhythm_taste") if RHYTHM.of(setup) else "")
             + f"open(1, {1 - MELODY_REACH}..{longest})."
             + f"open(2..{setup.voices}, {1 - lower_reach}..{longest}).\n{extra}"
         )
@@ -46,7 +47,7 @@ class Window(Search):
         for voice, (line, reach) in enumerate(zip(context, self._reaches, strict=False), 1):
             for back, note in enumerate(line[: -reach - 1 : -1]):
                 assumed.append(self.notes[voice, -back, note])
-        if plan and self.setup.rhythm:
+        if plan and RHYTHM.of(self.setup):
             assumed += bar_assumptions(self, len(plan), plan)
         return assumed
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from anton_live.engine.findings import Report, Rule
-from anton_live.engine.requests import Brief, Setup
+from anton_live.engine.requests import ComposeRequest, Setup
 from anton_live.engine.rulebook import Progress, Rulebook
 from anton_live.music.score import Score
 from anton_live.rulebooks.fux import checker, composer, repair
@@ -18,17 +18,19 @@ class FuxBook:
     def check(self, score: Score, setup: Setup) -> Report:
         return checker.check(score, setup)
 
-    def compose(self, brief: Brief) -> Iterator[Score]:
-        return composer.compose(brief)
+    def compose(self, job: ComposeRequest) -> Iterator[Score]:
+        return composer.compose(job)
 
-    def complete(self, score: Score, brief: Brief) -> Iterator[Score]:
-        return composer.complete(score, brief)
+    def complete(self, score: Score, job: ComposeRequest) -> Iterator[Score]:
+        return composer.complete(score, job)
 
-    def harmonize(self, score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
-        return composer.harmonize(score, brief, above, below)
+    def harmonize(
+        self, score: Score, job: ComposeRequest, above: int, below: int
+    ) -> Iterator[Score]:
+        return composer.harmonize(score, job, above, below)
 
-    def repair(self, score: Score, brief: Brief) -> Score:
-        return repair.repair(score, brief.setup)
+    def repair(self, score: Score, job: ComposeRequest) -> Score:
+        return repair.repair(score, job.setup)
 
     def warm(self, setup: Setup, progress: Progress) -> Improviser:
         progress(0.0)

@@ -7,9 +7,10 @@ from itertools import count
 from random import Random
 
 from anton_live.engine.florid.gamut import Gamut
-from anton_live.engine.requests import Brief, Phrase, PhraseRequest
+from anton_live.engine.options import NOTES
+from anton_live.engine.requests import ComposeRequest, Phrase, PhraseRequest
 from anton_live.errors import InputError, NoSolutionError
-from anton_live.music.score import STYLES, Blank, Mark, Note, PhraseHead, Score, shifted
+from anton_live.music.score import Blank, Mark, Note, PhraseHead, Score, shifted
 from anton_live.rulebooks.fux import plan
 from anton_live.rulebooks.fux.casting import Casting, Measure
 from anton_live.rulebooks.fux.checker import check
@@ -18,6 +19,7 @@ from anton_live.rulebooks.fux.diagnosis import already_broken
 from anton_live.rulebooks.fux.exercise import Exercise, exercises
 from anton_live.rulebooks.fux.filler import fillings
 from anton_live.rulebooks.fux.improviser import Improviser
+from anton_live.rulebooks.fux.info import SPECIES
 from anton_live.rulebooks.fux.reopen import compasses_of
 from anton_live.rulebooks.fux.rules import NAME
 from anton_live.rulebooks.fux.studio import Studio
@@ -28,32 +30,32 @@ _SIMPLICITIES = (0, 0, 1, 1, 2, 2)
 _MOST_BAD_SEAMS = 20
 
 
-def compose(brief: Brief) -> Iterator[Score]:
+def compose(job: ComposeRequest) -> Iterator[Score]:
     """One exercise, or a chain of them where there are more bars than one should have."""
-    setup, random = brief.setup, Random(brief.seed)
-    usual = plan.bars_for(brief.subject, brief.final, random.choice(plan.USUAL_BARS))
-    bars = brief.bars or setup.notes or usual
-    if bars > (setup.notes or max(_LONGEST_EXERCISE, usual)) and not brief.exhaustive:
+    setup, random = job.setup, Random(job.seed)
+    usual = plan.bars_for(job.subject, job.final, random.choice(plan.USUAL_BARS))
+    bars = job.bars or NOTES.of(setup) or usual
+    if bars > (NOTES.of(setup) or max(_LONGEST_EXERCISE, usual)) and not job.exhaustive:
         improviser = Improviser(setup)
-        return (_chain(improviser, brief, bars, random) for _ in count())
-    gamut, compasses = Gamut(setup.mode, brief.final), choir(setup.voices, brief.final)
-    species = setup.species or plan.species_for(brief.density, random)
+        return (_chain(improviser, job, bars, random) for _ in count())
+    gamut, compasses = Gamut(setup.mode, job.final), choir(setup.voices, job.final)
+    species = SPECIES.of(setup) or plan.species_for(job.density, random)
     exercise = plan.empty_exercise(setup, gamut, species, bars)
-    subject = brief.subject[: plan.subject_room(brief.subject, brief.final, bars)]
+    subject = job.subject[: plan.subject_room(job.subject, job.final, bars)]
 
     def theme(studio: Studio) -> list[Wish]:
         steps = gamut.steps(*compasses[exercise.casting.cantus])
         return plan.subject_wishes(studio, gamut, subject, 1, steps)
 
-    return (replace(s, seed=brief.seed) for s in fillings(exercise, compasses, brief, theme))
+    return (replace(s, seed=job.seed) for s in fillings(exercise, compasses, job, theme))
 
 
-def _chain(improviser: Improviser, brief: Brief, bars: int, random: Random) -> Score:
-    setup = brief.setup
+def _chain(improviser: Improviser, job: ComposeRequest, bars: int, random: Random) -> Score:
+    setup = job.setup
     voices: list[list[Note]] = [[] for _ in range(setup.voices)]
     heads: list[PhraseHead] = []
     marks: list[Mark] = []
-    request = PhraseRequest(brief.final, 0, density=brief.density, subject=brief.subject)
+    request = PhraseRequest(job.final, 0, density=job.density, subject=job.subject)
     done = 0
     while done < bars:
         phrase = _insist(improviser, replace(request, bars_left=bars - done), random)
@@ -61,14 +63,14 @@ def _chain(improviser: Improviser, brief: Brief, bars: int, random: Random) -> S
         for line, notes in zip(voices, shifted(phrase.voices, start), strict=True):
             line += notes
         heads.append(
-            PhraseHead(start, setup.mode, brief.final, phrase.joined, details=phrase.details)
+            PhraseHead(start, setup.mode, job.final, phrase.joined, details=phrase.details)
         )
         marks += [mark._replace(start=mark.start + start) for mark in phrase.marks]
         past = tuple(notes[-1:] for notes in phrase.voices)
         request = replace(request, past=shifted(past, -phrase.bars * setup.meter.bar), subject=())
         done += phrase.bars
-    score = Score(tuple(map(tuple, voices)), setup.mode, brief.final, setup.meter, rules=NAME)
-    return replace(score, seed=brief.seed, phrases=tuple(heads), marks=tuple(marks))
+    score = Score(tuple(map(tuple, voices)), setup.mode, job.final, setup.meter, rules=NAME)
+    return replace(score, seed=job.seed, phrases=tuple(heads), marks=tuple(marks))
 
 
 def _insist(improviser: Improviser, request: PhraseRequest, random: Random) -> Phrase:
@@ -82,8 +84,8 @@ def _insist(improviser: Improviser, request: PhraseRequest, random: Random) -> P
     raise NoSolutionError("no exercise was found under these rules and options")
 
 
-def complete(score: Score, brief: Brief) -> Iterator[Score]:
-    setup = brief.setup
+def complete(score: Score, job: ComposeRequest) -> Iterator[Score]:
+    setup = job.setup
     if errors := check(score, setup).errors:
         raise NoSolutionError(already_broken(errors))
     found = list(exercises(score, setup))
@@ -92,22 +94,20 @@ def complete(score: Score, brief: Brief) -> Iterator[Score]:
         yield score
         return
     bad_seams = 0
-    for draft in fillings(unfinished[0], compasses_of(unfinished[0]), brief):
+    for draft in fillings(unfinished[0], compasses_of(unfinished[0]), job):
         for later in unfinished[1:]:
-            draft = next(fillings(replace(later, score=draft), compasses_of(later), brief))
+            draft = next(fillings(replace(later, score=draft), compasses_of(later), job))
         # A filled note may lead badly into the exercise after it.
         if len(found) == 1 or not (errors := check(draft, setup).errors):
             bad_seams = 0
-            yield replace(draft, seed=brief.seed)
+            yield replace(draft, seed=job.seed)
         elif (bad_seams := bad_seams + 1) > _MOST_BAD_SEAMS:
             raise NoSolutionError(already_broken(errors))
 
 
-def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
+def harmonize(score: Score, job: ComposeRequest, above: int, below: int) -> Iterator[Score]:
     """A single line becomes the cantus, a note to a bar. Several stay as they are written."""
     given = len(score.voices)
-    if above + given + below > max(STYLES.values()):
-        raise InputError(f"the fux rules take up to four voices, not {above + given + below}")
     if given == 1:
         score = _in_whole_bars(score)
     if not score.length:
@@ -120,15 +120,15 @@ def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Sc
     score = replace(
         score, voices=voices, blanks=tuple(blanks), phrases=(), marks=(), details=details
     )
-    setup = replace(brief.setup, cantus=above) if given == 1 else brief.setup
+    setup = job.setup.with_options(cantus=above + 1) if given == 1 else job.setup
     if given > 1:
-        return complete(score, replace(brief, setup=setup))
+        return complete(score, replace(job, setup=setup))
     if errors := check(score, setup).errors:
         raise NoSolutionError(already_broken(errors))
     gamut, measure = Gamut(score.mode, score.final, score.key), Measure.of_bar(score.meter.bar)
-    casting = Casting.of(len(voices), above, setup.species or 1)
+    casting = Casting.of(len(voices), above, SPECIES.of(setup) or 1)
     exercise = Exercise(score, gamut, measure, casting, Fraction(0), score.length)
-    return (replace(s, seed=brief.seed) for s in fillings(exercise, compasses_of(exercise), brief))
+    return (replace(s, seed=job.seed) for s in fillings(exercise, compasses_of(exercise), job))
 
 
 def _in_whole_bars(score: Score) -> Score:

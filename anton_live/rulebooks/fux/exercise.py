@@ -11,8 +11,9 @@ from anton_live.engine.florid.passage import Passage, passages
 from anton_live.engine.requests import Setup
 from anton_live.errors import InputError
 from anton_live.music.meter import Meter
-from anton_live.music.score import STYLES, PhraseHead, Score
+from anton_live.music.score import PhraseHead, Score
 from anton_live.rulebooks.fux.casting import ORDINALS, Casting, Measure, find_casting, find_measure
+from anton_live.rulebooks.fux.info import CANTUS, SPECIES
 
 _MOST_BARS = 2_000
 
@@ -64,8 +65,6 @@ class Exercise:
 
 def exercises(score: Score, setup: Setup) -> Iterator[Exercise]:
     """One for each phrase. Its recorded details come before the set-up, then a guess."""
-    if len(score.voices) > max(STYLES.values()):
-        raise InputError(f"the fux rules take up to four voices, not {len(score.voices)}")
     for run in passages(score, "fux"):
         ends = [*(head.start for head in run.heads[1:]), run.end]
         for head, end in zip(run.heads, ends, strict=True):
@@ -128,4 +127,5 @@ def _stated(
     species = species if type(species) is int and species in ORDINALS else None
     if recorded:
         return cantus, species
-    return cantus if setup.cantus is None else setup.cantus, setup.species or species
+    asked = CANTUS.of(setup)
+    return asked - 1 if asked else cantus, SPECIES.of(setup) or species

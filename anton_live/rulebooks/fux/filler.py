@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from random import Random
 
-from anton_live.engine.requests import Brief
+from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import NoSolutionError
 from anton_live.music.score import Score
 from anton_live.rulebooks.fux.compass import Compass
@@ -25,37 +25,35 @@ _REPEATS = 2
 def fillings(
     exercise: Exercise,
     compasses: Sequence[Compass],
-    brief: Brief,
+    job: ComposeRequest,
     wishes: Callable[[Studio], list[Wish]] = lambda _studio: [],
 ) -> Iterator[Score]:
     """The exercise's score with these blanks filled, differently each time."""
     usual = Draft(exercise, tuple(compasses))
     wide = Draft(exercise, tuple(compass.widened(_WIDER) for compass in compasses), wide=True)
     found = False
-    for score in (
-        _every(wide, brief) if brief.exhaustive else _tasteful((usual, wide), brief, wishes)
-    ):
+    for score in _every(wide, job) if job.exhaustive else _tasteful((usual, wide), job, wishes):
         found = True
         yield score
     if not found:
-        raise NoSolutionError(explain(wide, brief.setup))
+        raise NoSolutionError(explain(wide, job.setup))
 
 
-def _every(draft: Draft, brief: Brief) -> Iterator[Score]:
-    studio = Studio(draft, brief.setup, taste=False, options=("--models=0",))
+def _every(draft: Draft, job: ComposeRequest) -> Iterator[Score]:
+    studio = Studio(draft, job.setup, taste=False, options=("--models=0",))
     with studio.control.control.solve(yield_=True) as models:
         for model in models:
             yield filled(studio, studio.read(model))
 
 
 def _tasteful(
-    drafts: Sequence[Draft], brief: Brief, wishes: Callable[[Studio], list[Wish]]
+    drafts: Sequence[Draft], job: ComposeRequest, wishes: Callable[[Studio], list[Wish]]
 ) -> Iterator[Score]:
     """Each draft is used up before the next, wider one is grounded."""
-    random = Random(brief.seed)
+    random = Random(job.seed)
     written: dict[Filling, None] = {}
     for draft in drafts:
-        studio = Studio(draft, brief.setup)
+        studio = Studio(draft, job.setup)
         search = Search(
             studio.control, studio.read, [*studio.tastes, *wishes(studio)], draft.exercise.bars
         )

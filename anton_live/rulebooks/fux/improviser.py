@@ -7,8 +7,10 @@ from itertools import combinations, islice, product
 from random import Random
 from typing import NamedTuple
 
+from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.music.score import Mark, Voices, shifted
+from anton_live.rulebooks.fux.info import SPECIES
 from anton_live.rulebooks.fux.marks import marks
 from anton_live.rulebooks.fux.plan import (
     USUAL_BARS,
@@ -67,20 +69,20 @@ class Improviser:
         held = request.repeat.memory if request.repeat and not request.closing else None
         if isinstance(held, Memory) and held.bars <= (request.bars_left or held.bars):
             return self._repeat(request, key, context, held)
-        species = self._setup.species or species_for(request.density, random)
+        species = SPECIES.of(self._setup) or species_for(request.density, random)
         start = self._stage.assume(context, until_bar=1)
         lengths = [self._length(request, random)]
         return self._compose(request, key, _Outset(start, species, 0, lengths))
 
     def _length(self, request: PhraseRequest, random: Random) -> int:
-        usual = self._setup.notes or random.choice(USUAL_BARS)
+        usual = NOTES.of(self._setup) or random.choice(USUAL_BARS)
         if request.closing:
             usual = min(usual, _CLOSING_BARS)
         bars = min(bars_for(request.subject, request.final, usual), self._stage.capacity)
         left = request.bars_left
         if left is None or left >= bars + _SHORTEST_GOOD:
             return bars
-        if left <= bars or self._setup.notes or request.closing:
+        if left <= bars or NOTES.of(self._setup) or request.closing:
             return min(left, bars)
         return left if left <= self._stage.capacity else left - left // 2
 

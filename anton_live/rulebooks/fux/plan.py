@@ -10,6 +10,7 @@ from anton_live.engine.requests import Setup
 from anton_live.music.score import Blank, Score, Voice
 from anton_live.rulebooks.fux.casting import Casting, Measure
 from anton_live.rulebooks.fux.exercise import Exercise
+from anton_live.rulebooks.fux.info import CANTUS
 from anton_live.rulebooks.fux.studio import Studio
 from anton_live.rulebooks.fux.wishes import HIGHEST_RANK, Wish
 
@@ -27,7 +28,7 @@ def species_for(density: float, random: Random) -> int:
 
 
 def casting_for(setup: Setup, species: int) -> Casting:
-    cantus = _CANTUS_VOICES[setup.voices] if setup.cantus is None else setup.cantus
+    cantus = (CANTUS.of(setup) or _CANTUS_VOICES[setup.voices] + 1) - 1
     return Casting.of(setup.voices, cantus, species)
 
 

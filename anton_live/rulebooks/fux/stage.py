@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from anton_live.engine.florid.gamut import Gamut
+from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Setup
 from anton_live.music.modes import MODES
 from anton_live.music.score import Voices
 from anton_live.rulebooks.fux.compass import choir
 from anton_live.rulebooks.fux.draft import Draft
+from anton_live.rulebooks.fux.info import SPECIES
 from anton_live.rulebooks.fux.plan import USUAL_BARS, empty_exercise
 from anton_live.rulebooks.fux.studio import Onset, Studio
 
@@ -31,13 +33,15 @@ class Stage:
 
     def __init__(self, setup: Setup) -> None:
         self._home = Gamut(setup.mode, MODES[setup.mode].final)
-        self._setup, self.capacity = setup, setup.notes or USUAL_BARS[-1]
-        exercise = empty_exercise(setup, self._home, setup.species or 5, self.capacity, joined=True)
+        self._setup, self.capacity = setup, NOTES.of(setup) or USUAL_BARS[-1]
+        exercise = empty_exercise(
+            setup, self._home, SPECIES.of(setup) or 5, self.capacity, joined=True
+        )
         # Other keys need spare notes, but in a quartet they would slow the grounding too much.
         spare = _SPARE * (setup.voices < 4)
         top, *others = choir(setup.voices, self._home.final)
         compasses = (top.widened(_SPARE), *(compass.widened(spare) for compass in others))
-        draft = Draft(exercise, compasses, any_length=True, any_species=not setup.species)
+        draft = Draft(exercise, compasses, any_length=True, any_species=not SPECIES.of(setup))
         self.studio = studio = Studio(draft, setup)
         self.cantus, self._lead = exercise.casting.cantus, exercise.casting.lead
         self._barred = studio.literals("barred", 2)
@@ -78,7 +82,10 @@ class Stage:
 
     def shape(self, species: int, bars: int) -> list[int]:
         chosen = self._species.get((self._lead + 1, species))
-        return [self._last_bar[bars,], *([chosen] if chosen and not self._setup.species else [])]
+        return [
+            self._last_bar[bars,],
+            *([chosen] if chosen and not SPECIES.of(self._setup) else []),
+        ]
 
     def assume(
         self, onsets: Iterable[Onset], until_bar: int, freed: Collection[Onset] = ()

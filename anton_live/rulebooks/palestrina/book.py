@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from anton_live.engine.findings import Report, Rule
-from anton_live.engine.requests import Brief, Setup
+from anton_live.engine.requests import ComposeRequest, Setup
 from anton_live.engine.rulebook import Progress
 from anton_live.errors import InputError
 from anton_live.music.score import Score
@@ -18,19 +18,21 @@ class Palestrina:
     def check(self, score: Score, setup: Setup) -> Report:
         return checker.check(score, setup)
 
-    def compose(self, brief: Brief) -> Iterator[Score]:
-        if brief.exhaustive:
+    def compose(self, job: ComposeRequest) -> Iterator[Score]:
+        if job.exhaustive:
             raise InputError("palestrina has too many pieces to list them all; use --count")
-        return composer.compose(brief)
+        return composer.compose(job)
 
-    def complete(self, score: Score, brief: Brief) -> Iterator[Score]:
-        return filler.complete(score, brief)
+    def complete(self, score: Score, job: ComposeRequest) -> Iterator[Score]:
+        return filler.complete(score, job)
 
-    def harmonize(self, score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
-        return filler.harmonize(score, brief, above, below)
+    def harmonize(
+        self, score: Score, job: ComposeRequest, above: int, below: int
+    ) -> Iterator[Score]:
+        return filler.harmonize(score, job, above, below)
 
-    def repair(self, score: Score, brief: Brief) -> Score:
-        return repair.repair(score, brief.setup)
+    def repair(self, score: Score, job: ComposeRequest) -> Score:
+        return repair.repair(score, job.setup)
 
     def warm(self, setup: Setup, progress: Progress) -> Improviser:
         progress(0)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import count
 from random import Random
 
-from anton_live.engine.requests import Brief, Phrase, PhraseRequest
+from anton_live.engine.requests import ComposeRequest, Phrase, PhraseRequest
 from anton_live.errors import NoSolutionError
 from anton_live.music.score import Mark, Note, PhraseHead, Score, Voices, shifted
 from anton_live.rulebooks.palestrina.improviser import Improviser
@@ -18,9 +18,9 @@ _PAST_NOTES = 48
 _SIMPLICITIES = (0, 0, 0, 1, 1, 2, 2)
 
 
-def compose(brief: Brief) -> Iterator[Score]:
-    improviser, random = Improviser(brief.setup), Random(brief.seed)
-    return _distinct(write(improviser, brief, random) for _ in count())
+def compose(job: ComposeRequest) -> Iterator[Score]:
+    improviser, random = Improviser(job.setup), Random(job.seed)
+    return _distinct(write(improviser, job, random) for _ in count())
 
 
 def _distinct(scores: Iterable[Score]) -> Iterator[Score]:
@@ -37,38 +37,36 @@ def _distinct(scores: Iterable[Score]) -> Iterator[Score]:
             return
 
 
-def write(improviser: Improviser, brief: Brief, random: Random) -> Score:
-    setup, left = brief.setup, brief.bars or USUAL_BARS
+def write(improviser: Improviser, job: ComposeRequest, random: Random) -> Score:
+    setup, left = job.setup, job.bars or USUAL_BARS
     voices: list[list[Note]] = [[] for _ in range(setup.voices)]
     heads: list[PhraseHead] = []
     marks: list[Mark] = []
     now, phrase = Fraction(0), None
     while left:
         request = PhraseRequest(
-            brief.final,
+            job.final,
             seed=0,
             past=shifted(tuple(tuple(v[-_PAST_NOTES:]) for v in voices), -now) if phrase else (),
             memory=phrase.memory if phrase else None,
-            density=brief.density,
+            density=job.density,
             bars_left=left,
-            subject=brief.subject if phrase is None or phrase.ends_piece else (),
+            subject=job.subject if phrase is None or phrase.ends_piece else (),
         )
         phrase = _answer(improviser, request, random)
         if request.subject and not heads and not any(m.kind == "subject" for m in phrase.marks):
             raise NoSolutionError(f"the subject does not fit into {left} bars; ask for more")
         append(voices, shifted(phrase.voices, now), now)
-        heads.append(
-            PhraseHead(now, setup.mode, brief.final, phrase.joined, details=phrase.details)
-        )
+        heads.append(PhraseHead(now, setup.mode, job.final, phrase.joined, details=phrase.details))
         marks += [mark._replace(start=mark.start + now) for mark in phrase.marks]
         now, left = now + phrase.bars * setup.meter.bar, left - phrase.bars
     return Score(
         tuple(map(tuple, voices)),
         setup.mode,
-        brief.final,
+        job.final,
         setup.meter,
         rules=NAME,
-        seed=brief.seed,
+        seed=job.seed,
         phrases=tuple(heads),
         marks=tuple(marks),
     )

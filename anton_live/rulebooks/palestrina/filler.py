@@ -7,7 +7,7 @@ from random import Random
 
 from anton_live.engine.findings import Finding
 from anton_live.engine.florid.passage import Passage, passages
-from anton_live.engine.requests import Brief
+from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError, NoSolutionError
 from anton_live.music.score import Blank, Score
 from anton_live.rulebooks.palestrina.checker import check
@@ -24,7 +24,7 @@ _MOST_BARS = 2_000
 _SHOWN = 4
 
 
-def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Score]:
+def harmonize(score: Score, job: ComposeRequest, above: int, below: int) -> Iterator[Score]:
     count = above + len(score.voices) + below
     if count > _MOST_VOICES:
         raise InputError(f"palestrina writes for at most {_MOST_VOICES} voices, not {count}")
@@ -39,18 +39,18 @@ def harmonize(score: Score, brief: Brief, above: int, below: int) -> Iterator[Sc
         phrases=tuple(replace(head, voices=None) for head in score.phrases),
         marks=(),
     )
-    return complete(wider, brief)
+    return complete(wider, job)
 
 
-def complete(score: Score, brief: Brief) -> Iterator[Score]:
+def complete(score: Score, job: ComposeRequest) -> Iterator[Score]:
     if any(blank.length > _MOST_BARS * score.meter.bar for blank in score.blanks):
         raise InputError(f"palestrina fills at most {_MOST_BARS:,} bars of a voice at a time")
-    score = replace(score, rules=NAME, seed=brief.seed, blanks=tuple(_split_blanks(score)))
-    if errors := check(score, brief.setup).errors:
+    score = replace(score, rules=NAME, seed=job.seed, blanks=tuple(_split_blanks(score)))
+    if errors := check(score, job.setup).errors:
         raise no_solution("the given notes already break the rules", errors)
     if not score.blanks:
         return iter([score])
-    return _completions(score, brief)
+    return _completions(score, job)
 
 
 def no_solution(reason: str, errors: Iterable[Finding]) -> NoSolutionError:
@@ -69,35 +69,35 @@ def _split_blanks(score: Score) -> Iterator[Blank]:
                 yield blank._replace(start=start, length=stop - start)
 
 
-def _completions(score: Score, brief: Brief) -> Iterator[Score]:
-    random = Random(brief.seed)
+def _completions(score: Score, job: ComposeRequest) -> Iterator[Score]:
+    random = Random(job.seed)
     gapped = [passage for passage in passages(score, NAME) if passage.blanks]
-    latest = _filled(score, gapped, brief, random)
+    latest = _filled(score, gapped, job, random)
     seen = set()
     # Once taste repeats itself there are few completions, and listing them is quicker.
-    while not brief.exhaustive and latest.voices not in seen:
+    while not job.exhaustive and latest.voices not in seen:
         seen.add(latest.voices)
         yield latest
-        latest = _filled(score, gapped, brief, random)
-    yield from (filled for filled in _every(score, gapped, brief) if filled.voices not in seen)
+        latest = _filled(score, gapped, job, random)
+    yield from (filled for filled in _every(score, gapped, job) if filled.voices not in seen)
 
 
-def _every(score: Score, gapped: Sequence[Passage], brief: Brief) -> Iterator[Score]:
+def _every(score: Score, gapped: Sequence[Passage], job: ComposeRequest) -> Iterator[Score]:
     if not gapped:
         yield score
         return
     passage = replace(gapped[0], score=score)
-    for filled in Stretch(passage, passage.start, singers_for(passage), brief.setup).every():
-        yield from _every(filled, gapped[1:], brief)
+    for filled in Stretch(passage, passage.start, singers_for(passage), job.setup).every():
+        yield from _every(filled, gapped[1:], job)
 
 
-def _filled(score: Score, gapped: Sequence[Passage], brief: Brief, random: Random) -> Score:
+def _filled(score: Score, gapped: Sequence[Passage], job: ComposeRequest, random: Random) -> Score:
     for passage in gapped:
-        score = _filled_passage(replace(passage, score=score), brief, random)
+        score = _filled_passage(replace(passage, score=score), job, random)
     return score
 
 
-def _filled_passage(passage: Passage, brief: Brief, random: Random) -> Score:
+def _filled_passage(passage: Passage, job: ComposeRequest, random: Random) -> Score:
     """After a dead end it steps back, and solves the longer stretch at once."""
     singers, bar = singers_for(passage), passage.meter.bar
     history, reach, failures = [passage], passage.start, 0
@@ -108,15 +108,15 @@ def _filled_passage(passage: Passage, brief: Brief, random: Random) -> Score:
         reach = max([reach, *ends])
         part, judged = excerpt(current, first, reach + _LOOKAHEAD_BARS * bar)
         until = part.end if part.end == passage.end else reach
-        stretch = Stretch(part, judged, singers, brief.setup)
-        if score := stretch.tasteful(until, brief.density, random):
+        stretch = Stretch(part, judged, singers, job.setup)
+        if score := stretch.tasteful(until, job.density, random):
             history.append(replace(passage, score=score))
             failures = 0
         elif len(history) > 1 and failures < _BACKTRACKS:
             history.pop()
             failures += 1
         else:
-            raise _explained(part, judged, singers, brief)
+            raise _explained(part, judged, singers, job)
     return current.score
 
 
@@ -130,10 +130,10 @@ def excerpt(passage: Passage, first: Fraction, end: Fraction) -> tuple[Passage, 
 
 
 def _explained(
-    part: Passage, judged: Fraction, singers: Sequence[Singer], brief: Brief
+    part: Passage, judged: Fraction, singers: Sequence[Singer], job: ComposeRequest
 ) -> NoSolutionError:
-    nearest = Stretch(part, judged, singers, brief.setup, explaining=True).best()
-    errors = check(nearest, brief.setup).errors if nearest else ()
+    nearest = Stretch(part, judged, singers, job.setup, explaining=True).best()
+    errors = check(nearest, job.setup).errors if nearest else ()
     first, last = part.score.bar_at(judged), part.score.bar_at(part.end - part.meter.beat)
     reason = f"no legal notes were found for the blanks in bars {first} to {max(first, last)}"
     return no_solution(reason + "; the nearest miss breaks these rules" * bool(errors), errors)

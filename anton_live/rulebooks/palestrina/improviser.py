@@ -10,6 +10,7 @@ from anton_live.music.score import Voices
 from anton_live.rulebooks.palestrina import hold, singers
 from anton_live.rulebooks.palestrina.cells import SILENT, Row, to_notes, to_row
 from anton_live.rulebooks.palestrina.form.course import Course, Occasion, advance
+from anton_live.rulebooks.palestrina.info import TEXTURE
 from anton_live.rulebooks.palestrina.marks import marks
 from anton_live.rulebooks.palestrina.phrasing import Draft, Phrasing
 from anton_live.rulebooks.palestrina.themes import subject_from
@@ -70,7 +71,7 @@ class Improviser:
             subject = subject_from(request.subject, gamut, phrasing.choir, window.tick, setup)
         occasion = Occasion(
             phrasing.choir,
-            setup.texture,
+            TEXTURE.of(setup),
             request.density,
             played=int(request.elapsed / setup.meter.bar),
             silent=past is None,

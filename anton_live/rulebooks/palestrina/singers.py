@@ -7,11 +7,12 @@ from anton_live.engine.florid.gamut import Gamut
 from anton_live.engine.florid.grid import pulse_of
 from anton_live.engine.florid.passage import Passage
 from anton_live.engine.requests import Setup
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.errors import InputError
 from anton_live.music.modes import MODES
 from anton_live.music.score import Note
 from anton_live.rulebooks.palestrina.form.plan import PULSE, Choir
+from anton_live.rulebooks.palestrina.info import MENSURATIONS
+from anton_live.rulebooks.registry import RULEBOOKS
 
 SOPRANO, ALTO, TENOR, BASS = SINGERS = ((60, 79), (55, 74), (48, 67), (41, 60))
 """The MIDI pitches that composing keeps to."""
@@ -101,7 +102,8 @@ def bar_ticks(setup: Setup) -> int:
 
 def choir(setup: Setup, final: int | None = None) -> Choir:
     """One mensuration serves all voices."""
-    signs = setup.mensurations * (setup.voices if len(setup.mensurations) == 1 else 1)
+    signs = MENSURATIONS.of(setup) or ()
+    signs *= setup.voices if len(signs) == 1 else 1
     if len(signs) not in (0, setup.voices):
         raise InputError(
             f"a {setup.style} needs {setup.voices} mensurations, or one for all, not {len(signs)}"

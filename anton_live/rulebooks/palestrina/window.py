@@ -17,6 +17,7 @@ from anton_live.rulebooks.palestrina.cells import NEVER, SILENT, Cell, Literals,
 from anton_live.rulebooks.palestrina.choice import Task, Wish
 from anton_live.rulebooks.palestrina.form.plan import PULSE
 from anton_live.rulebooks.palestrina.form.textures import canons
+from anton_live.rulebooks.palestrina.info import TEXTURE
 from anton_live.rulebooks.palestrina.programs import domain_facts, program
 from anton_live.rulebooks.palestrina.steering import OPTIONS, Steering
 
@@ -43,7 +44,7 @@ class Window:
         self.bars = 6 if self.bar == 2 * PULSE else 4
         self.first = _STAND_INS + self.bar
         self.fresh = range(self.first, self.first + self.bars * self.bar)
-        self.canons = canons(self.voices, self.bar) if setup.texture in (None, "canon") else ()
+        self.canons = canons(self.voices, self.bar) if TEXTURE.of(setup) in (None, "canon") else ()
         parts = program(setup, "choice", "shortcuts", "window", "cadence", "canon", "manners")
         self._control = WarmControl("\n".join([parts, *self._facts(setup)]), OPTIONS)
         self._control.control.enable_cleanup = False

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from anton_live import check
 from anton_live.engine.requests import UserRules
 from anton_live.errors import InputError
 from anton_live.formats.read import read
@@ -91,7 +92,7 @@ def test_rests_and_uneven_voices():
 
 def test_five_voices_are_refused():
     with pytest.raises(InputError, match="has 5"):
-        errors_of(score_of(*[LEGAL] * 5))
+        check(score_of(*[LEGAL] * 5), rules="anton")
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,11 @@ from itertools import islice, pairwise
 import pytest
 
 from anton_live.engine.requests import UserRules
-from anton_live.engine.rulebook import RULEBOOKS
 from anton_live.errors import NoSolutionError
 from anton_live.music import tree
-from anton_live.music.score import STYLES
+from anton_live.music.ensemble import STYLES
 from anton_live.rulebooks.anton.book import BOOK
+from anton_live.rulebooks.registry import RULEBOOKS
 from benchmarks.anton_counts import enumerate_pieces, original_counts
 from tests.support.anton import brief_of, errors_of, lines_of, rules_broken, score_of
 

@@ -7,8 +7,9 @@ import pytest
 
 from anton_live.engine.requests import PhraseRequest, UserRules
 from anton_live.errors import NoSolutionError
+from anton_live.music.ensemble import STYLES
 from anton_live.music.modes import MODES
-from anton_live.music.score import STYLES, PhraseHead, Score, shifted
+from anton_live.music.score import PhraseHead, Score, shifted
 from anton_live.rulebooks.anton.book import BOOK
 from benchmarks.anton_phrases import perform
 from tests.support.anton import score_of, setup_of
@@ -60,7 +61,7 @@ def pitches(voices):
 
 
 @pytest.mark.parametrize(
-    ("style", "mode"), list(zip([*STYLES, "solo", "trio"], MODES, strict=True))
+    ("style", "mode"), list(zip([*list(STYLES)[:4], "solo", "trio"], MODES, strict=True))
 )
 def test_a_chain_of_phrases(style, mode):
     setup = setup_of(style, mode)

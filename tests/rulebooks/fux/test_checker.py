@@ -23,7 +23,7 @@ GOOD = {
 
 
 def check(score, **choices):
-    return BOOK.check(score, Choices(**choices).setup("fux"))
+    return BOOK.check(score, Choices.of(**choices).setup("fux"))
 
 
 def errors(*lines, **choices):

@@ -17,7 +17,7 @@ CANTUS = "D4|E4|G4|F4|E4|D4"
 
 
 def brief(**choices):
-    return Choices.parse({"seed": 1, **choices}).brief("fux")
+    return Choices.parse({"seed": 1, **choices}).request("fux")
 
 
 def unlabelled_report(score):

@@ -56,7 +56,7 @@ class Recital:
 
 
 def warmed(**choices):
-    setup = Choices(**choices).setup("fux")
+    setup = Choices.of(**choices).setup("fux")
     return setup, BOOK.warm(setup, lambda share: None)
 
 

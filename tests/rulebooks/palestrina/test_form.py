@@ -3,13 +3,13 @@ from random import Random
 from hypothesis import given
 from hypothesis import strategies as st
 
-from anton_live.engine.rulebook import TEXTURES
+from anton_live.music.ensemble import STYLES
 from anton_live.music.modes import MODES
-from anton_live.music.score import STYLES
 from anton_live.rulebooks.palestrina.form.course import Occasion, advance
 from anton_live.rulebooks.palestrina.form.piece import CADENCE_DEGREES, MAIN_THEME, outline
 from anton_live.rulebooks.palestrina.form.plan import Theme
 from anton_live.rulebooks.palestrina.form.subjects import in_prolation, invent
+from anton_live.rulebooks.palestrina.info import TEXTURES
 from anton_live.rulebooks.palestrina.singers import choir
 from tests.support.florid_stage import brief
 
@@ -17,7 +17,7 @@ modes, seeds = st.sampled_from(list(MODES)), st.integers(0, 10**6)
 choirs = st.builds(
     lambda **options: choir(brief(**options).setup),
     mode=modes,
-    style=st.sampled_from(list(STYLES)),
+    style=st.sampled_from(list(STYLES)[:4]),
     meter=st.sampled_from(["2/2", "3/2"]),
 )
 

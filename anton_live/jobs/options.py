@@ -2,18 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import Path
 
 from anton_live.choices import Choices
-from anton_live.engine.requests import Brief
+from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
 from anton_live.formats.draft import Hints
-from anton_live.formats.settle import note_against_note
-from anton_live.jobs.vetting import applicable, implied_rules, vet
-from anton_live.music.score import STYLES, Score, Voice
+from anton_live.jobs.vetting import applicable, check_voices, implied_rules, vet
+from anton_live.music.ensemble import STYLES
+from anton_live.music.score import Score
+from anton_live.rulebooks.registry import OFFLINE_RULES, RULEBOOKS
 
-STYLE_NAMES = {voices: style for style, voices in STYLES.items()}
 Say = Callable[[str], None]
 """Told each thing that a job decides or assumes."""
 
@@ -23,14 +22,14 @@ def say_nothing(_sentence: str) -> None:
 
 
 @dataclass(frozen=True)
-class Order:
+class JobOptions:
     flags: Choices = field(default_factory=Choices)
     config: Choices = field(default_factory=Choices)
     """Unlike the flags, it may hold options for other rulebooks too."""
     say: Say = say_nothing
 
     @classmethod
-    def of(cls, flags: Choices, config: str | Path | None, say: Say = say_nothing) -> "Order":
+    def of(cls, flags: Choices, config: str | Path | None, say: Say = say_nothing) -> "JobOptions":
         if config is None:
             return cls(flags, say=say)
         from anton_live.config.load import load_config
@@ -60,14 +59,17 @@ class Order:
         if asked := self.asked_rules():
             return asked
         if score is None:
-            return "anton", "by default"
+            voices = STYLES[self.choices.style or "solo"]
+            books = (OFFLINE_RULES, *RULEBOOKS)
+            able = (name for name in books if RULEBOOKS[name].most_voices >= voices)
+            rules = next(able, OFFLINE_RULES)
+            return rules, "by default" if rules == OFFLINE_RULES else f"for {voices} voices"
         if score.rules:
             return score.rules, "as the file says"
-        if note_against_note(score):
-            return "anton", "for note-against-note music"
-        if any(_is_cantus(voice, score) for voice in score.voices):
-            return "fux", "for music with a cantus firmus"
-        return "palestrina", "for free polyphony"
+        fit = [info for info in RULEBOOKS.values() if info.most_checked >= len(score.voices)]
+        claims = [(claim, i.name) for i in fit or RULEBOOKS.values() if (claim := i.claim(score))]
+        claim, rules = max(claims)
+        return rules, claim.reason
 
     def choose_rules(self, score: Score | None) -> str:
         rules, reason = self.rules_for(score)
@@ -75,34 +77,27 @@ class Order:
         self.say(f"using the {rules} rules, {reason}")
         return rules
 
-    def brief(self, rules: str, score: Score | None = None, voices: int | None = None) -> Brief:
+    def request(
+        self,
+        rules: str,
+        score: Score | None = None,
+        voices: int | None = None,
+        checking: bool = False,
+    ) -> ComposeRequest:
         """A given score's mode, final and metre hold, and so do its voices unless more are due."""
         choices = replace(applicable(self.choices, rules), rules=rules)
         if score is None:
             if not self.flags.meter and choices.meter and self.config.rules not in (None, rules):
                 choices = replace(choices, meter=None)
             vet(replace(choices, allow=()), [rules])
-            return _possible(choices.brief(rules))
-        count = voices or len(score.voices)
-        if count not in STYLE_NAMES:
-            raise InputError(f"the rules are for one to four voices, not {count}")
-        own = Choices(style=STYLE_NAMES[count], mode=score.mode, meter=score.meter)
-        brief = own.over(replace(choices, notes=None, bars=None)).brief(rules)
-        return _possible(replace(brief, final=score.final))
-
-
-def _possible(brief: Brief) -> Brief:
-    setup = brief.setup
-    if setup.cantus is not None and setup.cantus >= setup.voices:
-        raise InputError(f"--cantus: a {setup.style} has no voice {setup.cantus + 1}")
-    return brief
-
-
-def _is_cantus(voice: Voice, score: Score) -> bool:
-    """Even notes from start to end, and no voice slower."""
-    if len(voice) < 3 or voice[0].start > 0 or voice[-1].end < score.length:
-        return False
-    length = voice[0].length
-    even = all(a.length == length and a.end == b.start for a, b in pairwise(voice))
-    slowest = all(len(other) >= len(voice) for other in score.voices)
-    return even and (length >= score.meter.bar or slowest)
+            request = choices.request(rules)
+        else:
+            own = choices.changed(mode=score.mode, meter=score.meter, notes=None, bars=None)
+            request = own.request(rules)
+            setup = replace(request.setup, voices=voices or len(score.voices))
+            request = replace(request, setup=setup, final=score.final)
+        setup, option = request.setup, RULEBOOKS[rules].given_voice
+        check_voices(rules, setup.voices, checking)
+        if option and (voice := option.of(setup) or 0) > setup.voices:
+            raise InputError(f"--{option.name}: a {setup.style} has no voice {voice}")
+        return request

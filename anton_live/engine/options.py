@@ -1,0 +1,46 @@
+"""Options that belong to rulebooks. Each becomes a flag, a config key and a Python keyword."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+from anton_live import values
+
+Value = TypeVar("Value")
+Options = tuple[tuple[str, Any], ...]
+"""Names and values, in the order of the names, so that equal options hash alike."""
+
+
+class HasOptions(Protocol):
+    @property
+    def options(self) -> Options: ...
+
+
+def options_of(given: Mapping[str, Any]) -> Options:
+    return tuple(sorted((name, value) for name, value in given.items() if value not in (None, ())))
+
+
+@dataclass(frozen=True)
+class Option(Generic[Value]):
+    name: str
+    parse: Callable[[Any], Value]
+    help: str
+    metavar: str = ""
+    """Empty for a switch."""
+    aliases: tuple[str, ...] = ()
+    command: str = ""
+    """If it can be changed on stage, that command's summary."""
+    choices: tuple[str, ...] = ()
+    """What the command offers, unless it is a switch."""
+    fit: Callable[[Value, int], Value] | None = None
+    """Adapts the value when the number of voices changes on stage."""
+
+    def of(self, holder: HasOptions) -> Value | None:
+        found: Value | None = dict(holder.options).get(self.name)
+        return found
+
+
+NOTES = Option(
+    "notes", values.integer(1, 2_000), "notes in a piece, phrase or cantus firmus", "N", ("--time",)
+)
+"""Shared, because the jobs measure a given piece with it too."""
