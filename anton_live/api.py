@@ -15,7 +15,7 @@ from anton_live import values
 from anton_live.choices import Choices
 from anton_live.errors import InputError
 from anton_live.formats import write as writing
-from anton_live.formats.settle import check_size, overridden
+from anton_live.formats.read.settle import check_size, overridden
 from anton_live.jobs import checking, composing
 from anton_live.jobs.checking import Verdict
 from anton_live.jobs.options import JobOptions

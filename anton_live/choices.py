@@ -98,7 +98,7 @@ def new_seed() -> int:
 
 
 def parse_subject(text: str) -> Voice:
-    from anton_live.formats.typed import parse_theme
+    from anton_live.formats.read.typed_notes import parse_theme
 
     return parse_theme(text)
 

@@ -138,7 +138,7 @@ def _suffix_format(path: Path) -> str | None:
 
 def _check_instrument(instrument: str, format: str) -> None:
     if format == "csound":
-        from anton_live.formats.csound import INSTRUMENTS
+        from anton_live.formats.write.csound import INSTRUMENTS
 
         values.parse_table(
             {"instrument": instrument}, {"instrument": values.one_of(INSTRUMENTS)}, "--"

@@ -10,7 +10,7 @@ from anton_live.engine.findings import Report
 from anton_live.engine.options import NOTES
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
-from anton_live.formats.options import Keys, line_of
+from anton_live.formats.write.options import Keys, line_of
 from anton_live.jobs.options import JobOptions
 from anton_live.jobs.stretches import Stretch, spliced, stretches
 from anton_live.jobs.vetting import vet

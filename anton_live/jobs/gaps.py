@@ -10,7 +10,7 @@ from itertools import pairwise
 from anton_live.engine.options import NOTES
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.options import line_of
+from anton_live.formats.write.options import line_of
 from anton_live.jobs.options import JobOptions
 from anton_live.music.ensemble import STYLES
 from anton_live.music.score import Blank, Score

@@ -7,7 +7,7 @@ from pathlib import Path
 from anton_live.choices import Choices
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
-from anton_live.formats.draft import Hints
+from anton_live.formats.read.draft import Hints
 from anton_live.jobs.vetting import applicable, check_voices, implied_rules, vet
 from anton_live.music.ensemble import STYLES
 from anton_live.music.score import Score

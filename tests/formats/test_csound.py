@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy
 import pytest
 
-from anton_live.formats.csound import INSTRUMENTS
 from anton_live.formats.write import write
+from anton_live.formats.write.csound import INSTRUMENTS
 from tests.support.notated import AWKWARD_TITLE, piece
 
 RATE = 44100

@@ -10,9 +10,8 @@ import pytest
 import verovio
 from hypothesis import given, settings
 
-from anton_live.formats import svg
-from anton_live.formats.options import HIGHLIGHT_COLOUR
-from anton_live.formats.write import render
+from anton_live.formats.write import render, svg
+from anton_live.formats.write.options import HIGHLIGHT_COLOUR
 from tests.support.notated import everything, piece, scores, sounds
 
 SVG = "{http://www.w3.org/2000/svg}"

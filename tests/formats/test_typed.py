@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from anton_live.errors import InputError
-from anton_live.formats.typed import parse_theme
+from anton_live.formats.read.typed_notes import parse_theme
 from anton_live.formats.write import render
 from anton_live.music.score import Blank
 from tests.support.pieces import DUET_TREE, LEGAL_DUET, line, pitches, reading, score_of, timed

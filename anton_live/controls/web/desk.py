@@ -11,9 +11,9 @@ from anton_live.controls.web.sheets import Json, outline
 from anton_live.engine.findings import Finding
 from anton_live.errors import InputError
 from anton_live.formats.json_score import score_to_json
-from anton_live.formats.options import line_of, plain_text, tempo_map
 from anton_live.formats.read import read_data
 from anton_live.formats.write import render
+from anton_live.formats.write.options import line_of, plain_text, tempo_map
 from anton_live.jobs import checking, composing
 from anton_live.jobs.options import JobOptions
 from anton_live.music.score import Mark, Score

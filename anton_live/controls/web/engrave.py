@@ -13,10 +13,10 @@ from xml.etree.ElementTree import Element, SubElement
 
 from anton_live.controls.web.sheets import Json, Sheet
 from anton_live.errors import InputError
-from anton_live.formats.musicxml_write import score_element
-from anton_live.formats.notation.staves import label_text
-from anton_live.formats.options import Options
-from anton_live.formats.svg import new_toolkit
+from anton_live.formats.write.musicxml import score_element
+from anton_live.formats.write.notation.staves import label_text
+from anton_live.formats.write.options import Options
+from anton_live.formats.write.svg import new_toolkit
 from anton_live.music.score import Blank, Mark, Score
 
 _SVG = "{http://www.w3.org/2000/svg}"

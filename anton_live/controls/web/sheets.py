@@ -5,7 +5,7 @@ from fractions import Fraction
 from hashlib import blake2s
 from typing import Any, NamedTuple
 
-from anton_live.formats.options import line_of
+from anton_live.formats.write.options import line_of
 from anton_live.live.timeline import PlacedPhrase, Timeline
 from anton_live.music.score import Note, Score, shifted
 from anton_live.music.spelling import key_name

@@ -5,7 +5,7 @@ import pytest
 
 from anton_live.controls.midi_in.call import LONGEST_CALL, Call, quantise
 from anton_live.controls.midi_in.messages import Event
-from anton_live.formats.typed import parse_theme
+from anton_live.formats.read.typed_notes import parse_theme
 
 
 def call_of(*keys):

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from anton_live.errors import InputError
-from anton_live.formats.notation.bars import bars_of
-from anton_live.formats.notation.rhythm import bar_values
-from anton_live.formats.notation.staves import staves_of
-from anton_live.formats.options import Options
 from anton_live.formats.write import render
+from anton_live.formats.write.notation.bars import bars_of
+from anton_live.formats.write.notation.rhythm import bar_values
+from anton_live.formats.write.notation.staves import staves_of
+from anton_live.formats.write.options import Options
 from anton_live.music.meter import Meter
 from tests.support.notated import everything, piece, scores
 

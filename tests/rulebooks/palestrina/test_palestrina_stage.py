@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from anton_live.formats.typed import parse_theme
+from anton_live.formats.read.typed_notes import parse_theme
 from anton_live.rulebooks.palestrina.book import BOOK
 from tests.support import oracle
 from tests.support.florid_stage import Stage, warmed

@@ -5,8 +5,8 @@ import re
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Hints
 from anton_live.formats.json_score import score_from_json
+from anton_live.formats.read.draft import Hints
 from anton_live.music.score import Score
 
 _SPACE = re.compile(r"\s*")

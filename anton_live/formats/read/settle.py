@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints, usual_meter
-from anton_live.formats.tonality import likely_tonality, outer_basses, place_final
+from anton_live.formats.read.draft import Draft, Hints, usual_meter
+from anton_live.formats.read.tonality import likely_tonality, outer_basses, place_final
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import pitch_class, split_name
 from anton_live.music.score import Blank, Score, Voices, note_against_note

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from anton_live.formats.options import line_of
+from anton_live.formats.write.options import line_of
 from anton_live.music.score import Blank, Note, Score
 
 

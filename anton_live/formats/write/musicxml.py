@@ -7,9 +7,9 @@ from math import lcm
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from anton_live.formats.header import header_text
-from anton_live.formats.notation.bars import Bar, bars_of
-from anton_live.formats.notation.staves import Head, Staff, staves_of
-from anton_live.formats.options import HIGHLIGHT_COLOUR, Options, plain_text
+from anton_live.formats.write.notation.bars import Bar, bars_of
+from anton_live.formats.write.notation.staves import Head, Staff, staves_of
+from anton_live.formats.write.options import HIGHLIGHT_COLOUR, Options, plain_text
 from anton_live.music.score import Score
 from anton_live.version import __version__
 

@@ -12,12 +12,12 @@ from mido import MidiFile
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints
 from anton_live.formats.header import parse_header
-from anton_live.formats.midi_mend import mended
-from anton_live.formats.quantize import Played, find_timing
-from anton_live.formats.releases import written_notes
-from anton_live.formats.separate import mean_pitch, separate
+from anton_live.formats.read.draft import Draft, Hints
+from anton_live.formats.read.midi_mend import mended
+from anton_live.formats.read.quantize import Played, find_timing
+from anton_live.formats.read.releases import written_notes
+from anton_live.formats.read.separate import mean_pitch, separate
 from anton_live.music.meter import Meter
 from anton_live.music.pitch import pitch_class
 from anton_live.music.score import Note, Voice

@@ -10,10 +10,10 @@ from math import prod
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints, plain_length, usual_meter
-from anton_live.formats.facts_write import FACTS_STYLES
 from anton_live.formats.header import parse_header
-from anton_live.formats.tonality import likely_mode
+from anton_live.formats.read.draft import Draft, Hints, plain_length, usual_meter
+from anton_live.formats.read.tonality import likely_mode
+from anton_live.formats.write.facts import FACTS_STYLES
 from anton_live.music.modes import final_of, parse_mode
 from anton_live.music.score import Blank, Note, Score
 from anton_live.rulebooks.registry import FACTS_RULES

@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints
 from anton_live.formats.header import parse_header
-from anton_live.formats.staves import Written, add_staves, spelling_of
-from anton_live.formats.xml_safe import parse_xml, unpack_mxl
+from anton_live.formats.read.draft import Draft, Hints
+from anton_live.formats.read.staves import Written, add_staves, spelling_of
+from anton_live.formats.read.xml_safe import parse_xml, unpack_mxl
 from anton_live.music.meter import Meter
 from anton_live.music.modes import parse_mode
 from anton_live.music.pitch import LETTERS

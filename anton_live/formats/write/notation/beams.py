@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby
 
-from anton_live.formats.notation.rhythm import Value
+from anton_live.formats.write.notation.rhythm import Value
 from anton_live.music.meter import Meter
 
 Beams = tuple[str, ...]

@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anton_live.errors import InputError
-from anton_live.formats.notation.bars import Bar, stretches_of
-from anton_live.formats.notation.beams import Beams, beams_of
-from anton_live.formats.notation.rhythm import Value, bar_values
-from anton_live.formats.options import Keys, Options, line_of, plain_text
+from anton_live.formats.write.notation.bars import Bar, stretches_of
+from anton_live.formats.write.notation.beams import Beams, beams_of
+from anton_live.formats.write.notation.rhythm import Value, bar_values
+from anton_live.formats.write.options import Keys, Options, line_of, plain_text
 from anton_live.music.score import Mark, Note, Score
 from anton_live.music.spelling import Spelling, signature_alterations
 

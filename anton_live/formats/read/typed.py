@@ -10,9 +10,9 @@ from typing import Any
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints, plain_length, usual_meter
-from anton_live.formats.layout_read import is_layout, typed_lines
-from anton_live.formats.typed import Word, parse_bars, place, timed
+from anton_live.formats.read.draft import Draft, Hints, plain_length, usual_meter
+from anton_live.formats.read.layout import is_layout, typed_lines
+from anton_live.formats.read.typed_notes import Word, parse_bars, place, timed
 from anton_live.music import tree as trees
 from anton_live.music.meter import Meter
 from anton_live.music.parsers import MUSIC_PARSERS

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats.json_score import score_to_json
-from anton_live.formats.options import Options, tempo_map
+from anton_live.formats.write.options import Options, tempo_map
 from anton_live.music.score import Score
 from anton_live.textfile import replacing
 
@@ -20,6 +20,7 @@ from anton_live.textfile import replacing
 class Writer(NamedTuple):
     suffixes: tuple[str, ...]
     module: str
+    """Empty for this one."""
     function: str
     """Takes a score and options, and returns text or bytes."""
     text: bool = True
@@ -27,14 +28,14 @@ class Writer(NamedTuple):
 
 FORMATS = {
     "human": Writer((".txt",), "human", "to_human"),
-    "facts": Writer((".lp",), "facts_write", "to_facts"),
-    "json": Writer((".json", ".jsonl"), "write", "_to_json"),
-    "midi": Writer((".mid", ".midi"), "midi_write", "to_midi", text=False),
-    "musicxml": Writer((".musicxml", ".xml"), "musicxml_write", "to_musicxml"),
-    "mxl": Writer((".mxl",), "musicxml_write", "to_mxl", text=False),
+    "facts": Writer((".lp",), "facts", "to_facts"),
+    "json": Writer((".json", ".jsonl"), "", "_to_json"),
+    "midi": Writer((".mid", ".midi"), "midi", "to_midi", text=False),
+    "musicxml": Writer((".musicxml", ".xml"), "musicxml", "to_musicxml"),
+    "mxl": Writer((".mxl",), "musicxml", "to_mxl", text=False),
     "lilypond": Writer((".ly",), "lilypond", "to_lilypond"),
     "csound": Writer((".csd",), "csound", "to_csound"),
-    "wav": Writer((".wav",), "write", "_to_wav", text=False),
+    "wav": Writer((".wav",), "", "_to_wav", text=False),
     "svg": Writer((".svg",), "svg", "to_svg"),
 }
 _BY_SUFFIX = {suffix: name for name, writer in FORMATS.items() for suffix in writer.suffixes}
@@ -73,7 +74,7 @@ def render(
     """`highlight` holds the (voice, note) pairs to colour, counted from 1. Text is UTF-8."""
     writer = FORMATS[format_named(format)]
     options = Options(frozenset((voice, note) for voice, note in highlight), instrument, labels)
-    module = import_module(f"anton_live.formats.{writer.module}")
+    module = import_module(f".{writer.module}", __name__)
     result: str | bytes = getattr(module, writer.function)(score, options)
     return result.encode(errors="replace") if isinstance(result, str) else result
 

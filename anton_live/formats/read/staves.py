@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft
-from anton_live.formats.separate import mean_pitch, separate
+from anton_live.formats.read.draft import Draft
+from anton_live.formats.read.separate import mean_pitch, separate
 from anton_live.music.score import Note, Voice, shifted
 
 

@@ -9,21 +9,21 @@ from typing import NamedTuple
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints
-from anton_live.formats.settle import check_size, overridden, settle
+from anton_live.formats.read.draft import Draft, Hints
+from anton_live.formats.read.settle import check_size, overridden, settle
 from anton_live.music.score import Score
 from anton_live.textfile import decode, read_bytes
 
 __all__ = ["Hints", "Reading", "read", "read_data", "read_file"]
 
 _READERS = {
-    "facts": "facts_read",
-    "json": "json_read",
-    "kern": "kern_read",
-    "midi": "midi_read",
-    "musicxml": "musicxml_read",
-    "mxl": "musicxml_read",
-    "typed": "typed_read",
+    "facts": "facts",
+    "json": "json",
+    "kern": "kern",
+    "midi": "midi",
+    "musicxml": "musicxml",
+    "mxl": "musicxml",
+    "typed": "typed",
 }
 _BINARY = ("midi", "musicxml", "mxl")
 _SUFFIXES = {
@@ -67,7 +67,7 @@ def read_data(data: bytes, name: str, hints: Hints | None = None) -> list[Readin
     try:
         format = detect(data, name)
         limits.check_bytes(len(data), format)
-        module = import_module(f"anton_live.formats.{_READERS[format]}")
+        module = import_module(f"{__name__}.{_READERS[format]}")
         reader: Callable[..., Sequence[Draft | Score]] = getattr(module, f"read_{format}")
         pieces = reader(data if format in _BINARY else decode(data), hints)
         return [_reading(piece, hints) for piece in pieces]

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from anton_live import values
 from anton_live.errors import InputError
-from anton_live.formats.options import USUAL_VELOCITY, Keys, Options, plain_text, tempo_map
+from anton_live.formats.write.options import USUAL_VELOCITY, Keys, Options, plain_text, tempo_map
 from anton_live.music.score import Score
 
 INSTRUMENTS = {

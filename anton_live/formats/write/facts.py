@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from anton_live.errors import InputError
 from anton_live.formats.header import header_text
-from anton_live.formats.notation.columns import Column, columns_of
-from anton_live.formats.options import Options
+from anton_live.formats.write.notation.columns import Column, columns_of
+from anton_live.formats.write.options import Options
 from anton_live.music.ensemble import STYLES
 from anton_live.music.pitch import pitch_name
 from anton_live.music.score import Note, Score

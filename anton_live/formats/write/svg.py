@@ -7,8 +7,8 @@ from typing import Any
 from xml.etree.ElementTree import tostring
 
 from anton_live.errors import InputError, SetupError
-from anton_live.formats.musicxml_write import score_element
-from anton_live.formats.options import Options
+from anton_live.formats.write.musicxml import score_element
+from anton_live.formats.write.options import Options
 from anton_live.music.score import Score
 
 _ONE_AT_A_TIME = threading.Lock()

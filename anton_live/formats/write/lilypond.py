@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import groupby
 
-from anton_live.formats.notation.bars import Bar, bars_of
-from anton_live.formats.notation.staves import Head, Staff, staves_of
-from anton_live.formats.options import HIGHLIGHT_COLOUR, Options, plain_text
+from anton_live.formats.write.notation.bars import Bar, bars_of
+from anton_live.formats.write.notation.staves import Head, Staff, staves_of
+from anton_live.formats.write.options import HIGHLIGHT_COLOUR, Options, plain_text
 from anton_live.music.score import Score
 from anton_live.music.spelling import Spelling, signature_final
 

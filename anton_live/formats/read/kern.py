@@ -9,8 +9,8 @@ from itertools import groupby
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.draft import Draft, Hints
-from anton_live.formats.staves import Written, add_staves, spelling_of
+from anton_live.formats.read.draft import Draft, Hints
+from anton_live.formats.read.staves import Written, add_staves, spelling_of
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.pitch import LETTERS

@@ -9,8 +9,8 @@ from mido import Message, MetaMessage, MidiFile, MidiTrack, bpm2tempo
 
 from anton_live.errors import InputError
 from anton_live.formats.header import header_text
-from anton_live.formats.notation.bars import meter_changes
-from anton_live.formats.options import USUAL_VELOCITY, Keys, Options, plain_text, tempo_map
+from anton_live.formats.write.notation.bars import meter_changes
+from anton_live.formats.write.options import USUAL_VELOCITY, Keys, Options, plain_text, tempo_map
 from anton_live.music.score import Score, Voice
 from anton_live.music.spelling import key_signature, signature_final
 

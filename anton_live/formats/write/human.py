@@ -10,9 +10,9 @@ from itertools import pairwise
 from textwrap import wrap
 
 from anton_live.errors import InputError
-from anton_live.formats.notation.bars import Bar, Stretch, bars_of, stretches_of
-from anton_live.formats.notation.columns import Column, columns_of
-from anton_live.formats.options import Keys, Options, line_of, plain_text
+from anton_live.formats.write.notation.bars import Bar, Stretch, bars_of, stretches_of
+from anton_live.formats.write.notation.columns import Column, columns_of
+from anton_live.formats.write.options import Keys, Options, line_of, plain_text
 from anton_live.music import tree
 from anton_live.music.ensemble import STYLES
 from anton_live.music.score import Blank, Mark, Note, Score

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from math import ceil, log2
 
 from anton_live.formats import limits
-from anton_live.formats.quantize import Played, Timing, as_written
+from anton_live.formats.read.quantize import Played, Timing, as_written
 from anton_live.music.score import Note
 
 _USUAL_TOUCH, _SHORTEST_TOUCH = 0.93, 0.66

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anton_live.errors import InputError
-from anton_live.formats.options import Keys, tempo_map
+from anton_live.formats.write.options import Keys, tempo_map
 from anton_live.music.meter import Meter
 from anton_live.music.score import Blank, Note, Score
 from anton_live.music.spelling import key_signature
