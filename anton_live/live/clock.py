@@ -1,10 +1,11 @@
 """The stage's clock, and its twin that never waits."""
 
 import asyncio
-import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Protocol
+
+from anton_live.process import clock
 
 
 class Clock(Protocol):
@@ -18,7 +19,7 @@ class Clock(Protocol):
 
 class StageClock:
     def now(self) -> float:
-        return time.monotonic()
+        return clock.now()
 
     async def wait(
         self, deadline: float, wake: asyncio.Event, caught_up: Callable[[], Awaitable[None]]

@@ -50,6 +50,8 @@ class SupervisedChild:
     ) -> None:
         self.name: str | None = None
         """The name of the device while it works."""
+        self.problem: str | None = "it is starting"
+        """Why there is no `name`."""
         self.memory: dict[str, Any] = {}
         self._module, self._settings, self._label = module, settings, label
         self._notify, self._receive = notify, receive
@@ -151,18 +153,20 @@ class SupervisedChild:
             self._receive(message)
 
     def _regain(self, name: str) -> None:
-        self.name, self._silent_ticks = name, 0
+        self.name, self.problem, self._silent_ticks = name, None, 0
         if self._reported and not self._closing.is_set():
             self._notify(f"{self._label} is back: {name}")
         self._reported = False
         self._opened.set()
 
     def _blame(self, reason: str) -> None:
+        if self._reported or self._refusal:
+            return  # The child's own words say more.
         starting = not self._opened.is_set() and not self._wait
         self._lose(self._unavailable(f"the {self._label} failed: {reason}" if starting else reason))
 
     def _lose(self, error: AntonError) -> None:
-        self.name = None
+        self.name, self.problem = None, str(error)
         if not self._opened.is_set() and (not self._wait or isinstance(error, InputError)):
             self._refusal = error
             self._closing.set()

@@ -1,4 +1,4 @@
-"""What outputs and recorders are told. Seconds on stage are those of `time.monotonic`."""
+"""What outputs and recorders are told. Seconds on stage are those of `process.clock.now`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -47,7 +47,25 @@ Notify = Callable[[str], None]
 """Tells the user one line, such as that a port has gone or come back."""
 
 
+class Health(NamedTuple):
+    """Whether an output is working, and if not why."""
+
+    working: bool
+    device: str | None = None
+    """The port or device, while it works."""
+    problem: str | None = None
+    """One line for the user, while it does not."""
+
+
 class Output(Protocol):
+    @property
+    def kind(self) -> str:
+        """Its key in the state, such as `midi` or `synth`."""
+
+    @property
+    def health(self) -> Health:
+        """True at any time, also after `open` has failed. Never blocks."""
+
     async def open(self) -> None:
         """Returns when ready to sound, or raises SetupError."""
 

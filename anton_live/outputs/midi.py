@@ -9,6 +9,8 @@ from anton_live.outputs.settings import MidiSettings
 
 
 class MidiOutput(ScheduledOutput):
+    kind = "midi"
+
     def __init__(self, settings: MidiSettings, notify: Notify, *, wait: bool = False) -> None:
         super().__init__("anton_live.outputs.midi_child", settings, "MIDI output", notify, wait)
         self.onset_errors: deque[float] = deque(maxlen=10_000)

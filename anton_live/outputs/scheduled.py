@@ -2,12 +2,14 @@
 
 from anton_live.errors import SetupError
 from anton_live.outputs.child import SupervisedChild
-from anton_live.outputs.events import Notify, Schedule
+from anton_live.outputs.events import Health, Notify, Schedule
 from anton_live.outputs.process import Message
 
 
 class ScheduledOutput:
     """An `Output`."""
+
+    kind: str
 
     def __init__(
         self,
@@ -33,6 +35,10 @@ class ScheduledOutput:
     def name(self) -> str | None:
         """The port or device, or None while it is away."""
         return self.child.name
+
+    @property
+    def health(self) -> Health:
+        return Health(self.name is not None, self.name, self.child.problem)
 
     async def open(self) -> None:
         await self.child.open()

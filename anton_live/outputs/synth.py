@@ -10,6 +10,8 @@ __all__ = ["NoAudioError", "SynthOutput"]
 
 
 class SynthOutput(ScheduledOutput):
+    kind = "synth"
+
     def __init__(self, settings: SynthSettings, notify: Notify, *, wait: bool = False) -> None:
         module = "anton_live.outputs.sound.live"
         super().__init__(module, settings, "synth", notify, wait, NoAudioError)
@@ -17,5 +19,9 @@ class SynthOutput(ScheduledOutput):
 
     async def open(self) -> None:
         find_patch(self._settings.patch)
-        require_pyo()
+        try:
+            require_pyo()
+        except NoAudioError as error:
+            self.child.problem = str(error)
+            raise
         await super().open()

@@ -1,0 +1,1 @@
+"""The one way to start, watch, talk to and replace a child process."""
