@@ -13,6 +13,7 @@ from typing import Any, Literal, overload
 
 from anton_live import values
 from anton_live.choices import Choices
+from anton_live.config import music_of
 from anton_live.errors import InputError
 from anton_live.formats import write as writing
 from anton_live.formats.read.settle import check_size, overridden
@@ -102,7 +103,9 @@ def write(
 
 def _job_options(options: dict[str, Any]) -> JobOptions:
     config: str | Path | None = options.pop("config", None)
-    return JobOptions.of(Choices.parse(options), config, logging.getLogger("anton_live").info)
+    return JobOptions(
+        Choices.parse(options), music_of(config), logging.getLogger("anton_live").info
+    )
 
 
 def _added(value: Any) -> composing.Added:

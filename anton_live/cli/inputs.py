@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from anton_live.cli.options import flag_choices
 from anton_live.cli.progress import tell
+from anton_live.config import music_of
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.read import Hints, Reading, read_data
@@ -27,7 +28,7 @@ def job_options(arguments: argparse.Namespace) -> JobOptions:
             said.add(sentence)
             tell(sentence)
 
-    return JobOptions.of(flag_choices(arguments), arguments.config, say_once)
+    return JobOptions(flag_choices(arguments), music_of(arguments.config), say_once)
 
 
 def sources(words: Sequence[str]) -> list[str]:

@@ -82,7 +82,7 @@ def _say(line: str) -> None:
 
 class _Lesson:
     def __init__(self, commands: CommandTable, lights: bool) -> None:
-        self.learnt: list[tuple[maps.Entry, Binding]] = []
+        self.learnt: list[tuple[maps.MapEntry, Binding]] = []
         self._commands, self._lights = commands, lights
         self._events: asyncio.Queue[Event | None] = asyncio.Queue()
         """None where a line was typed."""
@@ -121,7 +121,7 @@ class _Lesson:
         if entry and "step" in entry:
             await self._ask(spec, f"{spec.name}: press a pad to step down", -1)
 
-    async def _ask(self, spec: CommandSpec, prompt: str, step: int) -> maps.Entry | None:
+    async def _ask(self, spec: CommandSpec, prompt: str, step: int) -> maps.MapEntry | None:
         while events := await self._gesture(prompt):
             again = await self._gesture("  once more") if learning.may_latch(events) else []
             entry = learning.describe(spec, events, again)

@@ -40,13 +40,3 @@ def add_musical_options(parser: argparse.ArgumentParser) -> None:
 
 def flag_choices(arguments: argparse.Namespace) -> Choices:
     return Choices.parse({name: getattr(arguments, name) for name in PARSERS}, prefix="--")
-
-
-def musical_choices(arguments: argparse.Namespace) -> Choices:
-    """The flags, over the config's music."""
-    flags = flag_choices(arguments)
-    if arguments.config is None:
-        return flags
-    from anton_live.config.load import load_config
-
-    return flags.over(load_config(arguments.config).music)

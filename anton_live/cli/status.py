@@ -4,8 +4,9 @@ import argparse
 import json
 from typing import Any
 
+from anton_live.cli.daemons import add_target_arguments, find_target
 from anton_live.controls.mqtt import connection
-from anton_live.controls.mqtt.remote import add_target_arguments, find_target, reaching
+from anton_live.controls.mqtt.remote import reaching
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,15 +1,13 @@
 """Reads a config file or a shipped set-up. Errors name the file, the key and what is allowed."""
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
-from anton_live.config.model import Config, Table
 from anton_live.config.parse import parse_config
 from anton_live.errors import InputError
+from anton_live.live.config import Config, Table
 from anton_live.resources import shipped
-from anton_live.textfile import read_text
+from anton_live.textfile import read_toml
 
 _PRESETS = "presets"
 
@@ -28,15 +26,6 @@ def find_config(source: str | Path) -> Path:
             f"or one of {', '.join(shipped_configs())}"
         )
     return path
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{path}: this is not valid TOML: {error}") from None
 
 
 def load_config(source: str | Path | None = None, overrides: Table | None = None) -> Config:

@@ -8,9 +8,9 @@ from anton_live import values
 from anton_live.choices import PARSERS, Choices
 from anton_live.commands.cues import Cue, parse_cue
 from anton_live.commands.table import Command, CommandTable
-from anton_live.config.model import Config, Table
 from anton_live.controls.registry import section_parsers
 from anton_live.errors import InputError
+from anton_live.live.config import Config, Table
 from anton_live.outputs.patch_names import find_patch, shipped_patches
 from anton_live.outputs.settings import MIDI_BACKENDS, SYNTH_BACKENDS, MidiSettings, SynthSettings
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 from anton_live.choices import Choices
 from anton_live.engine.requests import ComposeRequest
@@ -27,14 +26,6 @@ class JobOptions:
     config: Choices = field(default_factory=Choices)
     """Unlike the flags, it may hold options for other rulebooks too."""
     say: Say = say_nothing
-
-    @classmethod
-    def of(cls, flags: Choices, config: str | Path | None, say: Say = say_nothing) -> "JobOptions":
-        if config is None:
-            return cls(flags, say=say)
-        from anton_live.config.load import load_config
-
-        return cls(flags, load_config(config).music, say)
 
     @property
     def choices(self) -> Choices:

@@ -11,9 +11,9 @@ from anton_live.commands.table import Command
 from anton_live.live.agenda import Agenda, Timed
 from anton_live.live.clock import Clock
 from anton_live.live.events import Events
-from anton_live.live.ledger import Ledger
 from anton_live.live.lookahead import Lookahead
 from anton_live.live.planner import Planner
+from anton_live.live.recording_buffer import RecordingBuffer
 from anton_live.live.script import Script
 from anton_live.live.timeline import Segment
 from anton_live.live.transport import Position, Transport
@@ -63,7 +63,9 @@ class Conductor:
         self.ends_when_idle = False
         """Offline, where nobody could end a pause."""
         self._voicing = Voicing()
-        self._ledger = Ledger(self.transport, self._voicing, lambda passage: self.record(passage))
+        self._buffer = RecordingBuffer(
+            self.transport, self._voicing, lambda passage: self.record(passage)
+        )
         self._tempo_chosen = tempo is not None
         self._starved = False
         self._supplied_until: float | None = None
@@ -133,14 +135,14 @@ class Conductor:
             position = self._set_tempo(position, value)
         elif name in ("volume", "patch"):
             setattr(self, name, value)
-            self._ledger.note_change(position, name, self.patches.get(value, value))
+            self._buffer.note_change(position, name, self.patches.get(value, value))
         if logged:
-            self._ledger.note_command(position, self.lookahead.timeline.bar_at(position), *command)
+            self._buffer.note_command(position, self.lookahead.timeline.bar_at(position), *command)
         self._move_halt(self.clock.now())
         self.wake()
 
     def note_set_list(self, bar: int, cues: list[str]) -> None:
-        self._ledger.note_command(self.soon(), bar, "cues", cues)
+        self._buffer.note_command(self.soon(), bar, "cues", cues)
 
     def follow(self, tempo: float, position: Position, time: float) -> None:
         """For an outside clock: runs at this tempo, and passes this position at this time."""
@@ -259,7 +261,7 @@ class Conductor:
             for begun in (s for s in timeline.segments if earlier < s.bar <= segment.bar):
                 self._begin(begun)
         if bar > self._written_bar and (entered or bar >= self._written_bar + _BARS_A_PASSAGE):
-            self._ledger.write(timeline, self.lookahead.script, bar)
+            self._buffer.write(timeline, self.lookahead.script, bar)
             self._written_bar = bar
         if entered or bar != self._bar:
             self._bar = bar
@@ -278,11 +280,11 @@ class Conductor:
         if self._tempo_chosen or segment is None:
             return
         if (tempo := RULEBOOKS[segment.intent.setup.rules].tempo) != self.transport.tempo:
-            self._set_tempo(max(segment.start, self._ledger.written), tempo)
+            self._set_tempo(max(segment.start, self._buffer.written), tempo)
 
     def _set_tempo(self, position: Fraction, tempo: float) -> Fraction:
         position = self.transport.set_tempo(position, tempo)
-        self._ledger.note_change(position, "tempo", tempo)
+        self._buffer.note_change(position, "tempo", tempo)
         return position
 
     def _supply(self, now: float) -> None:
@@ -312,4 +314,4 @@ class Conductor:
             self.end = self.soon()
         self.position = self.end
         if self.lookahead.timeline.steps:
-            self._ledger.close(self.lookahead.timeline, self.lookahead.script, self.end)
+            self._buffer.close(self.lookahead.timeline, self.lookahead.script, self.end)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from anton_live.choices import Choices, new_seed
-from anton_live.config.model import Config
 from anton_live.jobs.vetting import check_rule_ids, implied_rules, vet
+from anton_live.live.config import Config
 from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from anton_live.commands.table import Command
-from anton_live.config.model import Config
+from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS, Intent
 
 _POLL_SECONDS = 0.5

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack
 from pathlib import Path
 
-from anton_live.config.model import Config
 from anton_live.errors import SetupError
+from anton_live.live.config import Config
 from anton_live.live.recordings import Recordings
 from anton_live.music.score import Score
 from anton_live.outputs.events import Output

@@ -13,8 +13,8 @@ from anton_live.errors import InputError
 from anton_live.music.score import PhraseHead, Score
 from anton_live.outputs import expression
 from anton_live.outputs.events import Passage, PlayedNote, Tone
-from anton_live.outputs.recording.stretch import BLOCK, RATE
 from anton_live.outputs.recording.wav import MOST_BLOCKS, TAIL, WavRecorder
+from anton_live.outputs.recording.wav_blocks import BLOCK, RATE
 from anton_live.outputs.settings import SynthSettings
 from anton_live.textfile import replacing
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from anton_live.commands.table import CommandSpec
 from anton_live.controls.midi_in.bindings import ANY
-from anton_live.controls.midi_in.maps import Entry
+from anton_live.controls.midi_in.maps import MapEntry
 from anton_live.controls.midi_in.messages import HIGHEST, Event
 
 _FINE = 32
@@ -36,13 +36,13 @@ def may_latch(events: Sequence[Event]) -> bool:
     return len(events) == 1 and events[0].kind == "cc" and events[0].value in (0, HIGHEST)
 
 
-def describe(spec: CommandSpec, events: Sequence[Event], again: Sequence[Event] = ()) -> Entry:
+def describe(spec: CommandSpec, events: Sequence[Event], again: Sequence[Event] = ()) -> MapEntry:
     """`again` is from a second press, where one was needed. A step is always upward."""
     first, ranged = events[0], spec.kind in ("number", "choice")
     number: int | str = first.number
     if first.kind == "program":
         number = ANY if spec.kind == "choice" else first.number + 1
-    entry: Entry = {first.kind: number, "channel": first.channel, "command": spec.name}
+    entry: MapEntry = {first.kind: number, "channel": first.channel, "command": spec.name}
     sent = [event.value for event in events]
     if number == ANY:
         return entry

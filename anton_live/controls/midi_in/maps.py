@@ -8,17 +8,16 @@ from typing import Any
 
 from anton_live import values
 from anton_live.commands.table import CommandTable
-from anton_live.config.load import read_toml
 from anton_live.controls.midi_in.bindings import ANY, Binding, parse_bindings
 from anton_live.errors import InputError
-from anton_live.textfile import replacing
+from anton_live.textfile import read_toml, replacing
 
 VERSION = 1
-Entry = dict[str, Any]
+MapEntry = dict[str, Any]
 """A binding as a map spells it."""
 
 # Most small controllers come with pads from note 36 and knobs from controller 70.
-DEFAULT_MAP: tuple[Entry, ...] = (
+DEFAULT_MAP: tuple[MapEntry, ...] = (
     {"note": 36, "command": "regenerate"},
     {"note": 37, "command": "hold"},
     {"note": 38, "command": "stop"},
@@ -46,7 +45,7 @@ def learnt_map_path() -> Path:
     return Path(home) / "anton-live" / "midi-map.toml"
 
 
-def read_map(path: Path, commands: CommandTable) -> list[tuple[Entry, Binding]]:
+def read_map(path: Path, commands: CommandTable) -> list[tuple[MapEntry, Binding]]:
     table = read_toml(path)
     if table.get("version") != VERSION:
         raise InputError(f"{path}: this release reads maps that say version = {VERSION}")
@@ -58,7 +57,7 @@ def read_map(path: Path, commands: CommandTable) -> list[tuple[Entry, Binding]]:
     return list(zip(table.get("controls", ()), bindings, strict=True))
 
 
-def write_map(path: Path, entries: Iterable[Entry]) -> None:
+def write_map(path: Path, entries: Iterable[MapEntry]) -> None:
     """One line for each control, so that it is easy to edit."""
     lines = [
         "# A MIDI map for anton-live. `anton learn` rewrites it, and keeps what it does not ask.",
@@ -71,7 +70,7 @@ def write_map(path: Path, entries: Iterable[Entry]) -> None:
         draft.write_text("\n".join(lines), encoding="utf-8")
 
 
-def spelled(entry: Entry) -> str:
+def spelled(entry: MapEntry) -> str:
     """As an inline table. TOML spells these numbers, texts and lists as JSON does."""
     pairs = (f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in entry.items())
     return f"{{ {', '.join(pairs)} }}"

@@ -41,6 +41,6 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
 
 
 def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
-    from anton_live.controls.midi_in.desk import listening
+    from anton_live.controls.midi_in.router import listening
 
     return listening(performance)

@@ -5,9 +5,9 @@ from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
 from typing import Any
 
+from anton_live.controls.mqtt.client import BackgroundClient
 from anton_live.controls.mqtt.discovery import describe_device, discovery_topic
 from anton_live.controls.mqtt.inbox import Inbox
-from anton_live.controls.mqtt.link import Link
 from anton_live.controls.mqtt.settings import MqttSettings
 from anton_live.controls.mqtt.topics import EVERYONE, ONLINE, Received, as_json, topic
 from anton_live.performance import Performance
@@ -20,7 +20,7 @@ class _Bridge:
         self.settings, self._performance, self._name = settings, performance, name
         self._birth = f"{settings.discovery_prefix}/status"
         filters = [topic(name, "set", "#"), topic(EVERYONE, "set", "#")]
-        self._link = Link(
+        self._client = BackgroundClient(
             settings,
             topic(name, "availability"),
             [*filters, self._birth] if settings.discovery else filters,
@@ -38,30 +38,30 @@ class _Bridge:
         ):
             self._subscriptions.callback(unsubscribe)
         self._introduce()
-        self._link.start()
+        self._client.start()
 
     async def close(self) -> None:
         self._open = False
         self._subscriptions.close()
         self._inbox.close()
         self._show({**self._performance.state, "playing": False, "status": "ended"})
-        await self._link.close()
+        await self._client.close()
 
     def _show(self, state: dict[str, Any]) -> None:
-        self._link.retain(topic(self._name, "state"), as_json(state))
+        self._client.retain(topic(self._name, "state"), as_json(state))
 
     def _emit(self, level: str, content: dict[str, Any]) -> None:
-        self._link.emit(topic(self._name, level), as_json(content))
+        self._client.emit(topic(self._name, level), as_json(content))
 
     def _log(self, line: str) -> None:
         if "?token=" not in line:  # The stage page's link is for whoever is at the machine.
-            self._link.emit(topic(self._name, "log"), line)
+            self._client.emit(topic(self._name, "log"), line)
 
     def _introduce(self) -> None:
         if self.settings.discovery:
             device = describe_device(self._name, self._performance.config.commands)
             where = discovery_topic(self.settings.discovery_prefix, self._name)
-            self._link.retain(where, as_json(device))
+            self._client.retain(where, as_json(device))
         self._show(self._performance.state)
 
     def _receive(self, message: Received) -> None:

@@ -1,52 +1,21 @@
 """The other end: asks running daemons for their state, and gives them commands."""
 
-import argparse
 import asyncio
 import json
-import os
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 from aiomqtt import Client, MqttError
 
-from anton_live import values
-from anton_live.config.load import find_config, read_toml
-from anton_live.controls.mqtt import plugin
 from anton_live.controls.mqtt.connection import connected, explain
 from anton_live.controls.mqtt.inbox import QUOTED
-from anton_live.controls.mqtt.settings import MqttSettings, parse_settings
+from anton_live.controls.mqtt.settings import MqttSettings
 from anton_live.controls.mqtt.topics import EVERYONE, ONLINE, Received, topic
 from anton_live.errors import SetupError
 
-URL_VARIABLE = "ANTON_MQTT_URL"
-_LOCAL_BROKER = "mqtt://localhost"
 _RETAINED_SECONDS = 0.5
 _ANSWER_SECONDS = 5.0
-_name = values.matching(r"[A-Za-z0-9_-]{1,64}", "a daemon's name")
-
-
-def add_target_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--name", help="the daemon, or `all`; not needed if only one is running")
-    parser.add_argument("--config", metavar="FILE", help="take the name and broker from its config")
-    plugin.add_arguments(parser)
-
-
-def find_target(arguments: argparse.Namespace) -> tuple[MqttSettings, str | None]:
-    """Reads only `name` and `[mqtt]` of a config, whose other files may be on another machine."""
-    path = None if arguments.config is None else find_config(arguments.config)
-    config = read_toml(path) if path else {}
-    own = config.get("mqtt", {})
-    table = {
-        "url": os.environ.get(URL_VARIABLE) or _LOCAL_BROKER,
-        **(own if isinstance(own, dict) else {"url": own}),
-        **plugin.overrides(arguments).get("mqtt", {}),
-    }
-    prefix = f"{path}: mqtt." if own else "mqtt."
-    name = config.get("name") if arguments.name is None else arguments.name
-    settings = parse_settings(table, prefix, path.parent if path else Path())
-    return settings, None if name is None else _name(name)
 
 
 class Remote:

@@ -9,11 +9,11 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from anton_live import values
-from anton_live.config.model import Config
 from anton_live.controls.osc.packets import pack, unpack
 from anton_live.controls.osc.settings import Address, OscSettings
 from anton_live.controls.throttle import Throttle
 from anton_live.errors import InputError, SetupError
+from anton_live.live.config import Config
 
 if TYPE_CHECKING:
     from anton_live.performance import Performance

@@ -17,7 +17,7 @@ _GROUPS = {"daily": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 
 
 @dataclass(frozen=True)
-class Entry:
+class ScheduleEntry:
     """Holds from its time until the next entry's."""
 
     at: time
@@ -33,10 +33,10 @@ class Turn(NamedTuple):
 
     start: datetime
     """In local time."""
-    entry: Entry
+    entry: ScheduleEntry
 
 
-def latest_turn(entries: Iterable[Entry], now: float) -> Turn | None:
+def latest_turn(entries: Iterable[ScheduleEntry], now: float) -> Turn | None:
     """Depends on nothing but the time, so it is right after any jump of the clock.
 
     A time that daylight saving skips has passed once the clock shows a later one. A time that
@@ -56,7 +56,7 @@ def latest_turn(entries: Iterable[Entry], now: float) -> Turn | None:
 
 def parse_schedule(
     given: Any, prefix: str, _folder: Path, commands: CommandTable
-) -> tuple[Entry, ...]:
+) -> tuple[ScheduleEntry, ...]:
     where = prefix.rstrip(".")
     if not isinstance(given, list | tuple):
         raise InputError(f"{where}: must be a list of entries, each under [[schedule]]")
@@ -67,14 +67,14 @@ def parse_schedule(
         "quiet": values.switch,
         "fade": values.number(0, 600),
     }
-    entries: list[Entry] = []
+    entries: list[ScheduleEntry] = []
     for number, table in enumerate(given, 1):
         parsed = values.parse_table(table, parsers, here := f"{where} entry {number}: ")
         if "at" not in parsed:
             raise InputError(f'{here}needs a time, such as at = "09:00"')
         if "preset" not in parsed and "quiet" not in parsed:
             raise InputError(f"{here}needs a preset, or quiet = true or false")
-        entry = Entry(**parsed)
+        entry = ScheduleEntry(**parsed)
         for earlier, other in enumerate(entries, 1):
             if other.at == entry.at and (shared := other.days & entry.days):
                 day = _DAYS[min(shared)].capitalize()

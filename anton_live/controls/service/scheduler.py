@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from anton_live.commands.table import Command
-from anton_live.controls.service.schedule import Entry, latest_turn
+from anton_live.controls.service.schedule import ScheduleEntry, latest_turn
 from anton_live.performance import Performance
 
 _POLL_SECONDS = 1.0
@@ -16,7 +16,7 @@ _QUIET = "quiet since"
 
 
 class _Due(NamedTuple):
-    marks: dict[str, str]
+    turns: dict[str, str]
     quiet: bool
     preset: str | None
     fade: float
@@ -24,9 +24,9 @@ class _Due(NamedTuple):
 
 class Scheduler:
     def __init__(
-        self, performance: Performance, marks: dict[str, str], now: Callable[[], float] = time.time
+        self, performance: Performance, turns: dict[str, str], now: Callable[[], float] = time.time
     ) -> None:
-        self.marks = marks
+        self.turns = turns
         """Name the turns that last set the `hours` and the `preset`. They are saved."""
         self.on_turn: Callable[[], None] = lambda: None
         self._performance, self._now = performance, now
@@ -50,7 +50,7 @@ class Scheduler:
 
     async def check(self) -> None:
         performance, due = self._performance, self._due()
-        if due.marks == self.marks:
+        if due.turns == self.turns:
             return
         playing = performance.state["playing"]
         if self._turns_quiet(due):
@@ -96,27 +96,27 @@ class Scheduler:
         return self._latest
 
     def _due(self) -> _Due:
-        entries: tuple[Entry, ...] = self._performance.config.sections.get("schedule", ())
+        entries: tuple[ScheduleEntry, ...] = self._performance.config.sections.get("schedule", ())
         if not entries or not (turn := latest_turn(entries, now := self._time())):
             return _Due({}, False, None, _WAKING_SECONDS)
-        marks, preset = {}, None
+        turns, preset = {}, None
         if quiet := latest_turn((entry for entry in entries if entry.quiet), now):
-            marks["hours"] = f"{_QUIET if turn.entry.quiet else 'open after'} {quiet.start}"
+            turns["hours"] = f"{_QUIET if turn.entry.quiet else 'open after'} {quiet.start}"
         if chosen := latest_turn((entry for entry in entries if entry.preset), now):
             preset = chosen.entry.preset
-            marks["preset"] = f"{preset} since {chosen.start}"
-        return _Due(marks, turn.entry.quiet, preset, turn.entry.fade)
+            turns["preset"] = f"{preset} since {chosen.start}"
+        return _Due(turns, turn.entry.quiet, preset, turn.entry.fade)
 
     def _turns_quiet(self, due: _Due) -> bool:
-        return due.quiet and due.marks["hours"] != self.marks.get("hours")
+        return due.quiet and due.turns["hours"] != self.turns.get("hours")
 
     def _ends_quiet(self, due: _Due) -> bool:
-        before, after = self.marks.get("hours", ""), due.marks.get("hours", "")
+        before, after = self.turns.get("hours", ""), due.turns.get("hours", "")
         missed = bool(before and after) and before != after
         return not due.quiet and (before.startswith(_QUIET) or missed)
 
     def _changes_preset(self, due: _Due) -> bool:
-        return due.preset is not None and due.marks["preset"] != self.marks.get("preset")
+        return due.preset is not None and due.turns["preset"] != self.turns.get("preset")
 
     def _send_preset(self, due: _Due) -> None:
         # A reload during the fade may have taken the preset away.
@@ -127,5 +127,5 @@ class Scheduler:
     def _finish(self, due: _Due) -> None:
         if self._turns_quiet(due) or self._ends_quiet(due):
             self._performance.notify(f"schedule: quiet hours {'begin' if due.quiet else 'end'}")
-        self.marks = due.marks
+        self.turns = due.turns
         self.on_turn()

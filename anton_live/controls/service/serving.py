@@ -6,11 +6,11 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 
-from anton_live.config.model import Config
-from anton_live.controls.service.memory import Memory
 from anton_live.controls.service.scheduler import Scheduler
 from anton_live.controls.service.state_file import default_path
+from anton_live.controls.service.state_saver import StateSaver
 from anton_live.controls.service.systemd import notifying
+from anton_live.live.config import Config
 from anton_live.performance import Performance
 
 
@@ -26,7 +26,7 @@ async def serving(performance: Performance) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         scheduler = Scheduler(performance, {})
         if path := state_path(performance.config):
-            await stack.enter_async_context(_remembering(performance, path, scheduler))
+            await stack.enter_async_context(_saving(performance, path, scheduler))
         scheduler.begin()
         stack.callback(performance.subscribe("command", scheduler.hear))
         stack.callback(asyncio.create_task(scheduler.follow()).cancel)
@@ -36,22 +36,22 @@ async def serving(performance: Performance) -> AsyncIterator[None]:
 
 
 @asynccontextmanager
-async def _remembering(
+async def _saving(
     performance: Performance, path: Path, scheduler: Scheduler
 ) -> AsyncIterator[None]:
-    memory = Memory(performance, path)
+    saver = StateSaver(performance, path)
     subscriptions = [
-        performance.subscribe("command", memory.hear),
-        performance.subscribe("state", memory.nudge),
-        performance.subscribe("config", memory.nudge),
+        performance.subscribe("command", saver.hear),
+        performance.subscribe("state", saver.nudge),
+        performance.subscribe("config", saver.nudge),
     ]
-    scheduler.marks = memory.restore()
-    scheduler.on_turn, memory.marks = memory.nudge, lambda: scheduler.marks
-    keeping = asyncio.create_task(memory.keep())
+    scheduler.turns = saver.restore()
+    scheduler.on_turn, saver.turns = saver.nudge, lambda: scheduler.turns
+    keeping = asyncio.create_task(saver.keep())
     try:
         yield
     finally:
         for unsubscribe in subscriptions:
             unsubscribe()
-        memory.close()
+        saver.close()
         await keeping

@@ -4,7 +4,6 @@ from collections.abc import AsyncIterator, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
 from typing import TYPE_CHECKING
 
-from anton_live.config.model import Config
 from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.messages import Event
 from anton_live.controls.sync.link import linked
@@ -12,6 +11,7 @@ from anton_live.controls.sync.midi_follower import following
 from anton_live.controls.sync.sender import ClockSender
 from anton_live.controls.sync.settings import SyncSettings
 from anton_live.errors import InputError
+from anton_live.live.config import Config
 from anton_live.outputs.events import Schedule, Signal
 from anton_live.outputs.midi import MidiOutput
 

@@ -16,7 +16,7 @@ from anton_live.outputs.no_audio import require_pyo
 from anton_live.outputs.patch_names import find_patch, shipped_patches
 from anton_live.outputs.process import ENDED, Message, Process
 from anton_live.outputs.recording.files import require_ordinary, write_at
-from anton_live.outputs.recording.stretch import BLOCK, CHANNELS, FRAME_BYTES, RATE, Stretch
+from anton_live.outputs.recording.wav_blocks import BLOCK, CHANNELS, FRAME_BYTES, RATE, RenderJob
 from anton_live.outputs.settings import SynthSettings
 
 TAIL = 2.5
@@ -24,7 +24,7 @@ TAIL = 2.5
 _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _BLOCK_BYTES = BLOCK * FRAME_BYTES
 MOST_BLOCKS = (2**32 - 1 - _HEADER.size) // _BLOCK_BYTES
-_LONGEST_STRETCH = 10 * RATE // BLOCK
+_LONGEST_JOB = 10 * RATE // BLOCK
 _LAST_FADE = 0.1
 _PATIENCE = 15
 
@@ -34,8 +34,8 @@ class _Renderer:
         self._inbox: SimpleQueue[Message] = SimpleQueue()
         self.process = Process("anton_live.outputs.sound.offline", (patch, reverb), self._keep)
 
-    def render(self, stretch: Stretch) -> Iterator[bytes]:
-        self.process.send("render", stretch)
+    def render(self, job: RenderJob) -> Iterator[bytes]:
+        self.process.send("render", job)
         while (message := self._next()).kind == "audio":
             yield message.value
         if isinstance(message.value, InputError):
@@ -69,7 +69,7 @@ class WavRecorder:
         self._renderer = _Renderer(synth.patch, synth.reverb)
         try:
             if synth.patch not in shipped_patches():
-                list(self._renderer.render(Stretch(0, 0, (), ())))  # A broken patch fails now.
+                list(self._renderer.render(RenderJob(0, 0, (), ())))  # A broken patch fails now.
             self._file = FileIO(path, "w")
             self._write_header()
         except BaseException:
@@ -96,7 +96,7 @@ class WavRecorder:
     def _render_to(self, goal: int) -> None:
         try:
             while self._blocks < min(goal, self._most_blocks):
-                last = min(goal, self._most_blocks, self._blocks + _LONGEST_STRETCH)
+                last = min(goal, self._most_blocks, self._blocks + _LONGEST_JOB)
                 try:
                     self._render(last, ())
                 except ChildProcessError:
@@ -115,7 +115,9 @@ class WavRecorder:
         until = last * BLOCK / RATE
         changes = tuple(change for change in self._changes if change.seconds < until)
         tones = tuple(tone for tone in self._tones if tone.start < until)
-        for audio in self._renderer.render(Stretch(self._blocks, last, tones, restated + changes)):
+        for audio in self._renderer.render(
+            RenderJob(self._blocks, last, tones, restated + changes)
+        ):
             write_at(self._file, _HEADER.size + self._blocks * _BLOCK_BYTES, audio)
             self._blocks += len(audio) // _BLOCK_BYTES
             self._write_header()

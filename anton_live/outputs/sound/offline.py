@@ -11,7 +11,7 @@ from pyo import Server
 
 from anton_live.errors import InputError
 from anton_live.outputs.parent import Parent, serve
-from anton_live.outputs.recording.stretch import BLOCK, CHANNELS, RATE, Stretch
+from anton_live.outputs.recording.wav_blocks import BLOCK, CHANNELS, RATE, RenderJob
 from anton_live.outputs.sound.engine import Engine
 
 _BLOCKS_A_MESSAGE = 64
@@ -27,12 +27,12 @@ class Renderer:
         self._server.start()
         self._output = int(self._server.getOutputAddr(), 16)
 
-    def render(self, stretch: Stretch, parent: Parent) -> None:
-        self.engine.playhead.follow(stretch.tones, stretch.first * BLOCK / RATE)
-        changes = deque(sorted(stretch.changes, key=lambda change: change.seconds))
-        for first in range(stretch.first, stretch.last, _BLOCKS_A_MESSAGE):
+    def render(self, job: RenderJob, parent: Parent) -> None:
+        self.engine.playhead.follow(job.tones, job.first * BLOCK / RATE)
+        changes = deque(sorted(job.changes, key=lambda change: change.seconds))
+        for first in range(job.first, job.last, _BLOCKS_A_MESSAGE):
             blocks = []
-            for block in range(first, min(first + _BLOCKS_A_MESSAGE, stretch.last)):
+            for block in range(first, min(first + _BLOCKS_A_MESSAGE, job.last)):
                 while changes and changes[0].seconds < (block + 1) * BLOCK / RATE:
                     change = changes.popleft()
                     self._change(change.name, change.value)

@@ -10,8 +10,8 @@ import pytest
 
 from anton_live.errors import InputError
 from anton_live.outputs.patch_names import shipped_patches
-from anton_live.outputs.recording.stretch import BLOCK, RATE
 from anton_live.outputs.recording.wav import WavRecorder
+from anton_live.outputs.recording.wav_blocks import BLOCK, RATE
 from anton_live.outputs.settings import SynthSettings
 from tests.support.audio import decibels, fundamental, read_wav, sharpest_corner
 from tests.support.outputs import change, disk_full_at, needs_pyo, passage, played

@@ -2,7 +2,7 @@ import asyncio
 
 import pytest
 
-from anton_live.controls.mqtt.link import next_pause
+from anton_live.controls.mqtt.client import next_pause
 from tests.support.broker import HOST, make_certificate
 from tests.support.daemon import Daemon, until
 

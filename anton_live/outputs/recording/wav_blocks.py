@@ -8,7 +8,7 @@ RATE, CHANNELS, BLOCK = 44100, 2, 512
 FRAME_BYTES = 2 * CHANNELS
 
 
-class Stretch(NamedTuple):
+class RenderJob(NamedTuple):
     """The blocks from `first` up to `last`, and all that sounds or changes in them."""
 
     first: int

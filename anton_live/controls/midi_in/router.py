@@ -8,27 +8,27 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from anton_live.commands.table import Command
-from anton_live.config.model import Config
-from anton_live.controls.midi_in.call import Call
 from anton_live.controls.midi_in.lights import Lights
 from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.mapper import Mapper
 from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event
+from anton_live.controls.midi_in.played_subject import PlayedSubject
 from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.controls.sync.midi_follower import MidiFollower, following
 from anton_live.controls.throttle import Throttle
 from anton_live.live import reload
+from anton_live.live.config import Config
 
 if TYPE_CHECKING:
     from anton_live.performance import Performance
 
 
-class Desk:
+class Router:
     """What the performer's hands do, from however many ports."""
 
     def __init__(self, performance: "Performance") -> None:
         self._performance = performance
-        self._throttle, self._call = Throttle(performance), Call()
+        self._throttle, self._subject = Throttle(performance), PlayedSubject()
         self._answering: asyncio.TimerHandle | None = None
         self._lights: Lights | None = None
         self._lighting: asyncio.Task[None] | None = None
@@ -101,26 +101,26 @@ class Desk:
 
     def _hear_key(self, event: Event) -> None:
         gap = self._settings.subject_gap
-        if event.time > self._call.ends_at(gap):
+        if event.time > self._subject.ends_at(gap):
             self._answer()
-        self._call.hear(event)
+        self._subject.hear(event)
         if self._answering:
             self._answering.cancel()
-        if (end := self._call.ends_at(gap)) < inf:
+        if (end := self._subject.ends_at(gap)) < inf:
             self._answering = asyncio.get_running_loop().call_later(end - monotonic(), self._answer)
 
     def _answer(self) -> None:
-        if subject := self._call.take(self._throttle.wanted("tempo")):
+        if subject := self._subject.take(self._throttle.wanted("tempo")):
             self._performance.notify(f"heard the subject {subject}")
             self._throttle.submit(Command("subject", subject))
 
 
 def _listener(
-    performance: "Performance", pattern: str, desk: Desk, follower: MidiFollower | None
+    performance: "Performance", pattern: str, router: Router, follower: MidiFollower | None
 ) -> Listener:
     def hear(event: Event) -> None:
         if event.kind in CONTROL_KINDS:
-            desk.hear(event)
+            router.hear(event)
         elif follower:
             follower.hear(event, listener.grain, pattern)
 
@@ -129,7 +129,7 @@ def _listener(
     source = Source(pattern, settings.backend, config.midi_out is not None)
     wait = settings.wait or bool(config.unattended)
     listener = Listener(source, hear, performance.notify, wait=wait)
-    listener.on_open = desk.reopened
+    listener.on_open = router.reopened
     return listener
 
 
@@ -140,11 +140,11 @@ async def listening(performance: "Performance") -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         if ports:
             performance.expect_regeneration()
-            desk = Desk(performance)
-            stack.push_async_callback(desk.close)
+            router = Router(performance)
+            stack.push_async_callback(router.close)
             clocked = sections["sync"].clocked(ports) if "sync" in sections else ()
             follower = await stack.enter_async_context(following(performance)) if clocked else None
             for port in ports:
                 own = follower if port in clocked else None
-                await stack.enter_async_context(_listener(performance, port, desk, own))
+                await stack.enter_async_context(_listener(performance, port, router, own))
         yield

@@ -10,7 +10,7 @@ from statistics import median_high
 from anton_live.controls.midi_in.messages import Event
 from anton_live.music.pitch import pitch_name
 
-LONGEST_CALL = 16
+MOST_NOTES = 16
 _CHORD_SECONDS = 0.045
 _LONGEST_HOLD = 6.0
 """Seconds after which a key's release is taken to be lost."""
@@ -27,7 +27,7 @@ class _Key:
     up: float = inf
 
 
-class Call:
+class PlayedSubject:
     """Collects one line of notes. Of a chord, it takes the top."""
 
     def __init__(self) -> None:
@@ -42,7 +42,7 @@ class Call:
         last = self._keys[-1] if self._keys else None
         if last and last.up == inf and event.time - last.down < _CHORD_SECONDS:
             last.pitch = max(last.pitch, event.number)
-        elif len(self._keys) < LONGEST_CALL:
+        elif len(self._keys) < MOST_NOTES:
             self._keys.append(_Key(event.number, event.time))
 
     def ends_at(self, gap: float) -> float:

@@ -15,7 +15,7 @@ from anton_live.outputs.events import Change, Passage
 _Item = TypeVar("_Item")
 
 
-class Ledger:
+class RecordingBuffer:
     def __init__(
         self, transport: Transport, voicing: Voicing, record: Callable[[Passage], None]
     ) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from anton_live.commands.table import COMMANDS, Command
-from anton_live.config.model import Config
 from anton_live.controls.service.state_file import Saved, read_state, set_aside, write_state
 from anton_live.errors import InputError, SetupError
+from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS
 from anton_live.performance import Performance
 
@@ -39,9 +39,9 @@ def ranked(saved: Saved, config: Config) -> dict[str, Any]:
     return settings
 
 
-class Memory:
+class StateSaver:
     def __init__(self, performance: Performance, path: Path) -> None:
-        self.marks: Callable[[], dict[str, str]] = dict
+        self.turns: Callable[[], dict[str, str]] = dict
         self._performance, self._path = performance, path
         self._touched: set[str] = set()
         self._playing = True
@@ -61,7 +61,7 @@ class Memory:
         self._changed.set()
 
     def restore(self) -> dict[str, str]:
-        """Returns the schedule's marks."""
+        """Returns the schedule's turns."""
         performance = self._performance
         self._written = saved = self._read()
         settings = ranked(saved, performance.config)
@@ -117,7 +117,7 @@ class Memory:
             settings if self._playing else {**settings, _PLAYING: False},
             {name: value for name, value in _configured(config).items() if name in settings},
             _preset_values(config, settings.get("preset")),
-            self.marks(),
+            self.turns(),
         )
 
     async def _save(self) -> bool:

@@ -37,7 +37,7 @@ def next_pause(pause: float, lasted: float, refused: bool) -> float:
     )
 
 
-class Link:
+class BackgroundClient:
     """Its methods and the two callbacks run on the event loop that made it, and never wait."""
 
     def __init__(
@@ -53,7 +53,7 @@ class Link:
         self._home, self._loop = asyncio.get_running_loop(), new_loop()
         self._broker = f"the MQTT broker at {settings.address}"
         self._ended = asyncio.Event()
-        # From here on, only the link's own thread touches these.
+        # From here on, only its own thread touches these.
         self._retained: dict[str, str] = {}
         self._unsent: dict[str, None] = {}
         self._events: deque[tuple[float, str, str]] = deque(maxlen=_EVENTS_KEPT)

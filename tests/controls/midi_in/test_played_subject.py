@@ -3,14 +3,14 @@ from random import Random
 
 import pytest
 
-from anton_live.controls.midi_in.call import LONGEST_CALL, Call, quantise
 from anton_live.controls.midi_in.messages import Event
+from anton_live.controls.midi_in.played_subject import MOST_NOTES, PlayedSubject, quantise
 from anton_live.formats.read.typed_notes import parse_theme
 
 
 def call_of(*keys):
     """Each key is a pitch, and the times at which it goes down and up."""
-    call = Call()
+    call = PlayedSubject()
     edges = [(down, pitch, 80) for pitch, down, _ in keys] + [(up, p, 0) for p, _, up in keys]
     for time, pitch, velocity in sorted(edges):
         call.hear(Event(time, "note", 1, pitch, velocity))
@@ -54,4 +54,4 @@ def test_whatever_is_played_is_a_valid_subject():
     for _ in range(30):
         downs = sorted(random.uniform(0, 9) for _ in range(random.randrange(6, 60)))
         keys = [(random.randrange(128), down, down + random.random()) for down in downs]
-        assert 2 <= len(parse_theme(call_of(*keys).take(random.uniform(20, 400)))) <= LONGEST_CALL
+        assert 2 <= len(parse_theme(call_of(*keys).take(random.uniform(20, 400)))) <= MOST_NOTES
