@@ -1,13 +1,27 @@
 """The score format `anton-live/1`, in both directions. docs/score-format.md describes it."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
 from anton_live import values
 from anton_live.errors import InputError
+from anton_live.formats.json_fields import (
+    Json,
+    at_place,
+    each,
+    needed,
+    optional,
+    parse_flag,
+    parse_list,
+    parse_meter,
+    parse_text,
+    parse_time,
+    present,
+)
+from anton_live.formats.json_written import with_written, written_to_json
 from anton_live.music.meter import Meter
 from anton_live.music.modes import parse_mode
 from anton_live.music.pitch import pitch_class, split_name
@@ -16,16 +30,12 @@ from anton_live.rulebooks.registry import RULEBOOKS
 
 FORMAT = "anton-live/1"
 MOST_VOICES = 16
-Json = dict[str, Any]
 
 _SCORE_FIELDS = frozenset(
     {"format", "title", "rules", "mode", "final", "key", "meter", "tempo", "seed"}
     | {"voices", "phrases", "marks", "tempo_changes"}
 )
 _PHRASE_FIELDS = frozenset({"start", "mode", "final", "joined", "rules", "voices", "meter", "cut"})
-_TIME = re.compile(r"[0-9]{1,15}(/[1-9][0-9]{0,6}|\.[0-9]{1,7})?")
-_LATEST = 10**9
-
 _pitch = values.integer(0, 127)
 _velocity = values.integer(1, 127)
 _tempo = values.number(4, 2000)
@@ -34,7 +44,7 @@ _rules = values.one_of(RULEBOOKS)
 
 def score_to_json(score: Score) -> Json:
     changes = [{"start": str(start), "tempo": tempo} for start, tempo in score.tempo_changes]
-    return _present(
+    return present(
         format=FORMAT,
         title=score.title,
         rules=score.rules,
@@ -48,11 +58,12 @@ def score_to_json(score: Score) -> Json:
         phrases=[phrase_to_json(head) for head in score.phrases],
         marks=[mark_to_json(mark) for mark in score.marks] or None,
         tempo_changes=changes or None,
+        written=written_to_json(score),
     ) | _others(score.details, _SCORE_FIELDS)
 
 
 def note_to_json(note: Note) -> Json:
-    return _present(
+    return present(
         pitch=note.pitch,
         start=str(note.start),
         length=str(note.length),
@@ -62,7 +73,7 @@ def note_to_json(note: Note) -> Json:
 
 
 def phrase_to_json(head: PhraseHead) -> Json:
-    return _present(
+    return present(
         start=str(head.start),
         mode=head.mode,
         final=head.final,
@@ -75,7 +86,7 @@ def phrase_to_json(head: PhraseHead) -> Json:
 
 
 def mark_to_json(mark: Mark) -> Json:
-    return _present(
+    return present(
         kind=mark.kind,
         start=str(mark.start),
         length=str(mark.length),
@@ -93,42 +104,41 @@ def _voice_to_json(score: Score, index: int) -> list[Json]:
     return [item for _, item in sorted(timed, key=lambda pair: pair[0])]
 
 
-def _present(**fields: Any) -> Json:
-    return {name: value for name, value in fields.items() if value is not None}
-
-
 def _others(fields: Mapping[str, Any], known: frozenset[str]) -> Json:
     return {name: value for name, value in fields.items() if name not in known}
 
 
 def score_from_json(data: Any) -> Score:
     """Takes parsed JSON. An error names the place, such as `voice 2: note 5: pitch`."""
-    _needed(data, "format", _format)
-    lines = _needed(data, "voices", _list)
+    needed(data, "format", _format)
+    lines = needed(data, "voices", parse_list)
     if not 1 <= len(lines) <= MOST_VOICES:
         raise InputError(f"voices: a score has 1 to {MOST_VOICES} voices, not {len(lines)}")
-    parts = [_at(f"voice {n + 1}", _voice, line, n) for n, line in enumerate(lines)]
-    phrases = _each(data, "phrases", "phrase", lambda item: _phrase(item, data, len(lines)))
-    return Score(
+    parts = [at_place(f"voice {n + 1}", _voice, line, n) for n, line in enumerate(lines)]
+    phrases = each(data, "phrases", "phrase", lambda item: _phrase(item, data, len(lines)))
+    score = Score(
         voices=tuple(voice for voice, _ in parts),
-        mode=_needed(data, "mode", _mode),
-        final=_needed(data, "final", _pitch),
-        meter=_optional(data, "meter", _meter) or Meter(4, 4),
-        tempo=_optional(data, "tempo", _tempo),
-        rules=_optional(data, "rules", _rules),
-        seed=_optional(data, "seed", values.integer(0, 2**63 - 1)),
-        key=_optional(data, "key", _name),
-        title=_optional(data, "title", _text),
+        mode=needed(data, "mode", _mode),
+        final=needed(data, "final", _pitch),
+        meter=optional(data, "meter", parse_meter) or Meter(4, 4),
+        tempo=optional(data, "tempo", _tempo),
+        rules=optional(data, "rules", _rules),
+        seed=optional(data, "seed", values.integer(0, 2**63 - 1)),
+        key=optional(data, "key", _name),
+        title=optional(data, "title", parse_text),
         phrases=tuple(sorted(phrases, key=lambda head: head.start)),
-        marks=tuple(_each(data, "marks", "mark", lambda item: _mark(item, len(lines)))),
+        marks=tuple(each(data, "marks", "mark", lambda item: _mark(item, len(lines)))),
         blanks=tuple(blank for _, blanks in parts for blank in blanks),
-        tempo_changes=tuple(sorted(_each(data, "tempo_changes", "tempo change", _tempo_change))),
+        tempo_changes=tuple(sorted(each(data, "tempo_changes", "tempo change", _tempo_change))),
         details=_others(data, _SCORE_FIELDS),
     )
+    return at_place("written", with_written, score)
 
 
 def _voice(line: Any, index: int) -> tuple[Voice, list[Blank]]:
-    items = [_at(f"note {n}", _note, item, index) for n, item in enumerate(_list(line), 1)]
+    items = [
+        at_place(f"note {n}", _note, item, index) for n, item in enumerate(parse_list(line), 1)
+    ]
     items.sort(key=lambda item: item.start)
     for before, after in pairwise(items):
         if before.start + before.length > after.start:
@@ -138,69 +148,44 @@ def _voice(line: Any, index: int) -> tuple[Voice, list[Blank]]:
 
 
 def _note(item: Any, voice: int) -> Note | Blank:
-    start, length = _needed(item, "start", _time), _needed(item, "length", _time)
+    start, length = needed(item, "start", parse_time), needed(item, "length", parse_time)
     if not length:
         raise InputError("length: a note must last longer than 0")
     if "pitch" in item and item["pitch"] is None:
-        return Blank(voice, start, length, _optional(item, "one_note", _flag) is not False)
-    pitch, spelling = _needed(item, "pitch", _pitch), _optional(item, "spelling", _name)
+        return Blank(voice, start, length, optional(item, "one_note", parse_flag) is not False)
+    pitch, spelling = needed(item, "pitch", _pitch), optional(item, "spelling", _name)
     if spelling and pitch_class(spelling) != pitch % 12:
         spelling = None  # The pitch has been edited, and it is the pitch that counts.
-    return Note(pitch, start, length, _optional(item, "velocity", _velocity), spelling)
+    return Note(pitch, start, length, optional(item, "velocity", _velocity), spelling)
 
 
 def _phrase(item: Any, score: Json, voices: int) -> PhraseHead:
     return PhraseHead(
-        start=_needed(item, "start", _time),
-        mode=_needed(item if "mode" in item else score, "mode", _mode),
-        final=_needed(item if "final" in item else score, "final", _pitch),
-        joined=bool(_optional(item, "joined", _flag)),
-        rules=_optional(item, "rules", _rules),
-        voices=_optional(item, "voices", values.integer(1, voices)),
-        meter=_optional(item, "meter", _meter),
-        cut=bool(_optional(item, "cut", _flag)),
+        start=needed(item, "start", parse_time),
+        mode=needed(item if "mode" in item else score, "mode", _mode),
+        final=needed(item if "final" in item else score, "final", _pitch),
+        joined=bool(optional(item, "joined", parse_flag)),
+        rules=optional(item, "rules", _rules),
+        voices=optional(item, "voices", values.integer(1, voices)),
+        meter=optional(item, "meter", parse_meter),
+        cut=bool(optional(item, "cut", parse_flag)),
         details=_others(item, _PHRASE_FIELDS),
     )
 
 
 def _mark(item: Any, voices: int) -> Mark:
-    voice = _optional(item, "voice", values.integer(1, voices))
+    voice = optional(item, "voice", values.integer(1, voices))
     return Mark(
-        kind=_needed(item, "kind", _text),
-        start=_needed(item, "start", _time),
-        length=_optional(item, "length", _time) or Fraction(0),
+        kind=needed(item, "kind", parse_text),
+        start=needed(item, "start", parse_time),
+        length=optional(item, "length", parse_time) or Fraction(0),
         voice=None if voice is None else voice - 1,
-        text=_optional(item, "text", _text) or "",
+        text=optional(item, "text", parse_text) or "",
     )
 
 
 def _tempo_change(item: Any) -> tuple[Fraction, float]:
-    return _needed(item, "start", _time), _needed(item, "tempo", _tempo)
-
-
-def _at(place: str, parse: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return parse(*arguments)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
-def _optional(item: Any, name: str, parse: values.Parser) -> Any:
-    if not isinstance(item, dict):
-        raise InputError(f"{values.shown(item)} is not a JSON object")
-    return None if item.get(name) is None else _at(name, parse, item[name])
-
-
-def _needed(item: Any, name: str, parse: values.Parser) -> Any:
-    value = _optional(item, name, parse)
-    if value is None:
-        raise InputError(f'the field "{name}" is missing')
-    return value
-
-
-def _each(data: Json, name: str, label: str, parse: values.Parser) -> list[Any]:
-    items = _optional(data, name, _list) or []
-    return [_at(f"{label} {number}", parse, item) for number, item in enumerate(items, 1)]
+    return needed(item, "start", parse_time), needed(item, "tempo", _tempo)
 
 
 def _format(value: Any) -> str:
@@ -211,38 +196,8 @@ def _format(value: Any) -> str:
     raise InputError(f"{values.shown(value)} is not {FORMAT}")
 
 
-def _time(value: Any) -> Fraction:
-    # Matched before Fraction sees it, which would work out all the digits of "1e999999999".
-    is_number = type(value) in (int, float) and abs(value) <= _LATEST
-    text = str(value) if is_number else value
-    if isinstance(text, str) and _TIME.fullmatch(text) and (time := Fraction(text)) <= _LATEST:
-        return time
-    raise InputError(f'{values.shown(value)} is not a time in quarter notes, such as "0" or "3/2"')
-
-
-def _list(value: Any) -> list[Any]:
-    if not isinstance(value, list):
-        raise InputError(f"{values.shown(value)} is not a list")
-    return value
-
-
-def _flag(value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{values.shown(value)} is neither true nor false")
-    return value
-
-
-def _text(value: Any) -> str:
-    values.text(value)
-    return str(value)
-
-
 def _mode(value: Any) -> str:
     return parse_mode(values.text(value))
-
-
-def _meter(value: Any) -> Meter:
-    return Meter.parse(values.text(value))
 
 
 def _name(value: Any) -> str:

@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
+from anton_live.music.bars import Bar, Bars
 from anton_live.music.meter import Meter
+from anton_live.music.signs import Part, Sign, SignKind
 
 
 class Note(NamedTuple):
@@ -67,6 +70,17 @@ class PhraseHead:
     """JSON values that the rulebook adds, such as `texture`, `cadence`, `species` or `tree`."""
 
 
+class Source(NamedTuple):
+    """The file that a score was read from. It is never stored."""
+
+    unread: tuple[str, ...] = ()
+    """What the file has and a score has no place for, such as `slurs`."""
+    musicxml: bytes | None = None
+    """The document, which is edited when the score is written as MusicXML again."""
+    voices: tuple[int | None, ...] = ()
+    """For each of the score's voices, which of the document's it is. An added one has None."""
+
+
 @dataclass(frozen=True)
 class Score:
     voices: Voices
@@ -85,6 +99,14 @@ class Score:
     tempo_changes: tuple[tuple[Fraction, float], ...] = ()
     details: dict[str, Any] = field(default_factory=dict, hash=False)
     """Further JSON fields, kept as they are, such as `tree`, `species` or `performance`."""
+    composer: str | None = None
+    parts: tuple[Part, ...] = ()
+    """One for each voice, or none."""
+    stated_bars: tuple[Bar, ...] = ()
+    """Those that do not follow from the bar before. Ask `bars`, not this."""
+    signs: tuple[Sign, ...] = ()
+    """In order of time."""
+    source: Source | None = field(default=None, compare=False, repr=False)
 
     @property
     def length(self) -> Fraction:
@@ -92,16 +114,40 @@ class Score:
         ends += [blank.start + blank.length for blank in self.blanks]
         return max(ends, default=Fraction(0))
 
-    def bar_at(self, position: Fraction) -> int:
-        """The number of the bar, from 1, following the phrases' changes of metre."""
-        bar, start, meter = 1, Fraction(0), self.meter
+    @cached_property
+    def bars(self) -> Bars:
+        """`bars.at(position)` has the bar's start, downbeat, metre and printed number."""
+        if self.stated_bars:
+            return Bars(self.meter, self.stated_bars)
+        stated: dict[Fraction, Bar] = {}
+        last = Bars(self.meter).at(Fraction(0))
         for head in self.phrases:
-            if head.start > position:
-                break
-            if (head.meter or self.meter) != meter:
-                bar -= (start - head.start) // meter.bar
-                start, meter = head.start, head.meter or self.meter
-        return bar + (position - start) // meter.bar
+            if (meter := head.meter or self.meter) != last.meter:
+                number = last.number - (last.start - head.start) // last.meter.bar
+                last = stated[head.start] = Bar(head.start, meter.bar, meter, number)
+        return Bars(self.meter, stated.values())
+
+    def bar_at(self, position: Fraction) -> int:
+        """The bar's number as it is printed, for messages."""
+        return self.bars.at(position).number
+
+    def signs_of(self, *kinds: SignKind) -> list[Sign]:
+        return [sign for sign in self.signs if sign.kind in kinds]
+
+    def part(self, voice: int) -> Part:
+        return self.parts[voice] if len(self.parts) == len(self.voices) else Part()
+
+    def signature_at(self, position: Fraction) -> int | None:
+        """The written key signature's sharps, or minus its flats. None if none is written."""
+        keys = [sign.number for sign in self.signs_of(SignKind.KEY) if sign.start <= position]
+        return keys[-1] if keys else None
+
+    @property
+    def line_ends(self) -> list[Fraction]:
+        """Where a line ends: after a fermata, at a breath, repeat or double bar, and at the end."""
+        kinds = SignKind.LINE_END, SignKind.REPEAT_END, SignKind.DOUBLE_BAR, SignKind.FINAL_BAR
+        ends = {sign.start + sign.length for sign in self.signs_of(SignKind.FERMATA, *kinds)}
+        return sorted({end for end in ends if 0 < end < self.length} | {self.length})
 
 
 def shifted(voices: Voices, by: Fraction) -> Voices:

@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from anton_live.music.meter import Meter
-from anton_live.music.score import Blank, Score, Voices
+from anton_live.music.score import Blank, Mark, Score, Voices
+from anton_live.music.signs import Part, Sign, SignKind
 from anton_live.rulebooks.registry import OFFLINE_RULES, RULEBOOKS
 
-_MOST_TEMPO_CHANGES = 20_000
+_MOST_CHANGES = 20_000
 
 
 class Hints(NamedTuple):
@@ -20,9 +21,18 @@ class Hints(NamedTuple):
     rules: str | None = None
 
 
+class WrittenBar(NamedTuple):
+    start: Fraction
+    length: Fraction
+    number: str | None = None
+    """As the file has it. Bars without one are counted."""
+    uncounted: bool = False
+    """Whether the file says that it is no bar of its own, as of an upbeat."""
+
+
 @dataclass
 class Draft:
-    """None means that the file does not say."""
+    """None means that the file does not say. Times are the file's own, until it is settled."""
 
     voices: Voices = ()
     blanks: tuple[Blank, ...] = ()
@@ -44,10 +54,40 @@ class Draft:
     details: dict[str, Any] = field(default_factory=dict)
     assumed: list[str] = field(default_factory=list)
     """A sentence for each thing that the reader had to work out."""
+    composer: str | None = None
+    parts: tuple[Part, ...] = ()
+    """One for each voice, or none."""
+    signs: list[Sign] = field(default_factory=list)
+    """In any order."""
+    marks: list[Mark] = field(default_factory=list)
+    meter_changes: list[tuple[Fraction, Meter]] = field(default_factory=list)
+    bars: list[WrittenBar] = field(default_factory=list)
+    """Every bar, if the file has bar lines."""
+    pickup: Fraction = Fraction(0)
+    """The length of a short first bar, where `bars` is not given."""
+    unread: set[str] = field(default_factory=set)
+    """What a score has no place for, in the plural: `slurs`."""
+    musicxml: bytes | None = None
+    shift: Fraction = Fraction(0)
+    """How much later settling has put everything."""
 
     def remark(self, sentence: str) -> None:
         if sentence not in self.assumed:
             self.assumed.append(sentence)
+
+    def add_meter(self, start: Fraction, meter: Meter) -> None:
+        """Takes signatures in order of time. Of several at one time, the first holds."""
+        since, current = self.meter_changes[-1] if self.meter_changes else (0, self.meter)
+        if start == 0:
+            self.meter = self.meter or meter
+        elif meter != current and start > since and len(self.meter_changes) < _MOST_CHANGES:
+            self.meter_changes.append((start, meter))
+
+    def add_key(self, start: Fraction, signature: int, mode: str | None = None) -> None:
+        signature = max(-7, min(7, signature))
+        if self.signature is None:
+            self.signature, self.signature_mode = signature, mode
+        self.signs.append(Sign(SignKind.KEY, start, text=mode or "", number=signature))
 
     def add_tempo(self, start: Fraction, tempo: float) -> None:
         """Takes marks in order of time, and passes over those that change nothing."""
@@ -57,7 +97,7 @@ class Draft:
             return
         if start == 0:
             self.tempo = int(tempo) if tempo.is_integer() else tempo
-        elif len(self.tempo_changes) < _MOST_TEMPO_CHANGES:
+        elif len(self.tempo_changes) < _MOST_CHANGES:
             self.tempo_changes += ((start, tempo),)
 
 

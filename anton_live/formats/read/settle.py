@@ -1,28 +1,35 @@
 """Turns a reader's draft into a score: the user's word first, then the file's, then a guess."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import replace
+from fractions import Fraction
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
+from anton_live.formats.read.barring import place_bars
 from anton_live.formats.read.draft import Draft, Hints, usual_meter
 from anton_live.formats.read.tonality import likely_tonality, outer_basses, place_final
+from anton_live.music.bars import Bar
+from anton_live.music.meter import Meter
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import pitch_class, split_name
-from anton_live.music.score import Blank, Score, Voices, note_against_note
+from anton_live.music.score import Blank, Score, Source, Voices, note_against_note
+from anton_live.music.signs import Sign, SignKind
 from anton_live.music.spelling import key_name, key_signature, note_name, signature_final
 from anton_live.rulebooks.registry import RULEBOOKS
 
 
 def settle(draft: Draft, hints: Hints) -> Score:
-    if own := _own_score(draft):
+    bars = place_bars(draft, hints.meter or usual_meter(hints.rules or draft.rules))
+    if own := _own_score(draft, bars):
         check_size(own)
         return overridden(own, hints)
     score = Score(
         voices=draft.voices,
         mode="major",
         final=60,
-        meter=hints.meter or draft.meter or usual_meter(hints.rules or draft.rules),
+        meter=draft.meter or Meter(4, 4),
         tempo=draft.tempo,
         rules=draft.rules,
         seed=draft.seed,
@@ -30,7 +37,14 @@ def settle(draft: Draft, hints: Hints) -> Score:
         blanks=draft.blanks,
         tempo_changes=draft.tempo_changes,
         details=draft.details,
+        marks=tuple(draft.marks),
+        composer=draft.composer,
+        parts=draft.parts if any(map(any, draft.parts)) else (),
+        stated_bars=bars,
+        signs=_tidied(draft.signs),
+        source=_source(draft),
     )
+    score = _in_meter(score, hints.meter)
     check_size(score)
     rules = hints.rules or draft.rules
     ficta = RULEBOOKS[rules].accidentals if rules else not note_against_note(score)
@@ -49,7 +63,38 @@ def settle(draft: Draft, hints: Hints) -> Score:
     return replace(score, mode=mode, final=final, key=key)
 
 
-def _own_score(draft: Draft) -> Score | None:
+def _tidied(signs: Iterable[Sign]) -> tuple[Sign, ...]:
+    """In order, each once, and without signatures that change nothing."""
+    kept: list[Sign] = []
+    keys: dict[Fraction, Sign] = {}
+    for sign in sorted(dict.fromkeys(signs), key=lambda sign: sign.start):
+        if sign.kind == SignKind.KEY:
+            last = next(reversed(keys.values()), None)
+            if sign.start in keys or (last and last[2:] == sign[2:]):
+                continue
+            keys[sign.start] = sign
+        kept.append(sign)
+    return tuple(kept)
+
+
+def _source(draft: Draft) -> Source | None:
+    if not (draft.unread or draft.musicxml):
+        return None
+    return Source(tuple(sorted(draft.unread)), draft.musicxml, tuple(range(len(draft.voices))))
+
+
+def _in_meter(score: Score, meter: Meter | None) -> Score:
+    """The file's bar lines stay if the user only names the same bars differently."""
+    if meter is None:
+        return score
+    bars = score.stated_bars
+    same = all(other.bar == meter.bar for _, other in score.bars.meters)
+    bars = tuple(bar._replace(meter=meter) for bar in bars if same)
+    signs = tuple(sign for sign in score.signs if sign.kind != SignKind.TIME_SYMBOL)
+    return replace(score, meter=meter, stated_bars=bars, signs=signs)
+
+
+def _own_score(draft: Draft, bars: tuple[Bar, ...]) -> Score | None:
     """The score that we wrote to this file, unless it has been changed too much since."""
     header = draft.header
     if header is None or len(header.voices) != len(draft.voices):
@@ -58,7 +103,8 @@ def _own_score(draft: Draft) -> Score | None:
     if draft.signature not in (None, key_signature(opening.mode, opening.final, header.key)):
         return None
     blanks = draft.blanks or _still_open(header.blanks, draft.voices)
-    score = replace(header, voices=draft.voices, blanks=blanks)
+    score = replace(header, voices=draft.voices, blanks=blanks, source=_source(draft))
+    score = replace(score, meter=draft.meter or header.meter, stated_bars=bars)
     length = score.length
     return replace(score, phrases=tuple(head for head in header.phrases if head.start < length))
 
@@ -91,6 +137,7 @@ def overridden(score: Score, hints: Hints) -> Score:
     if hints.meter:
         changes["meter"] = hints.meter
     heads = tuple(replace(head, **changes) for head in score.phrases)  # type: ignore[arg-type]
+    score = _in_meter(score, hints.meter)
     return replace(score, phrases=heads, **changes)  # type: ignore[arg-type]
 
 
