@@ -74,7 +74,9 @@ class PhraseRequest:
     bars_left: int | None = None
     """The music must end after exactly this many bars, in this phrase or a later one."""
     closing: bool = False
-    """End with a final cadence, as soon as that is musical."""
+    """End with a final cadence in this phrase, within four bars, or in `bars_left` if fewer."""
+    goes_on: bool = False
+    """With `closing`: the cadence is an inner one, and the piece goes on after it."""
     differ_from: Voices = ()
     """The music being replaced. The answer must sound different within its first bar."""
     repeat: "Phrase | None" = None
@@ -102,3 +104,5 @@ class Phrase:
     """The requested subject as it is used, note for note, with any changes."""
     details: dict[str, Any] = field(default_factory=dict, hash=False)
     """Becomes `PhraseHead.details`."""
+    meter: Meter | None = None
+    """That of its bars, where it is not the set-up's."""
