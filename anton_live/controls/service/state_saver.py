@@ -21,7 +21,7 @@ _RETRY_SECONDS = 30
 
 
 def _configured(config: Config) -> dict[str, Any]:
-    given = {name: getattr(config.music, name) for name in (*SETTINGS, "tempo")}
+    given = {name: config.music.given.get(name) for name in (*SETTINGS, "tempo")}
     given |= {"volume": config.volume, "patch": config.patch}
     return {name: value for name, value in given.items() if value is not None}
 
