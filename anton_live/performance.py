@@ -1,7 +1,7 @@
 """A performance: the solver, the conductor, the outputs and the controls, wired together."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, Self
@@ -11,20 +11,26 @@ from anton_live.config.load import load_config
 from anton_live.controls.registry import plugins
 from anton_live.engine.pool import SolverPool
 from anton_live.errors import AntonError, InputError, SetupError
-from anton_live.live import reload, rig
+from anton_live.live import output_setup, reload
 from anton_live.live.clock import Clock, OfflineClock, StageClock
-from anton_live.live.conductor import Conductor
+from anton_live.live.conductor import Conductor, SignalSource
+from anton_live.live.cues import CueList
+from anton_live.live.dispatcher import Dispatcher
 from anton_live.live.events import Events, Topic
-from anton_live.live.intent import COMPOSING_COMMANDS, Intent
+from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder
+from anton_live.live.lookahead import Lookahead
 from anton_live.live.opening import opening_choices
+from anton_live.live.pending import Pending
 from anton_live.live.planner import Planner
+from anton_live.live.playback import Playback
 from anton_live.live.recordings import Recordings
 from anton_live.live.replay import cue_texts, describe, read_replay
-from anton_live.live.script import Script
 from anton_live.live.state import State, StateKeeper
+from anton_live.live.transport import Position
 from anton_live.music.score import Score
 from anton_live.outputs.events import Output
+from anton_live.rulebooks.registry import RULEBOOKS
 from anton_live.version import __version__
 
 _FADE_STEPS_A_SECOND = 20
@@ -35,7 +41,8 @@ class Performance:
 
     `await performance.run()` plays to the end. `async with performance:` plays while the block
     runs. `send` steers it, and `state` says how it stands. `run`, `send`, `state`, `states`, `end`
-    and `wait` are public. The rest is for the package's own controls and tests.
+    and `wait` are public. The package's own controls use the other methods too, and read
+    `config` and `playback`. They leave `conductor` and `lookahead` alone.
     """
 
     def __init__(
@@ -58,38 +65,39 @@ class Performance:
         self._events = Events()
         self.solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
         self._recordings = Recordings(self.notify)
-        self.conductor = self._make_conductor(
-            clock or (OfflineClock() if offline else StageClock())
-        )
-        self._keeper = StateKeeper(self.conductor, {"name": self.config.name, "seed": self.seed})
-        self._published: State = {}
+        self._assemble(clock or (OfflineClock() if offline else StageClock()))
         self._task: asyncio.Task[None] | None = None
         self._fade: asyncio.Task[None] | None = None
         self._begun = False
         self._started, self._ending = asyncio.Event(), asyncio.Event()
-        self.subscribe("command", self._note_preset)
 
-    def _make_conductor(self, clock: Clock) -> Conductor:
-        music, config, replay = self._music, self.config, self._replay
-        planner = Planner(Ladder(self.solvers), Intent.opening(music), self.seed, music.bars)
-        script = replay.script if replay else Script().with_cues(1, self._cues)
-        conductor = Conductor(planner, script, clock, self._events, music.tempo)
-        conductor.agenda.skips_pauses = replay is not None
-        conductor.agenda.replace_cues(1, self._cues)
-        if replay:
-            conductor.end = replay.end
-            conductor.agenda.add(replay.timed)
-            for bar, cues in replay.later_cues:
-                conductor.agenda.replace_cues(bar, cues)
-        latencies = (config.synth.latency, config.midi_out.latency if config.midi_out else 0, 0)
-        conductor.lead += max(latencies)
+    def _assemble(self, clock: Clock) -> None:
+        music, config, replay, events = self._music, self.config, self._replay, self._events
+        opening, ladder = Intent.opening(music), Ladder(self.solvers)
+        planner = Planner(ladder, opening, self.seed, music.bars)
+        cues = replay.cue_list if replay else CueList().with_set_list(1, self._cues)
+        tempo = music.tempo or RULEBOOKS[opening.setup.rules].tempo
+        self.playback = playback = Playback(clock, opening, tempo, cues)
+        playback.end = replay.end if replay else None
+        playback.lead += max(
+            config.synth.latency, config.midi_out.latency if config.midi_out else 0, 0
+        )
+        self.lookahead = Lookahead(planner, playback, events)
+        self.lookahead.keeps_reserve = not self.offline
+        self.conductor = conductor = Conductor(
+            playback, events, self._recordings.add, planner.end_bar, music.tempo is not None
+        )
         conductor.patch, conductor.patches = config.patch, config.patches
-        if config.volume != conductor.volume:
-            conductor.act(Command("volume", config.volume))
-        conductor.record, conductor.on_step = self._recordings.add, self._publish
         conductor.ends_when_idle = self.offline
-        conductor.lookahead.keeps_reserve = not self.offline
-        return conductor
+        pending, fixed = Pending(conductor), {"name": config.name, "seed": self.seed}
+        self._dispatcher = Dispatcher(conductor, self.lookahead, pending, events)
+        self._keeper = StateKeeper(conductor, pending, ladder, events, fixed)
+        if config.volume != playback.volume:
+            self._dispatcher.carry_out(Command("volume", config.volume))
+
+    @property
+    def outputs(self) -> Sequence[Output]:
+        return self.conductor.outputs
 
     @property
     def state(self) -> State:
@@ -106,14 +114,19 @@ class Performance:
         if command.value is None and self.config.commands[command.name].kind == "switch":
             command = Command(command.name, not self.wanted(command.name))
         parts = self.config.presets[str(command.value)] if command.name == "preset" else ()
-        for part in (command, *parts):
-            if part.name in COMPOSING_COMMANDS:
-                self._keeper.expect(part)
-                self.conductor.lookahead.submit(part)
-            if part.name == "stop" or part.name not in COMPOSING_COMMANDS:
-                self.conductor.act(part, logged=part.name not in ("stop", "preset"))
-            self._events.emit("command", part)
+        self._dispatcher.send(command, parts)
+
+    def follow(self, tempo: float, position: Position | None = None, time: float = 0.0) -> None:
+        """For an outside clock: runs at this tempo, and passes this position at this time."""
+        if tempo != self.playback.transport.tempo:
+            self._dispatcher.carry_out(Command("tempo", tempo))
+        if position is not None:
+            self.playback.transport.align(position, time)
         self.conductor.wake()
+
+    def add_signals(self, source: SignalSource) -> None:
+        """Its MIDI messages go to the outputs along with the notes."""
+        self.conductor.signal_sources.append(source)
 
     def wanted(self, name: str) -> Any:
         """A command's value once all that is pending has been heard."""
@@ -143,21 +156,21 @@ class Performance:
 
     def expect_regeneration(self) -> None:
         """For a control with a performer at it: keep an alternative ready for every bar."""
-        self.conductor.lookahead.keeps_alternative = not self.offline
+        self.lookahead.keeps_alternative = not self.offline
 
     def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
         """Glides a second volume, from 0 to 1, that commands and recordings know nothing of."""
 
         async def glide(start: float, steps: int) -> None:
             for step in range(1, steps + 1):
-                self.conductor.gain = start + (gain - start) * step / steps
+                self.playback.gain = start + (gain - start) * step / steps
                 self.conductor.wake()
                 await asyncio.sleep(seconds / steps)
 
         if self._fade:
             self._fade.cancel()
         steps = max(1, min(200, round(seconds * _FADE_STEPS_A_SECOND)))
-        self._fade = asyncio.create_task(glide(self.conductor.gain, steps))
+        self._fade = asyncio.create_task(glide(self.playback.gain, steps))
         return self._fade
 
     def end(self) -> None:
@@ -178,8 +191,7 @@ class Performance:
         for command in reload.changed_commands(old, new):
             self.send(*command)
         if new.cues != old.cues and not self._replay:
-            bar = self.conductor.lookahead.replace_cues(new.cues)
-            self.conductor.agenda.replace_cues(bar, new.cues)
+            bar = self.lookahead.replace_cues(new.cues)
             self.conductor.note_set_list(bar, cue_texts(new.cues))
         self._events.emit("config", new)
         later = ", ".join(reload.needing_restart(old, new))
@@ -196,7 +208,7 @@ class Performance:
                 await self._perform(stack)
         finally:
             self._keeper.ended = True
-            self._publish()
+            self._keeper.publish()
         if self.offline and self._recordings.failed:
             raise SetupError(f"{self._recordings.failed[0]} is incomplete")
 
@@ -206,10 +218,13 @@ class Performance:
             stack.push_async_callback(_cancelled, task)
             return task
 
-        conductor = self.conductor
-        lookahead = conductor.lookahead
+        async def caught_up() -> None:
+            await lookahead.caught_up()
+            await self._recordings.caught_up()
+
+        conductor, lookahead = self.conductor, self.lookahead
         first = lookahead.planner.opening.after(
-            [*lookahead.script.at(1), *lookahead.queue.values()]
+            [*self.playback.cues.at(1), *lookahead.queue.values()]
         )
         background(self.solvers.warm(first.setup))
         ending = background(self._ending.wait())
@@ -227,7 +242,7 @@ class Performance:
             background(reload.watch(self.config.path, self.reload))
         conductor.held = False
         self._started.set()
-        conducting = background(conductor.run(self._recordings.caught_up))
+        conducting = background(conductor.run(caught_up))
         done, _ = await asyncio.wait([conducting, composing], return_when=asyncio.FIRST_COMPLETED)
         for task in done:
             task.result()
@@ -239,7 +254,7 @@ class Performance:
             stack.push_async_callback(output.close)
             await output.open()
         if not outputs and not self.offline:
-            outputs, silence = await rig.open_outputs(self.config, self.notify, stack)
+            outputs, silence = await output_setup.open_outputs(self.config, self.notify, stack)
         self.conductor.outputs = outputs
         for plugin in () if self.offline else plugins():
             if plugin.SECTIONS.keys() & self.config.sections.keys():
@@ -252,13 +267,13 @@ class Performance:
         """Only once there is music, so that a failed start overwrites nothing."""
         paths, heard = self.config.record, self.conductor.outputs or "web" in self.config.sections
         if not paths and not self._own_outputs and (silence or self.offline) and not heard:
-            paths = (rig.default_recording(self.seed),)
+            paths = (output_setup.default_recording(self.seed),)
         where = f"performing to {', '.join(map(str, paths))}" if paths else "the synth is off"
         if silence:
             self.notify(f"{silence.rstrip('.')}; {where}" if not heard or not paths else silence)
         elif paths != self.config.record:
             self.notify(where)
-        opening = self.conductor.lookahead.timeline.segments[0].intent
+        opening = self.playback.heard
         details: dict[str, Any] = {"performance": describe(self._music, self._cues)}
         if self._music.allow:
             details["allow"] = list(self._music.allow)
@@ -266,25 +281,15 @@ class Performance:
             ((),) * opening.setup.voices,
             opening.setup.mode,
             opening.final,
-            opening.setup.meter,
-            tempo=self.conductor.transport.tempo,
+            self.playback.meter,
+            tempo=self.playback.transport.tempo,
             rules=opening.setup.rules,
             seed=self.seed,
             key=opening.choices.key and opening.choices.key.rstrip("0123456789"),
             details=details,
         )
         stack.push_async_callback(self._recordings.close)
-        rig.open_recordings(paths, header, self.config, self._recordings)
-
-    def _note_preset(self, command: Command) -> None:
-        if command.name == "preset":
-            self._keeper.preset = str(command.value)
-
-    def _publish(self) -> None:
-        self._keeper.settle()
-        if self._events.heard("state") and (state := self.state) != self._published:
-            self._published = state
-            self._events.emit("state", state)
+        output_setup.open_recordings(paths, header, self.config, self._recordings)
 
     async def wait(self) -> None:
         """Inside `async with`: waits until the performance is over."""

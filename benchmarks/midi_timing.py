@@ -56,7 +56,7 @@ async def anton_errors(seconds: float) -> tuple[list[float], int]:
         if page.done():
             page.result()
         page.cancel()
-        errors = [abs(error) for error in performance.conductor.outputs[0].onset_errors]
+        errors = [abs(error) for error in performance.outputs[0].onset_errors]
     return errors, performance.state["underruns"]
 
 

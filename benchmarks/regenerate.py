@@ -42,17 +42,17 @@ def heard(ear, tempo, start, end):
 
 async def press_before(performance, pad, ear, bar):
     """Returns when the press was, when it was answered, and a function that judges it later."""
-    conductor = performance.conductor
+    playback = performance.playback
 
     async def until(bar, early):
-        while conductor.lookahead.timeline.end_bar <= bar:
+        while playback.timeline.end_bar <= bar:
             await asyncio.sleep(0.01)
-        line = conductor.transport.time_of(conductor.lookahead.timeline.position_of(bar))
+        line = playback.transport.time_of(playback.timeline.position_of(bar))
         await asyncio.sleep(line - early - monotonic())
         return line
 
     line = await until(bar, NOTICE + _SLACK)
-    before, pressed, answers = conductor.lookahead.timeline, monotonic(), []
+    before, pressed, answers = playback.timeline, monotonic(), []
     pad.send([0x99, _PAD, 100], [0x89, _PAD, 0])
 
     def changed(timeline):
@@ -62,11 +62,11 @@ async def press_before(performance, pad, ear, bar):
     unsubscribe = performance.subscribe("timeline", changed)
     middle = await until(bar + 1, 0)
     unsubscribe()
-    after, lines = conductor.lookahead.timeline, (line, middle, 2 * middle - line)
+    after, lines = playback.timeline, (line, middle, 2 * middle - line)
 
     def outcome():
         for later, name in enumerate(("at the bar line", "at the next")):
-            notes = heard(ear, conductor.transport.tempo, *lines[later : later + 2])
+            notes = heard(ear, playback.transport.tempo, *lines[later : later + 2])
             if notes != planned(after, bar + later):
                 return "unclear"
             if notes != planned(before, bar + later):

@@ -105,8 +105,8 @@ class Soak:
         self.clock.at(self.clock.now() + self._length, self._end_hour)
 
     def _played(self) -> float:
-        conductor = self.performance.conductor
-        return conductor.transport.seconds_at(conductor.position)
+        playback = self.performance.playback
+        return playback.transport.seconds_at(playback.position)
 
     def _end_hour(self) -> None:
         if (owed := self._played_before + self._length - self._played()) > 1:
@@ -133,7 +133,7 @@ class Soak:
 
     def _report(self, message: str) -> None:
         if not message.startswith(("subject", "the subject")):
-            print(f"bar {self.performance.conductor.bar}: {message}", file=sys.stderr)
+            print(f"bar {self.performance.playback.bar}: {message}", file=sys.stderr)
 
 
 def broken_rules(recording: Path) -> list[dict]:

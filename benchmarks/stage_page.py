@@ -84,7 +84,7 @@ async def timing(seconds: float, turns: int) -> list[list[object]]:
     underruns = dict.fromkeys(errors, 0)
 
     async def measure(clients: int) -> None:
-        onsets, before = performance.conductor.outputs[0].onset_errors, performance.state
+        onsets, before = performance.outputs[0].onset_errors, performance.state
         onsets.clear()
         await asyncio.sleep(seconds)
         errors[clients] += (1000 * abs(error) for error in onsets)

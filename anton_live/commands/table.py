@@ -17,6 +17,7 @@ from anton_live.rulebooks.registry import RULEBOOKS, all_options, users_of
 Value = bool | float | str | None
 Kind = Literal["button", "switch", "number", "choice", "text"]
 AUTOMATIC = "auto"
+NO_SUBJECT = "none"
 _LONGEST_TEXT = 400
 
 
@@ -63,6 +64,8 @@ class CommandSpec:
             raise InputError(f"needs a value: {self.allowed}")
         if self.kind == "number":
             return values.number(self.lowest, self.highest)(value)
+        if self.name == "subject" and word == NO_SUBJECT:
+            return NO_SUBJECT
         if self.name in ("key", "mode", "subject"):  # These have more than one spelling.
             return str(PARSERS[self.name](value))
         by_lower_case = {choice.lower(): choice for choice in self.choices}
@@ -87,7 +90,7 @@ class CommandSpec:
             "switch": "on, off or toggle",
             "number": f"{self.lowest:g} to {self.highest:g}",
             "choice": ", ".join(self.choices),
-            "text": "notes, such as D4 A4 G4 F4",
+            "text": f"notes, such as D4 A4 G4 F4, or {NO_SUBJECT}",
         }[self.kind]
 
 
@@ -104,6 +107,7 @@ COMMANDS = (
     CommandSpec("stop", "button", "next bar", "Close with a cadence, then wait"),
     CommandSpec("panic", "button", "at once", "Release every sounding note"),
     CommandSpec("regenerate", "button", "next bar", "Replace what is coming with other music"),
+    CommandSpec("now", "button", "next bar", "Bring in the pending changes without a cadence"),
     CommandSpec("hold", "switch", "next phrase", "Loop this phrase"),
     CommandSpec("tempo", "number", "at once", "Quarter notes a minute", (), SLOWEST, FASTEST, 2),
     CommandSpec("key", "choice", "next phrase", "The final", PITCH_CLASS_NAMES),

@@ -10,6 +10,7 @@ from anton_live.performance import Performance
 
 KEYS = {
     "regenerate": "r",
+    "now": "n",
     "hold": "h",
     "stop": "s",
     "panic": "!",

@@ -38,12 +38,12 @@ def terminal(performance: Performance, printer: Printer) -> Iterator[None]:
         live = Live(console=console, auto_refresh=False, transient=True, redirect_stderr=False)
         printer.do(live.start)
         stack.callback(printer.do, live.stop)
-        conductor, shown = performance.conductor, None
+        playback, shown = performance.playback, None
         while True:
             while messages:
                 printer.do(partial(console.print, Text.from_ansi(messages.pop(0)), soft_wrap=True))
-            position = float(conductor.transport.position_at(conductor.clock.now()))
-            scene = (performance.state, conductor.lookahead.timeline, position, dict(grounding))
+            position = float(playback.position_now())
+            scene = (performance.state, playback.timeline, position, dict(grounding))
             if printer.idle and (scene, console.width) != shown:
                 shown = scene, console.width
                 printer.do(partial(live.update, draw(*scene, console.width, keys), refresh=True))

@@ -6,16 +6,39 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, Literal
 
-Topic = Literal["state", "phrase", "timeline", "command", "config", "progress", "message"]
+Topic = Literal[
+    "state",
+    "phrase",
+    "timeline",
+    "schedule",
+    "step",
+    "command",
+    "config",
+    "progress",
+    "message",
+    "bar",
+    "running out",
+    "cue",
+    "placed",
+]
 """What a listener is given for each topic:
 
 state     the state, whenever it changes
 phrase    a JSON object about the phrase that has just begun
 timeline  the Timeline, whenever the coming music changes
+schedule  each Schedule that the outputs are given
+step      the position, after each of the conductor's steps
 command   each Command that was sent and accepted, with presets taken apart
 config    the new Config, after a reload
 progress  a solver's Setup, and the share of its warming up that is done
 message   a line for the user
+
+The parts of a performance use the others among themselves:
+
+bar          its number, when a bar has begun
+running out  nothing, when the solved music is about to end
+cue          a ListedCue whose time has come
+placed       a command, and the bar under which the look-ahead has filed it
 """
 
 

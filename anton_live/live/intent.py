@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from anton_live.choices import DEFAULT_DENSITY, Choices, parse_subject
-from anton_live.commands.table import AUTOMATIC, Command, Value
+from anton_live.commands.table import AUTOMATIC, NO_SUBJECT, Command, Value
 from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Setup
 from anton_live.music.modes import final_of
@@ -17,7 +17,9 @@ from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS, all_options
 _OWN = {name: option for name, option in all_options().items() if option.command}
 """The rulebooks' options that have a command."""
 SETTINGS = ("key", "mode", "style", "rules", "density", *_OWN)
-COMPOSING_COMMANDS = frozenset((*SETTINGS, "regenerate", "hold", "stop", "subject"))
+COMPOSING_COMMANDS = frozenset((*SETTINGS, "regenerate", "hold", "stop", "subject", "now"))
+TIMED_TOO = ("stop",)
+"""Those of them that the conductor must hear of as well."""
 
 
 @dataclass(frozen=True)
@@ -25,18 +27,24 @@ class Intent:
     choices: Choices
     hold: bool = False
     stopping: bool = False
-    restless: int = 0
+    regenerations: int = 0
     """How many `regenerate` commands still wait for other music."""
     subject: Voice = ()
+    """A subject that the voices have yet to take up."""
+    subject_text: str | None = None
+    """The last one that was given, until it is forgotten."""
+    due: int | None = None
+    """While the music differs from this intent, the bar by which it must not."""
 
     @classmethod
     def opening(cls, choices: Choices) -> "Intent":
         """Pins the defaults, so that a change of rulebook does not change mode and voices too."""
         setup = choices.setup(LIVE_RULES)
         density = DEFAULT_DENSITY if choices.density is None else choices.density
-        return cls(
-            replace(choices, rules=setup.rules, style=setup.style, mode=setup.mode, density=density)
+        pinned = replace(
+            choices, rules=setup.rules, style=setup.style, mode=setup.mode, density=density
         )
+        return cls(pinned, subject_text=choices.subject)
 
     @cached_property
     def setup(self) -> Setup:
@@ -62,7 +70,23 @@ class Intent:
 
     def joins(self, other: "Intent") -> bool:
         """Whether music written under the other intent can be this one's context."""
-        return (self.setup, self.final) == (other.setup, other.final)
+        forgets = other.subject_text and not self.subject_text
+        return not forgets and (self.setup, self.final) == (other.setup, other.final)
+
+    def needs_ending(self, other: "Intent") -> bool:
+        """Whether a piece under the other intent has to end first."""
+        return self.stopping or not self.joins(other)
+
+    def differs_from(self, other: "Intent") -> bool:
+        """Whether music under the other intent lacks anything that could be heard."""
+        return self.needs_ending(other) or bool(self.subject) or self.density != other.density
+
+    def same_but_density(self, other: "Intent") -> bool:
+        return not (self.needs_ending(other) or self.subject)
+
+    def fulfilled(self) -> "Intent":
+        """What is still wanted once music under this intent has begun."""
+        return replace(self, subject=(), stopping=False, due=None)
 
     def settings(self) -> dict[str, Value]:
         """The values as commands and the state spell them."""
@@ -93,13 +117,18 @@ class Intent:
 
     def _after(self, name: str, value: Any) -> "Intent":
         if name == "regenerate":
-            return replace(self, restless=self.restless + 1)
+            return replace(self, regenerations=self.regenerations + 1)
         if name == "stop":
             return replace(self, stopping=True, hold=False)
         if name == "hold":
             return replace(self, hold=value)
+        if name == "now":
+            return replace(self, due=0)
+        if name == "subject" and value == NO_SUBJECT:
+            forgotten = replace(self.choices, subject=None)
+            return replace(self, choices=forgotten, subject=(), subject_text=None)
         if name == "subject":
-            return replace(self, subject=parse_subject(value))
+            return replace(self, subject=parse_subject(value), subject_text=value)
         if value == AUTOMATIC:
             value = None
         elif name in _OWN:

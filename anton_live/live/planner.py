@@ -1,7 +1,10 @@
 """Decides the music bar by bar.
 
 A step depends only on the steps before it and on the commands for its bar, never on when it is
-worked out. So a performance is the same live, offline and replayed.
+worked out. So a performance is the same live and offline.
+
+A change that is not yet heard has a bar by which it is due, and that bar never moves later. The
+phrase is steered to a cadence before it, and cut there if none was found.
 """
 
 from dataclasses import replace
@@ -10,11 +13,14 @@ from fractions import Fraction
 from anton_live.choices import parse_subject
 from anton_live.engine.requests import PhraseRequest
 from anton_live.errors import NoSolutionError
+from anton_live.live.cues import CueList
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder, Solved, derive_seed
-from anton_live.live.script import Script
 from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import shifted
+
+CLOSING_BARS = 4
+"""The most that a change waits, from the first bar that it can alter."""
 
 
 class Planner:
@@ -22,51 +28,23 @@ class Planner:
         self.ladder, self.opening, self._seed = ladder, opening, seed
         self.end_bar = None if bars is None else bars + 1
 
-    def next_decision(self, timeline: Timeline, script: Script) -> int | None:
+    def next_decision(self, timeline: Timeline, cues: CueList) -> int | None:
         """The next bar with something to decide, or None after the last."""
         bar = timeline.end_bar
         if timeline.steps:
             last = timeline.steps[-1]
-            if last.intent.restless or self._must_close(last.intent, last.segment):
+            if last.intent.regenerations or _must_close(last):
                 bar = last.bar + 1
-            bar = min(bar, script.next_bar_after(last.bar) or bar)
+            bar = min(bar, cues.next_bar_after(last.bar) or bar)
         return None if self.end_bar is not None and bar >= self.end_bar else bar
 
-    async def decide(self, timeline: Timeline, script: Script, bar: int) -> Step:
+    async def decide(self, timeline: Timeline, cues: CueList, bar: int) -> Step:
         """The step for a bar that follows the timeline's last step."""
-        earlier = timeline.steps[-1].intent if timeline.steps else self.opening
-        intent = earlier.after(script.at(bar))
-        if bar >= timeline.end_bar:
-            segment = await self._next_phrase(timeline, script, bar, intent)
+        if timeline.steps:
+            step = await self._steer(timeline, cues, self.unchanged(timeline, cues, bar))
         else:
-            segment = await self._steer(timeline, script, bar, intent)
-        if segment.bar == bar:
-            intent = _fulfilled(intent, segment)
-        return await self._vary(timeline, script, Step(bar, intent, segment))
-
-    async def _vary(self, timeline: Timeline, script: Script, step: Step) -> Step:
-        """Answers `regenerate` with other music than the step has, if any can start here."""
-        bar, intent, planned = step
-        if not intent.restless:
-            return step
-        now = planned.position_of(bar)
-        replaced = tuple(tuple(n for n in line if n.end > now) for line in planned.voices)
-        under = planned.intent
-        if intent.joins(under) and planned.bar < bar:
-            under = replace(intent, subject=())
-        request = replace(
-            self._request(timeline, script, bar, under),
-            seed=derive_seed(self._seed, bar, "regenerate", intent.restless),
-            differ_from=shifted(replaced, -now),
-            closing=planned.closes,
-            repeat=None,
-        )
-        solved = await self.ladder.descend(under.setup, request)
-        if solved is None:
-            return step
-        segment = _placed(timeline, bar, solved, under, planned.closes)
-        segment = replace(segment, waits=planned.waits and planned.bar == bar)
-        return Step(bar, replace(intent, restless=0), segment)
+            step = await self._begin(timeline, cues, bar, self.opening.after(cues.at(bar)))
+        return await self._vary(timeline, cues, step) if step.intent.regenerations else step
 
     async def reserve(self, intent: Intent, number: int) -> Solved | None:
         """An opening that fits after any phrase, for when the solver is late."""
@@ -75,94 +53,166 @@ class Planner:
         return await self.ladder.descend(intent.setup, request)
 
     @staticmethod
-    def rescue(timeline: Timeline, script: Script, reserve: Solved, under: Intent) -> Step:
+    def unchanged(timeline: Timeline, cues: CueList, bar: int) -> Step:
+        """The step in which the music goes on as it is, and this bar's commands stay wanted."""
+        _, earlier, segment = timeline.steps[-1]
+        intent, cued = earlier.after(cues.at(bar)), cues.cued(bar)
+        # A cue is due in its own bar, but a lesser one does not cut short the close of a piece.
+        lesser = any(command.name in ("density", "subject") for command in cued)
+        if not earlier.after(cued).joins(earlier) or (
+            lesser and not intent.needs_ending(segment.intent)
+        ):
+            intent = replace(intent, due=bar)
+        return _waiting(bar, intent, segment)
+
+    @staticmethod
+    def rescue(timeline: Timeline, cues: CueList, reserve: Solved, under: Intent) -> Step:
         """Puts a reserve phrase at the timeline's end."""
         bar = timeline.end_bar
         segment = _placed(timeline, bar, reserve._replace(rung="reserve"), under)
-        return Step(bar, timeline.steps[-1].intent.after(script.at(bar)), segment)
+        return _waiting(bar, timeline.steps[-1].intent.after(cues.at(bar)), segment)
 
-    @staticmethod
-    def _must_close(intent: Intent, segment: Segment) -> bool:
-        return (intent.stopping or not intent.joins(segment.intent)) and not segment.closes
+    async def _steer(self, timeline: Timeline, cues: CueList, step: Step) -> Step:
+        bar, intent, segment = step
+        is_due = intent.due is not None and intent.due <= bar
+        if not is_due and _must_close(step):
+            request = self._request(timeline, cues, bar, _closing_intent(timeline))
+            if closing := await self._close(timeline, step, request):
+                return _waiting(bar, intent, closing)
+        if is_due or bar >= segment.end_bar:
+            return await self._begin(timeline, cues, bar, intent)
+        return step
 
-    async def _next_phrase(
-        self, timeline: Timeline, script: Script, bar: int, intent: Intent
-    ) -> Segment:
-        last = timeline.segments[-1] if timeline.steps else None
-        if last and not last.phrase.ends_piece and self._must_close(intent, last):
-            on_cue = not last.intent.after(script.cued(bar)).joins(last.intent)
-            if not on_cue and (closing := await self._close(timeline, script, bar, intent)):
-                return closing
-        request = self._request(timeline, script, bar, intent)
-        if (solved := await self.ladder.descend(intent.setup, request)) is None:
-            setup = intent.setup
+    async def _begin(self, timeline: Timeline, cues: CueList, bar: int, intent: Intent) -> Step:
+        """Music that has all that is wanted, from this bar on."""
+        request, setup = self._request(timeline, cues, bar, intent), intent.setup
+        solved = await self.ladder.descend(setup, request)
+        if solved is None and request.elapsed:
+            solved = await self.ladder.descend(
+                setup, replace(request, past=(), elapsed=Fraction(0))
+            )
+            solved = solved and solved._replace(rung="fresh")
+        if solved is None:
             raise NoSolutionError(
                 f"no {setup.mode} {setup.style} phrase was found under the {setup.rules} rules"
                 + (" together with yours" if setup.user_rules else " with these options")
             )
-        return replace(_placed(timeline, bar, solved, intent), waits=intent.stopping)
-
-    async def _steer(self, timeline: Timeline, script: Script, bar: int, intent: Intent) -> Segment:
-        """In mid-phrase: the segment that goes on, or the one that takes over."""
-        current = timeline.segments[-1]
-        if self._must_close(intent, current):
-            closing = await self._close(timeline, script, bar, intent)
-            return closing or current
-        cued = {command.name for command in script.cued(bar)}
-        if cued & {"density", "subject"} and not current.closes:
-            request = self._request(timeline, script, bar, intent)
-            if solved := await self.ladder.descend(intent.setup, request):
-                return _placed(timeline, bar, solved, intent)
-        return current
+        segment = replace(_placed(timeline, bar, solved, intent), waits=intent.stopping)
+        return Step(bar, intent.fulfilled(), segment)
 
     async def _close(
-        self, timeline: Timeline, script: Script, bar: int, intent: Intent
+        self, timeline: Timeline, step: Step, request: PhraseRequest
     ) -> Segment | None:
-        old = replace(timeline.segments[-1].intent, hold=False, subject=())
-        request = self._request(timeline, script, bar, old)
-        request = replace(request, closing=True, subject=())
-        solved = await self.ladder.descend(old.setup, request)
-        return _placed(timeline, bar, solved, old, closes=True) if solved else None
+        """A cadence under the old settings, in time for what the step waits for."""
+        bar, intent, planned = step
+        old = _closing_intent(timeline)
+        final = planned.closes or intent.needs_ending(old)
+        room = (planned.end_bar if intent.due is None else intent.due) - bar
+        request = replace(request, closing=True, goes_on=not final, subject=(), repeat=None)
+        exact = replace(request, bars_left=min(room, request.bars_left or room))
+        solved = await self.ladder.descend(old.setup, exact if room < CLOSING_BARS else request)
+        if solved and solved.phrase.bars > room:
+            solved = await self.ladder.descend(old.setup, exact)
+        if solved is None or solved.phrase.bars > room:
+            return None
+        return _placed(timeline, bar, solved, old, closes=final)
+
+    async def _vary(self, timeline: Timeline, cues: CueList, step: Step) -> Step:
+        """Answers `regenerate` with other music than the step has, if any can start here."""
+        bar, intent, planned = step
+        # A new density alone need not wait, as the phrase is written anew anyway.
+        closes = planned.closes or (
+            intent.due is not None and not intent.same_but_density(planned.intent)
+        )
+        if closes:
+            under = _closing_intent(timeline)
+        else:
+            under = planned.intent if planned.bar == bar and intent.due is None else intent
+        now = planned.position_of(bar)
+        replaced = tuple(tuple(n for n in line if n.end > now) for line in planned.voices)
+        request = replace(
+            self._request(timeline, cues, bar, under),
+            seed=derive_seed(self._seed, bar, "regenerate", intent.regenerations),
+            differ_from=shifted(replaced, -now),
+            repeat=None,
+        )
+        if closes:
+            segment = await self._close(timeline, step, request)
+        else:
+            solved = await self.ladder.descend(under.setup, request)
+            segment = _placed(timeline, bar, solved, under) if solved else None
+        if segment is None:
+            return step
+        segment = replace(segment, waits=planned.waits and planned.bar == bar)
+        return _waiting(bar, replace(intent, regenerations=0), segment)
 
     def _request(
-        self, timeline: Timeline, script: Script, bar: int, intent: Intent
+        self, timeline: Timeline, cues: CueList, bar: int, intent: Intent
     ) -> PhraseRequest:
         request = PhraseRequest(
             intent.final,
             derive_seed(self._seed, bar),
             density=intent.density,
-            bars_left=self._bars_left(script, bar, intent),
+            bars_left=self._bars_left(cues, bar, intent),
             subject=intent.subject,
         )
         last = timeline.segments[-1] if timeline.steps else None
         joins = last is not None and intent.joins(last.intent)
         interrupts = bar < timeline.end_bar
-        opens_piece = not (last and joins and (interrupts or not last.phrase.ends_piece))
-        if opens_piece and intent.choices.subject and not intent.subject:
+        goes_on = last and joins and not intent.stopping and (interrupts or not last.ends_piece)
+        if not goes_on and intent.choices.subject and not intent.subject:
             request = replace(request, subject=parse_subject(intent.choices.subject))
         if last is None or not joins:
             return request
         request = replace(request, memory=last.phrase.memory)
+        if intent.stopping or (last.closes and not interrupts):
+            return request
         if interrupts:
             elapsed = last.position_of(bar) - last.phrase_start
             return replace(request, past=timeline.context(bar), elapsed=elapsed)
-        if last.closes:
-            return request
         if intent.hold and not intent.subject:
             held = timeline.last_phrase()
             if request.bars_left is None or held.bars < request.bars_left:
                 request = replace(request, repeat=held, subject=())
         return replace(request, past=timeline.context(bar))
 
-    def _bars_left(self, script: Script, bar: int, intent: Intent) -> int | None:
+    def _bars_left(self, cues: CueList, bar: int, intent: Intent) -> int | None:
         """Until the performance ends, or a cue brings another set-up."""
         changes = (
             later
-            for later, commands in script.set_list(bar).items()
+            for later, commands in cues.set_list(bar).items()
             if later > bar and not intent.after(commands).joins(intent)
         )
         ends = [*changes, *([] if self.end_bar is None else [self.end_bar])]
         return min(ends) - bar if ends else None
+
+
+def _waiting(bar: int, intent: Intent, segment: Segment) -> Step:
+    """The step, with the bar by which all that the segment lacks is due."""
+    if not intent.differs_from(segment.intent):
+        return Step(bar, replace(intent, due=None), segment)
+    limits = [] if intent.due is None else [intent.due]
+    # A held phrase is repeated as it is, so nothing is gained by closing it for a density.
+    if not (intent.hold and intent.same_but_density(segment.intent)):
+        limits.append(bar + CLOSING_BARS)
+    if _ends_fitly(intent, segment):
+        limits.append(segment.end_bar)
+    return Step(bar, replace(intent, due=min(limits)), segment)
+
+
+def _ends_fitly(intent: Intent, segment: Segment) -> bool:
+    return segment.ends_piece or not intent.needs_ending(segment.intent)
+
+
+def _must_close(step: Step) -> bool:
+    _, intent, segment = step
+    if intent.due is None:
+        return False
+    return segment.end_bar > intent.due or not _ends_fitly(intent, segment)
+
+
+def _closing_intent(timeline: Timeline) -> Intent:
+    return replace(timeline.heard_in(timeline.steps[-1].bar).fulfilled(), hold=False)
 
 
 def _placed(
@@ -173,10 +223,3 @@ def _placed(
     phrase_start = timeline.segments[-1].phrase_start if continues else start
     phrase = replace(solved.phrase, continues=continues)
     return Segment(bar, start, phrase, intent, phrase_start, closes, solved.rung)
-
-
-def _fulfilled(intent: Intent, segment: Segment) -> Intent:
-    """What is still wanted once this segment has begun."""
-    if segment.closes:
-        return intent
-    return replace(intent, subject=(), stopping=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from anton_live.live.script import Script
+from anton_live.live.cues import CueList
 from anton_live.live.timeline import Timeline
 from anton_live.live.transport import Transport
 from anton_live.live.voicing import Voicing
@@ -33,18 +33,18 @@ class RecordingBuffer:
         self._commands.pop((position, name), None)
         self._commands[position, name] = _entry(position, bar, name, value)
 
-    def write(self, timeline: Timeline, script: Script, bar: int) -> None:
+    def write(self, timeline: Timeline, cues: CueList, bar: int) -> None:
         """Call once this bar has begun, when nothing before it can change any more."""
-        self._write(timeline, script, timeline.position_of(bar), bar, last=False)
+        self._write(timeline, cues, timeline.position_of(bar), bar, last=False)
 
-    def close(self, timeline: Timeline, script: Script, position: Fraction) -> None:
+    def close(self, timeline: Timeline, cues: CueList, position: Fraction) -> None:
         """Notes that have begun keep their written length."""
         self._voicing.cut(position)
         self.note_command(position, timeline.bar_at(position), "end")
-        self._write(timeline, script, position, max([self._bar, *script.played]), last=True)
+        self._write(timeline, cues, position, max([self._bar, *cues.played]), last=True)
 
     def _write(
-        self, timeline: Timeline, script: Script, until: Fraction, bar: int, last: bool
+        self, timeline: Timeline, cues: CueList, until: Fraction, bar: int, last: bool
     ) -> None:
         since, seconds = self.written, self._transport.seconds_at
         begun = list(self._voicing.perform(timeline, since, until, seconds))
@@ -60,9 +60,9 @@ class RecordingBuffer:
         )
         commands = [
             _entry(timeline.position_of(played_bar), played_bar, *command)
-            for played_bar in sorted(script.played)
+            for played_bar in sorted(cues.played)
             if self._bar < played_bar <= bar
-            for command in script.played[played_bar]
+            for command in cues.played[played_bar]
         ]
         commands += _take(self._commands, until)
         changes = sorted(_take(self._changes, until), key=lambda c: c.position)

@@ -12,9 +12,8 @@ from anton_live.commands.cues import Cue, parse_cue
 from anton_live.commands.table import CommandTable
 from anton_live.engine.requests import UserRules
 from anton_live.errors import InputError
-from anton_live.live.agenda import Timed
+from anton_live.live.cues import CueList, ListedCue
 from anton_live.live.intent import COMPOSING_COMMANDS
-from anton_live.live.script import Script
 from anton_live.version import __version__
 
 VERSION = 1
@@ -26,12 +25,10 @@ _bar = values.integer(1, 10**9)
 @dataclass(frozen=True)
 class Replay:
     choices: Choices
-    script: Script
-    timed: tuple[Timed, ...]
+    cue_list: CueList
     end: Fraction
     release: str
     cues: tuple[Cue, ...]
-    later_cues: tuple[tuple[int, tuple[Cue, ...]], ...]
 
 
 def cue_texts(cues: Iterable[Cue]) -> list[str]:
@@ -75,22 +72,21 @@ def _replay(stored: Any, log: Any, end: Fraction, commands: CommandTable) -> Rep
         for file in given.get("rule_files", ())
     ]
     cues = _cues(stored["cues"], commands)
-    script, timed, later_cues = Script().with_cues(1, cues), [], []
+    listed, timed = CueList().with_set_list(1, cues), []
     for entry in log:
         name, value, bar = entry["command"], entry.get("value"), _bar(entry["bar"])
         position = Fraction(_position_text(entry["position"]))
         if name == "end":
             end = position
         elif name == "cues":
-            later_cues.append((bar, _cues(value, commands)))
-            script = script.with_cues(*later_cues[-1])
+            listed = listed.with_set_list(bar, _cues(value, commands))
         elif name in COMPOSING_COMMANDS:
-            script = script.with_played(bar, [commands.parse(name, value)])
+            listed = listed.with_played(bar, [commands.parse(name, value)])
         elif name not in _WAITING and (name != "patch" or value in commands["patch"].choices):
-            timed.append(Timed(bar, position, commands.parse(name, value), cued=False))
+            timed.append(ListedCue(bar, commands.parse(name, value), "replay", position))
     choices = Choices.parse(given, "performance.choices.")
     release = str(stored.get("release"))
-    return Replay(choices, script, tuple(timed), end, release, cues, tuple(later_cues))
+    return Replay(choices, listed.plus(timed).never_waiting(), end, release, cues)
 
 
 def _cues(texts: Any, commands: CommandTable) -> tuple[Cue, ...]:

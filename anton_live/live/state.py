@@ -1,90 +1,62 @@
-"""The state that every control shows, and the commands that have not yet been heard."""
+"""The state that every control shows."""
 
 from statistics import median
 from typing import Any
 
 from anton_live.choices import parse_subject
-from anton_live.commands.table import Command
 from anton_live.live.conductor import Conductor
-from anton_live.live.intent import SETTINGS, Intent
-from anton_live.live.ladder import FALLBACKS
+from anton_live.live.events import Events
+from anton_live.live.ladder import FALLBACKS, Ladder
+from anton_live.live.pending import Pending
 from anton_live.live.timeline import Segment
+from anton_live.music.ensemble import STYLES
 from anton_live.music.pitch import pitch_name
 
 State = dict[str, Any]
 
 
 class StateKeeper:
-    def __init__(self, conductor: Conductor, fixed: State) -> None:
-        self._conductor, self._fixed = conductor, fixed
-        self._pending: dict[str, tuple[Command, int | None]] = {}
-        self.preset: str | None = None
+    def __init__(
+        self, conductor: Conductor, pending: Pending, ladder: Ladder, events: Events, fixed: State
+    ) -> None:
+        self._conductor, self._playback = conductor, conductor.playback
+        self._pending, self._ladder, self._events, self._fixed = pending, ladder, events, fixed
         self.ended = False
+        self._segment: Segment | None = None
         self._subject: State | None = None
-        conductor.lookahead.on_placed = self._placed
+        self._short_of_voices = ""
+        self._published: State = {}
+        events.subscribe("step", lambda _position: self.publish())
 
-    def expect(self, command: Command) -> None:
-        self._pending[command.name] = command, None
+    def publish(self) -> None:
+        """Brings the state up to the music, and tells the listeners if it has changed."""
+        timeline = self._playback.timeline
+        if timeline.steps:
+            if (segment := timeline.segment_in(self._playback.bar)) is not self._segment:
+                self._segment = segment
+                self._follow_subject(segment)
+            self._follow_voices()
+        self._pending.settle()
+        if self._events.heard("state") and (state := self.snapshot()) != self._published:
+            self._published = state
+            self._events.emit("state", state)
 
-    def _placed(self, command: Command, bar: int | None) -> None:
-        if bar is None:
-            self._pending.pop(command.name, None)
-        else:
-            self._pending[command.name] = command, bar
-        self._conductor.wake()
+    def _follow_subject(self, segment: Segment) -> None:
+        text = segment.intent.subject_text
+        if text is None:
+            self._subject = None
+        elif segment.intent.subject or self._subject is None:
+            self._subject, remark = _subject_as_used(text, segment)
+            if segment.intent.subject:
+                self._events.emit("message", remark)
 
-    def _segment(self) -> Segment | None:
-        timeline = self._conductor.lookahead.timeline
-        return timeline.segment_at(self._conductor.position) if timeline.steps else None
-
-    def _intent(self) -> Intent:
-        segment = self._segment()
-        return segment.intent if segment else self._conductor.lookahead.planner.opening
-
-    def settle(self) -> None:
-        """Takes the commands that have been heard off the pending list."""
-        segment = self._segment()
-        for name, (command, bar) in list(self._pending.items()):
-            if segment and bar is not None and self._heard(command, bar, segment):
-                del self._pending[name]
-                if name == "subject":
-                    self._report_subject(str(command.value), segment)
-
-    def _heard(self, command: Command, bar: int, segment: Segment) -> bool:
-        conductor = self._conductor
-        begun = segment.bar >= bar
-        if command.name == "stop":
-            return conductor.stopped or not conductor.stopping
-        if command.name == "hold":
-            return conductor.bar >= bar
-        if command.name == "regenerate":
-            return begun
-        if command.name in SETTINGS and segment.intent.settings()[command.name] == command.value:
-            return True
-        if command.name == "subject":
-            return begun and bool(segment.intent.subject)
-        return begun and not segment.closes
-
-    def _report_subject(self, text: str, segment: Segment) -> None:
-        played = [note.pitch for note in parse_subject(text)]
-        used = [note.pitch for note in segment.phrase.subject]
-        pairs = enumerate(zip(played, used, strict=False), 1)
-        changed = {n: (a, b) for n, (a, b) in pairs if a % 12 != b % 12}
-        self._subject = {
-            "played": [pitch_name(pitch) for pitch in played],
-            "used": [pitch_name(pitch) for pitch in used],
-            "changed": list(changed),
-        }
-        edits = [
-            f"note {n}, {pitch_name(a)}, became {pitch_name(b)}" for n, (a, b) in changed.items()
-        ]
-        if len(used) < len(played):
-            edits.append(f"only its first {len(used)} notes fit")
-        self._conductor.notify(
-            f"subject {' '.join(self._subject['used'])}: {'; '.join(edits) or 'as played'}"
-            if used
-            else "the subject does not fit these rules"
-        )
+    def _follow_voices(self) -> None:
+        heard, remark = self._playback.heard, ""
+        if (style := heard.choices.style) and STYLES[style] > heard.setup.voices:
+            remark = f"{heard.setup.rules} writes no {style}, so this is a {heard.setup.style}"
+        if remark and remark != self._short_of_voices:
+            self._events.emit("message", remark)
+        self._short_of_voices = remark
 
     def _status(self) -> str:
         conductor = self._conductor
@@ -96,33 +68,48 @@ class StateKeeper:
             return "starting"
         return "stopped" if conductor.stopped else "playing"
 
-    def _holding(self) -> bool:
-        if "hold" in self._pending:
-            return bool(self._pending["hold"][0].value)
-        timeline = self._conductor.lookahead.timeline
-        return bool(timeline.steps) and timeline.step_in(self._conductor.bar + 1).intent.hold
-
     def snapshot(self) -> State:
-        conductor, intent, status = self._conductor, self._intent(), self._status()
-        tempo, timings = conductor.transport.tempo, conductor.lookahead.planner.ladder.timings
+        conductor, playback, status = self._conductor, self._playback, self._status()
+        heard, timeline, pending = playback.heard, playback.timeline, self._pending.values()
+        tempo, timings = playback.transport.tempo, self._ladder.timings
         ratios = [float(quarters) * 60 / tempo / seconds for seconds, quarters in timings]
+        holding = bool(timeline.steps) and timeline.step_in(playback.bar + 1).intent.hold
         return {
             "playing": status == "playing",
             "status": status,
-            "bar": conductor.bar,
+            "bar": playback.bar,
             "phrase": conductor.phrases,
-            "tempo": round(tempo, 2),
-            **intent.settings(),
-            "meter": str(intent.setup.meter),
-            "volume": conductor.volume,
-            "mute": conductor.muted,
-            "hold": self._holding(),
-            "patch": conductor.patch,
-            "preset": self.preset,
+            **heard.settings(),
+            "voices": heard.setup.voices,
+            "meter": str(playback.meter),
+            **conductor.settings(),
+            **self._pending.meanwhile,
+            "hold": pending.get("hold", holding),
             "subject": self._subject,
             **self._fixed,
-            "underruns": conductor.underruns,
+            "underruns": playback.underruns,
             "fallbacks": {rung: conductor.rungs[rung] for rung in FALLBACKS},
             "headroom": round(median(ratios)) if ratios else None,
-            "pending": {name: command.value for name, (command, _) in self._pending.items()},
+            "pending": pending,
+            "arrives": self._pending.arrivals(),
         }
+
+
+def _subject_as_used(text: str, segment: Segment) -> tuple[State, str]:
+    """For the state, and in a sentence."""
+    played = [note.pitch for note in parse_subject(text)]
+    used = [note.pitch for note in segment.phrase.subject]
+    pairs = enumerate(zip(played, used, strict=False), 1)
+    changed = {n: (a, b) for n, (a, b) in pairs if a % 12 != b % 12}
+    subject: State = {
+        "text": text,
+        "played": [pitch_name(pitch) for pitch in played],
+        "used": [pitch_name(pitch) for pitch in used],
+        "changed": list(changed),
+    }
+    if not used:
+        return subject, "the subject does not fit these rules"
+    edits = [f"note {n}, {pitch_name(a)}, became {pitch_name(b)}" for n, (a, b) in changed.items()]
+    if len(used) < len(played):
+        edits.append(f"only its first {len(used)} notes fit")
+    return subject, f"subject {' '.join(subject['used'])}: {'; '.join(edits) or 'as played'}"

@@ -15,7 +15,6 @@ from anton_live.music.score import Mark, Note, PhraseHead, Score, Voice, Voices,
 from anton_live.outputs.expression import velocity
 
 CONTEXT_BARS = 24
-MOST_VOICES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class Segment:
 
     @property
     def meter(self) -> Meter:
-        return self.intent.setup.meter
+        return self.phrase.meter or self.intent.setup.meter
 
     @property
     def end_bar(self) -> int:
@@ -45,6 +44,10 @@ class Segment:
     @property
     def end(self) -> Fraction:
         return self.position_of(self.end_bar)
+
+    @property
+    def ends_piece(self) -> bool:
+        return self.closes or self.phrase.ends_piece
 
     def position_of(self, bar: int) -> Fraction:
         return self.start + (bar - self.bar) * self.meter.bar
@@ -68,11 +71,8 @@ class Segment:
         """As JSON, for displays and remote listeners."""
         return {
             **self.phrase.details,
-            **{
-                k: v
-                for k, v in self.intent.settings().items()
-                if k in ("key", "mode", "style", "rules")
-            },
+            **{k: v for k, v in self.intent.settings().items() if k in ("key", "mode", "rules")},
+            "style": self.intent.setup.style,
             "number": number,
             "bar": self.bar,
             "bars": self.phrase.bars,
@@ -90,7 +90,7 @@ class Segment:
             self.phrase.joined,
             setup.rules,
             setup.voices,
-            setup.meter,
+            self.meter,
             details=self.phrase.details,
         )
 
@@ -146,6 +146,22 @@ class Timeline:
     def segment_in(self, bar: int) -> Segment:
         return self.step_in(bar).segment
 
+    def heard_in(self, bar: int) -> Intent:
+        """The settings of this bar's music: its own, and later ones that change no note."""
+        segment = self.segment_in(bar)
+        for step in reversed(self.steps):
+            if step.segment is segment and step.bar <= bar and step.intent.due is None:
+                return step.intent
+        return segment.intent
+
+    def arrival(self, filed: int) -> int:
+        """The bar from which the commands filed under this one are heard, or are due to be."""
+        for step in self.steps:
+            if step.bar >= filed and step.intent.due is None:
+                return step.bar
+        last = self.steps[-1]
+        return max(last.intent.due or 0, last.bar + 1, filed)
+
     def position_of(self, bar: int) -> Fraction:
         return self.segment_in(bar).position_of(bar) if self.steps else Fraction(0)
 
@@ -165,8 +181,9 @@ class Timeline:
 
     @cached_property
     def voices(self) -> Voices:
-        """Always four, with the notes that are held over a seam made one."""
-        voices: list[list[Note]] = [[] for _ in range(MOST_VOICES)]
+        """As many as any segment has, with the notes that are held over a seam made one."""
+        count = max((segment.intent.setup.voices for segment in self.segments), default=0)
+        voices: list[list[Note]] = [[] for _ in range(count)]
         for segment, end in self.spans():
             for line, notes in zip(voices, segment.voices, strict=False):
                 if notes and line and notes[0].start < segment.start == line[-1].end:
@@ -189,7 +206,7 @@ class Timeline:
             )
         )
 
-    def notes_between(self, start: Fraction, end: Fraction, count: int = MOST_VOICES) -> Voices:
+    def notes_between(self, start: Fraction, end: Fraction, count: int | None = None) -> Voices:
         """The notes that sound in this stretch, cut off at its end but not at its start."""
         return tuple(
             _up_to(line[bisect_right(line, start, key=lambda note: note.end) :], end)
@@ -254,12 +271,13 @@ class Timeline:
             for line in shifted(self.notes_between(start, end, count), -start)
         )
         marks = [m._replace(start=m.start - start) for m in self.marks() if start <= m.start < end]
-        intent = self.segment_in(first_bar).intent
+        first = self.segment_in(first_bar)
+        intent = first.intent
         return Score(
             voices,
             intent.setup.mode,
             intent.final,
-            intent.setup.meter,
+            first.meter,
             rules=intent.setup.rules,
             phrases=tuple(heads),
             marks=tuple(marks),

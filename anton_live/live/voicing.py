@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from anton_live.live.timeline import MOST_VOICES, Segment, Timeline
+from anton_live.live.timeline import Segment, Timeline
 from anton_live.live.transport import Position
 from anton_live.music.score import Note
 from anton_live.outputs.events import PlayedNote, Tone
 from anton_live.outputs.expression import pan, sounding_length
 
 _IDS_A_QUARTER = 1152
+_IDS_FOR_VOICES = 16
 _PLAIN_VELOCITY = 80
 _QUARTERS_AROUND = 32
 
@@ -23,7 +24,7 @@ class _Voiced(NamedTuple):
     """Its times are still in quarter notes."""
 
 
-class _Stretch(NamedTuple):
+class _Cached(NamedTuple):
     segments: tuple[Segment, ...] = ()
     start: float = 0.0
     end: float = 0.0
@@ -34,7 +35,7 @@ class Voicing:
     def __init__(self) -> None:
         self._cuts: list[float] = []
         self._mutes: list[tuple[float, bool]] = []
-        self._stretch = _Stretch()
+        self._cached = _Cached()
 
     def cut(self, position: Fraction) -> None:
         """Whatever sounds at this position ends there."""
@@ -71,12 +72,12 @@ class Voicing:
 
     def _around(self, timeline: Timeline, first: float, last: float) -> tuple[_Voiced, ...]:
         """Kept between calls, as the same notes are asked for many times a bar."""
-        known = self._stretch
+        known = self._cached
         if known.segments != timeline.segments or first < known.start or last > known.end:
             start, end = first - _QUARTERS_AROUND / 2, last + _QUARTERS_AROUND
             notes = tuple(_voiced(timeline, start, end))
-            self._stretch = _Stretch(timeline.segments, start, end, notes)
-        return self._stretch.notes
+            self._cached = _Cached(timeline.segments, start, end, notes)
+        return self._cached.notes
 
 
 def _voiced(timeline: Timeline, start: float, end: float) -> Iterator[_Voiced]:
@@ -90,7 +91,7 @@ def _voiced(timeline: Timeline, start: float, end: float) -> Iterator[_Voiced]:
             following = line[index + 1] if index + 1 < len(line) else None
             written_end = float(note.end)
             tone = Tone(
-                (round(onset * _IDS_A_QUARTER) * MOST_VOICES + voice) * 128 + note.pitch,
+                (round(onset * _IDS_A_QUARTER) * _IDS_FOR_VOICES + voice) * 128 + note.pitch,
                 voice,
                 note.pitch,
                 note.velocity or _PLAIN_VELOCITY,

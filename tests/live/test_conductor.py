@@ -212,7 +212,7 @@ async def test_regenerate_does_not_wait_for_a_solve_that_is_under_way(rehearse, 
 
     def slow_down():
         monkeypatch.setattr(dice, "solve", slow)
-        monkeypatch.setattr(take.performance.conductor.lookahead, "caught_up", a_few_turns)
+        monkeypatch.setattr(take.performance.lookahead, "caught_up", a_few_turns)
 
     take.clock.at(3, slow_down)
     take.send_at(7.9, "regenerate")

@@ -32,7 +32,7 @@ async def test_the_reserve_plays_while_the_solver_hangs(rehearse, dice, monkeypa
 
     def freeze():
         monkeypatch.setattr(dice, "solve", hang)
-        monkeypatch.setattr(take.performance.conductor.lookahead, "caught_up", a_few_turns)
+        monkeypatch.setattr(take.performance.lookahead, "caught_up", a_few_turns)
 
     take.clock.at(5, freeze)
     score = await take.run()

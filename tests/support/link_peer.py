@@ -17,7 +17,7 @@ async def main():
     peer.quantum, peer.start_stop_sync_enabled, peer.enabled = 4, True, True
     await asyncio.sleep(0.6)  # The older session's tempo wins.
     async with on_stage(sync={"link": True, "link_start_stop": True}) as performance:
-        transport = performance.conductor.transport
+        transport = performance.playback.transport
 
         def in_phase():
             apart = (transport.position_at(monotonic()) - peer.phase) % 4

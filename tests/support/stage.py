@@ -89,7 +89,7 @@ class Dice:
             )
             for voice in range(setup.voices)
         )
-        ends = request.closing or bars == request.bars_left
+        ends = (request.closing or bars == request.bars_left) and not request.goes_on
         return Phrase(
             voices, bars, joined=bool(request.past), ends_piece=ends, subject=request.subject
         )

@@ -22,8 +22,8 @@ def _beat_seconds() -> float:
 @contextmanager
 def notifying(performance: Performance, address: str) -> Iterator[None]:
     """Speaks only from the conductor's own steps, so a stalled conductor falls silent."""
-    conductor, interval = performance.conductor, _beat_seconds()
-    publish, position = conductor.on_step, conductor.position
+    playback, interval = performance.playback, _beat_seconds()
+    position = playback.position
     last_beat, shown = -inf, ""
 
     def say(*lines: str) -> bool:
@@ -32,22 +32,21 @@ def notifying(performance: Performance, address: str) -> Iterator[None]:
             return bool(channel.sendto("\n".join(lines).encode(), where))
         return False
 
-    def step() -> None:
+    def step(_position: object) -> None:
         nonlocal last_beat, position, shown
-        publish()
-        state, now = performance.state, conductor.clock.now()
+        state, now = performance.state, playback.clock.now()
         status = "STATUS={status}: {rules} {style} in {key} {mode}".format_map(state)
         if status != shown and say(*([] if shown else ["READY=1"]), status):
             shown = status
-        moving = conductor.position != position or state["status"] in ("paused", "stopped")
+        moving = playback.position != position or state["status"] in ("paused", "stopped")
         if moving and interval < inf and now >= last_beat + interval and say("WATCHDOG=1"):
-            last_beat, position = now, conductor.position
+            last_beat, position = now, playback.position
 
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
         channel.setblocking(False)
-        conductor.on_step = step
+        unsubscribe = performance.subscribe("step", step)
         try:
             yield
         finally:
-            conductor.on_step = publish
+            unsubscribe()
             say("STOPPING=1")

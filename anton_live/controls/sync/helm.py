@@ -3,7 +3,6 @@
 from math import ceil, inf
 from typing import TYPE_CHECKING, NamedTuple
 
-from anton_live.commands.table import Command
 from anton_live.music.parsers import FASTEST, SLOWEST
 
 if TYPE_CHECKING:
@@ -37,8 +36,8 @@ class Helm:
     """
 
     def __init__(self, performance: "Performance") -> None:
-        self._performance, self._conductor = performance, performance.conductor
-        self.tempo = self._conductor.transport.tempo
+        self._performance, self._playback = performance, performance.playback
+        self.tempo = self._playback.transport.tempo
         """As it was left by the last steering."""
         self._offset: float | None = None
         """The outside position less the music's."""
@@ -48,10 +47,7 @@ class Helm:
     @property
     def bar(self) -> float:
         """In quarter notes."""
-        lookahead = self._conductor.lookahead
-        if not lookahead.timeline.steps:
-            return float(lookahead.planner.opening.setup.meter.bar)
-        return float(lookahead.timeline.segment_at(self._conductor.position).meter.bar)
+        return float(self._playback.meter.bar)
 
     def let_go(self) -> None:
         """The outside position has jumped."""
@@ -59,31 +55,31 @@ class Helm:
 
     def steer(self, beat: Beat, grid: float | None = None) -> None:
         """Where the beat's bars are unknown, `grid` is the step on which the music may enter."""
-        conductor, transport = self._conductor, self._conductor.transport
-        now = conductor.clock.now()
+        playback, transport = self._playback, self._playback.transport
+        now = playback.clock.now()
         settings = self._performance.config.sections.get("sync")
         beat = beat._replace(time=beat.time - (settings.latency if settings else 0.0))
         self.tempo = self._tempo_for(beat, now)
-        position = max(conductor.position, transport.position_at(now))
-        if position >= transport.halt or conductor.underruns != self._underruns:
-            self._offset, self._underruns = None, conductor.underruns
+        position = max(playback.position, transport.position_at(now))
+        if position >= transport.halt or playback.underruns != self._underruns:
+            self._offset, self._underruns = None, playback.underruns
         if position >= transport.halt:
             if self.tempo != transport.tempo:
-                conductor.act(Command("tempo", self.tempo))
+                self._performance.follow(self.tempo)
             return
         outside = beat.quarters_at(now)
         if self._offset is None or outside - self._offset > position + _FARTHEST_DRIFT:
-            timeline, step = conductor.lookahead.timeline, grid or self.bar
+            timeline, step = playback.timeline, grid or self.bar
             bar_line = float(timeline.position_of(timeline.bar_at(position)))
             earliest = beat.quarters_at(now - (0.0 if grid else _LATEST_ENTRY))
             self._offset = ceil((earliest - (position - bar_line)) / step) * step - bar_line
         time = beat.time_of(position + self._offset)
         if self.tempo != transport.tempo or abs(transport.time_of(position) - time) > _PHASE_SLACK:
-            conductor.follow(self.tempo, position, time)
+            self._performance.follow(self.tempo, position, time)
 
     def _tempo_for(self, beat: Beat, now: float) -> float:
         """Each change is shown and recorded, so the small ones are rationed."""
-        current = self._conductor.transport.tempo
+        current = self._playback.transport.tempo
         tempo = min(max(round(beat.tempo, 1), SLOWEST), FASTEST)
         urgent = abs(tempo / current - 1) > _TEMPO_SLACK
         if tempo == current or not (urgent or now > self._tempo_set_at + _SETTLING_SECONDS):

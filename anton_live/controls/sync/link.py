@@ -64,7 +64,7 @@ class LinkPeer:
 
     def _share(self) -> None:
         """Passes on a tempo from a command or cue, and the length of the bar."""
-        if (tempo := self._performance.conductor.transport.tempo) != self._helm.tempo:
+        if (tempo := self._performance.playback.transport.tempo) != self._helm.tempo:
             self._helm.tempo = tempo
             self._order(tempo=tempo)
         if self._helm.bar != self._quantum:

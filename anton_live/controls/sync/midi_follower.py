@@ -52,7 +52,7 @@ class MidiFollower:
 
     def check(self) -> None:
         """Call this now and then."""
-        silence = self._performance.conductor.clock.now() - self._heard_at
+        silence = self._performance.playback.clock.now() - self._heard_at
         if self._running and not (self._starting or self._lost) and silence > _LOST_SECONDS:
             self._lost = True
             self._performance.notify("the MIDI clock is silent; the music keeps its last tempo")

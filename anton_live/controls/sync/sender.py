@@ -6,7 +6,7 @@ from math import ceil, floor, inf
 
 from anton_live.controls.midi_in.messages import STATUS, Kind
 from anton_live.controls.sync.pulses import PULSES_A_QUARTER, PULSES_A_SIXTEENTH
-from anton_live.live.conductor import Conductor
+from anton_live.live.playback import Playback
 from anton_live.live.transport import Position
 from anton_live.outputs.events import Signal
 from anton_live.outputs.playhead import OVERDUE
@@ -23,8 +23,8 @@ _WHOLE_BARS = 16128
 class ClockSender:
     """A `SignalSource`. The music between two halts is a run, with ids above the run before."""
 
-    def __init__(self, conductor: Conductor) -> None:
-        self._conductor, self._transport = conductor, conductor.transport
+    def __init__(self, playback: Playback) -> None:
+        self._playback, self._transport = playback, playback.transport
         self._run = 0
         self._first = 0
         """The run's first pulse."""
@@ -35,7 +35,7 @@ class ClockSender:
     def __call__(self, now: float, until: float) -> list[Signal]:
         halt = self._transport.halt
         # The output may have sent a stop that lay within the lead, so that one has to stand.
-        if halt > self._halt and self._stops_at <= now + self._conductor.lead:
+        if halt > self._halt and self._stops_at <= now + self._playback.lead:
             self._begin(self._halt, self._listed)
         self._halt, self._stops_at = halt, self._transport.time_of(halt) - _NOTICE
         self._earlier = [signal for signal in self._earlier if signal.time > now - OVERDUE]
@@ -44,7 +44,7 @@ class ClockSender:
 
     def rejoin(self, now: float) -> None:
         """Tells a receiver that was away where the music is."""
-        position = self._transport.position_at(now + self._conductor.lead)
+        position = self._transport.position_at(now + self._playback.lead)
         if self._run and position < self._transport.halt:
             self._begin(position, list(self.closing(now)))
 
@@ -78,7 +78,7 @@ class ClockSender:
         if sixteenths >= _SONG_POSITIONS:
             sixteenths %= _WHOLE_BARS
         low, high = sixteenths & 0x7F, sixteenths >> 7
-        yield self._signal(0, time - self._conductor.lead, "position", low, high)
+        yield self._signal(0, time - self._playback.lead, "position", low, high)
         yield self._signal(1, time, "continue" if self._first else "start")
 
     def _signal(self, number: int, time: float, kind: Kind, *data: int) -> Signal:

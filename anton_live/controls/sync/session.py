@@ -21,11 +21,11 @@ if TYPE_CHECKING:
 
 @contextmanager
 def _sending(performance: "Performance") -> Iterator[None]:
-    conductor = performance.conductor
-    output = next((o for o in conductor.outputs if isinstance(o, MidiOutput)), None)
+    playback = performance.playback
+    output = next((o for o in performance.outputs if isinstance(o, MidiOutput)), None)
     if output is None:
         raise InputError("the MIDI clock needs a MIDI output to be sent to; add --midi-out")
-    sender, told = ClockSender(conductor), output.name and output.child.pid
+    sender, told = ClockSender(playback), output.name and output.child.pid
 
     def signals(now: float, until: float) -> list[Signal]:
         nonlocal told
@@ -34,12 +34,12 @@ def _sending(performance: "Performance") -> Iterator[None]:
             sender.rejoin(now)
         return sender(now, until)
 
-    conductor.signal_sources.append(signals)
+    performance.add_signals(signals)
     try:
         yield
     finally:
-        stop = sender.closing(conductor.clock.now())
-        output.play(Schedule(signals=stop, volume=conductor.volume * conductor.gain))
+        stop = sender.closing(playback.clock.now())
+        output.play(Schedule(signals=stop, volume=playback.level))
 
 
 @asynccontextmanager

@@ -51,11 +51,11 @@ class Mailbox:
 
 
 class Feed:
-    """It is also an output, so the page plays exactly the tones that the synth does."""
+    """It passes on the schedules, so the page plays exactly the tones that the synth does."""
 
     def __init__(self, performance: "Performance") -> None:
         self.performance = performance
-        self.history = History(performance.conductor)
+        self.history = History(performance.playback)
         self.sheets: dict[str, Sheet] = {}
         self._mailboxes: set[Mailbox] = set()
         self._run, self._schedule = token_hex(4), Schedule()
@@ -73,10 +73,10 @@ class Feed:
             performance.subscribe("config", lambda _: self._touch("hello")),
             performance.subscribe("state", self._state_changed),
             performance.subscribe("timeline", lambda _: self._touch("music")),
+            performance.subscribe("schedule", self._scheduled),
             performance.subscribe("phrase", self._phrase_begun),
             performance.subscribe("message", lambda text: self._tell("message", {"text": text})),
         ]
-        performance.conductor.outputs = [*performance.conductor.outputs, _Tap(self)]
         self._beat()
 
     def close(self) -> None:
@@ -100,7 +100,7 @@ class Feed:
     def commands(self) -> list[Json]:
         return [asdict(spec) for spec in self.performance.config.commands.values()]
 
-    def play(self, schedule: Schedule) -> None:
+    def _scheduled(self, schedule: Schedule) -> None:
         self._schedule = schedule
         self._touch("sound")
 
@@ -150,8 +150,8 @@ class Feed:
         }
 
     def _music(self) -> Json:
-        conductor, phrases = self.performance.conductor, []
-        for described, sheet in sheets_of(conductor.lookahead.timeline, conductor.position):
+        playback, phrases = self.performance.playback, []
+        for described, sheet in sheets_of(playback.timeline, playback.position):
             self.sheets.pop(described["id"], None)
             self.sheets[described["id"]] = sheet
             phrases.append(described)
@@ -160,8 +160,8 @@ class Feed:
         return {"phrases": phrases}
 
     def _sound(self) -> Json:
-        conductor = self.performance.conductor
-        transport, now = conductor.transport, conductor.clock.now()
+        playback = self.performance.playback
+        transport, now = playback.transport, playback.clock.now()
         position = transport.position_at(now)
         passed = transport.time_of(position)
         return {
@@ -177,23 +177,6 @@ class Feed:
                 if isfinite(t.end - t.start)
             ],
         }
-
-
-class _Tap:
-    def __init__(self, feed: Feed) -> None:
-        self._feed = feed
-
-    def play(self, schedule: Schedule) -> None:
-        self._feed.play(schedule)
-
-    async def open(self) -> None:
-        pass
-
-    def panic(self) -> None:
-        """The schedule that follows leaves out whatever was sounding."""
-
-    async def close(self) -> None:
-        pass
 
 
 def _message(kind: str, content: Json) -> str:

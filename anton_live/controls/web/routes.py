@@ -77,10 +77,11 @@ class Routes:
     async def _recent(self, request: web.Request) -> web.Response:
         given = {"minutes": request.query.get("minutes", _USUAL_MINUTES)}
         minutes = values.parse_table(given, {"minutes": values.number(0, LONGEST_MINUTES)})
-        take = self._feed.history.take(minutes["minutes"], self._performance.seed)
+        stopped = self._performance.state["status"] == "stopped"
+        excerpt = self._feed.history.excerpt(minutes["minutes"], self._performance.seed, stopped)
         format = request.match_info["format"]
-        data = await self._workers.copyist.run("history.write", take, format)
-        name = f"anton-{take.seed}-bars-{take.first_bar}-{take.end_bar - 1}"
+        data = await self._workers.copyist.run("history.write", excerpt, format)
+        name = f"anton-{excerpt.seed}-bars-{excerpt.first_bar}-{excerpt.end_bar - 1}"
         return _attachment(data, name, format)
 
     async def _engraving(self, request: web.Request) -> web.Response:

@@ -59,7 +59,10 @@ def sheets_of(timeline: Timeline, position: Fraction | float) -> Iterator[tuple[
 def _sheet(timeline: Timeline, phrase: PlacedPhrase) -> tuple[Json, Sheet]:
     head, number, end = phrase
     intent = timeline.segment_at(head.start).intent
-    meter, key = intent.setup.meter, intent.choices.key and intent.choices.key.rstrip("0123456789")
+    meter, key = (
+        timeline.segment_at(head.start).meter,
+        intent.choices.key and intent.choices.key.rstrip("0123456789"),
+    )
     voices = [
         [note for note in line if note.start < end and note.end > head.start]
         for line in timeline.voices[: intent.setup.voices]

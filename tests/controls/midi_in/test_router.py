@@ -33,11 +33,11 @@ async def test_a_pad_changes_the_music_on_a_bar_line(jack, tmp_path):
     async with on_stage(midi_in="virtual", tempo=400, record=take) as performance:
         await asyncio.to_thread(jack.connect, "pad:out", "anton-live:in")
         await keep_sending(pad, [0xB0, 7, 0], lambda: performance.heard)
-        planned = performance.conductor.lookahead.timeline
+        planned = performance.playback.timeline
         pad.send([0x99, 36, 100], [0x89, 36, 0])
         await eventually(lambda: ("regenerate", None) in performance.heard)
         await eventually(lambda: not performance.state["pending"])
-        played = performance.conductor.lookahead.timeline
+        played = performance.playback.timeline
     commands = json.loads(take.read_text())["commands"]
     (bar,) = [entry["bar"] for entry in commands if entry["command"] == "regenerate"]
     assert played.excerpt(1, bar).voices == planned.excerpt(1, bar).voices
@@ -118,13 +118,13 @@ async def test_two_voices_state_a_subject_that_is_played_in(jack):
     keys, subject = jack.sender("keys"), (62, 69, 67, 65, 64)
     midi_in = {"port": "keys", "subject_gap": 0.5}
     performance = Performance(style="duet", seed=1, synth="off", tempo=60, midi_in=midi_in)
-    lookahead = performance.conductor.lookahead
+    playback = performance.playback
     async with performance:
         for pitch in subject:
             keys.send([0x90, pitch, 80], [0x80, pitch, 0])
         answer = await eventually(
-            lambda: next((s for s in lookahead.timeline.segments if s.phrase.subject), None), 60
+            lambda: next((s for s in playback.timeline.segments if s.phrase.subject), None), 60
         )
-    assert answer is lookahead.timeline.segments[1]
+    assert answer is playback.timeline.segments[1]
     assert [note.pitch % 12 for note in answer.phrase.subject] == [p % 12 for p in subject]
     assert sum(states(voice, (7, -2, -2, -1)) for voice in answer.phrase.voices) >= 2

@@ -132,7 +132,7 @@ async def test_a_day_with_its_fades(wall):
     async with wall.boot("2027-01-04 10:00") as daemon:
         assert daemon.commands == ["preset day", "tempo 100"]
         gains = {}
-        daemon.subscribe("command", lambda c: gains.update({str(c): daemon.conductor.gain}))
+        daemon.subscribe("command", lambda c: gains.update({str(c): daemon.playback.gain}))
         await wall.jump("2027-01-04 17:00")
         await until(lambda: daemon.ear.schedule.volume == 1)
         await wall.jump("2027-01-04 22:00")
@@ -158,7 +158,7 @@ async def test_a_change_by_hand_lasts_until_the_next_turn(wall):
         daemon.send("play")
         daemon.send("tempo", 77)
         await wall.jump("2027-01-04 23:30")
-        await until(lambda: daemon.conductor.gain > 0)
+        await until(lambda: daemon.playback.gain > 0)
         assert (daemon.state["playing"], daemon.state["tempo"]) == (True, 77)
         await wall.jump("2027-01-05 09:00")
         assert daemon.state["tempo"] == 100

@@ -33,7 +33,7 @@ async def test_settings_come_back_from_the_first_bar(dice):
     daemon = await run()
     expected = {"preset": "calm", "tempo": 77, "mode": "lydian", "patch": "voices", "mute": True}
     assert daemon.found.items() >= {**expected, "hold": False, "status": "paused"}.items()
-    assert daemon.conductor.lookahead.timeline.segments[0].intent.setup.mode == "lydian"
+    assert daemon.playback.timeline.segments[0].intent.setup.mode == "lydian"
     assert (await run(name="hall")).found["playing"]
 
 

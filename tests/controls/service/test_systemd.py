@@ -67,7 +67,8 @@ async def test_the_beats_stop_while_the_music_stands_still(manager):
 
     def stall(stalled):
         conductor.held = stalled
-        conductor.transport.halt = conductor.soon()
+        playback = conductor.playback
+        playback.transport.halt = playback.soon()
 
     clock.at(10, lambda: stall(True))
     clock.at(30, lambda: stall(False))

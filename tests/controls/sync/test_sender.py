@@ -15,8 +15,8 @@ class Cable:
 
     def __init__(self, folder, **options):
         self.take, self.events, self._now = rehearsal(folder, tempo=60, **options), [], 0.0
-        self.sender = ClockSender(conductor := self.take.performance.conductor)
-        conductor.signal_sources.append(self.sender)
+        self.sender = ClockSender(self.take.performance.playback)
+        self.take.performance.add_signals(self.sender)
         self._midi, play = MidiSender(MidiSettings("x"), self._sent), self.take.ear.play
 
         def both(schedule):

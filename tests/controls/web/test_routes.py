@@ -78,7 +78,7 @@ async def test_downloads_reach_back_further_than_the_timeline(tmp_path):
         await stage.play(100)
         stage.performance.send("tempo", 60)
         await stage.play(60.5)
-        assert stage.performance.conductor.lookahead.timeline.steps[0].bar > 1
+        assert stage.performance.playback.timeline.steps[0].bar > 1
         _, midi = await stage.ask("GET", "/api/recent.mid")
         _, xml = await stage.ask("GET", "/api/recent.musicxml?minutes=0.5")
         assert (await stage.ask("GET", "/api/recent.mid?minutes=16"))[0] == 400

@@ -1,21 +1,21 @@
-"""Music that is solved in case it is wanted: alternatives to regenerate with, and a reserve."""
+"""Music that is solved in case it is wanted: for a press at the last moment, and as a reserve."""
 
 from collections.abc import Coroutine
 from contextlib import suppress
 
 from anton_live.commands.table import Command
 from anton_live.errors import AntonError
+from anton_live.live.cues import CueList
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Solved
 from anton_live.live.planner import Planner
-from anton_live.live.script import Script
-from anton_live.live.timeline import Timeline
+from anton_live.live.timeline import Step, Timeline
 
 Job = Coroutine[None, None, None]
 _BARS_WITH_ALTERNATIVES = 2
 
 
-class Spares:
+class Alternatives:
     """A job that fails says nothing: the failure is reported if that music is really asked for."""
 
     def __init__(self, planner: Planner) -> None:
@@ -23,7 +23,8 @@ class Spares:
         self._reserve: tuple[Solved, Intent] | None = None
         self._reserve_basis: object = None
         self._reserves_taken = 0
-        self._alternative_bases: dict[int, object] = {}
+        self._prepared: dict[tuple[int, str], Step] = {}
+        """For a bar and a command, the step in whose place an answer has been solved."""
 
     def take_reserve(self) -> tuple[Solved, Intent] | None:
         """It stays until a new one is solved, since hearing it twice is better than silence."""
@@ -31,7 +32,7 @@ class Spares:
         return self._reserve
 
     def reserve_job(self, timeline: Timeline) -> Job | None:
-        intent = timeline.segments[-1].intent
+        intent = timeline.segments[-1].intent.fulfilled()
         basis = intent.setup, intent.final, self._reserves_taken
 
         async def solve() -> None:
@@ -42,17 +43,19 @@ class Spares:
 
         return None if basis == self._reserve_basis else solve()
 
-    def alternative_job(self, timeline: Timeline, script: Script, first_bar: int) -> Job | None:
-        """Solves what `regenerate` would ask for, so that the ladder has its answer ready."""
+    def press_job(self, timeline: Timeline, cues: CueList, first_bar: int) -> Job | None:
+        """Solves what `now` or `regenerate` would ask for, so that the ladder has it ready."""
 
-        async def solve(bar: int, basis: object) -> None:
-            pressed = script.with_played(bar, [Command("regenerate")])
+        async def solve(bar: int, name: str, step: Step) -> None:
+            pressed = cues.with_played(bar, [Command(name)])
             with suppress(AntonError):
                 await self._planner.decide(timeline.before(bar), pressed, bar)
-            kept = {b: known for b, known in self._alternative_bases.items() if b >= first_bar}
-            self._alternative_bases = {**kept, bar: basis}
+            kept = {key: known for key, known in self._prepared.items() if key[0] >= first_bar}
+            self._prepared = {**kept, (bar, name): step}
 
         for bar in range(first_bar, min(first_bar + _BARS_WITH_ALTERNATIVES, timeline.end_bar)):
-            if self._alternative_bases.get(bar) != (basis := timeline.step_in(bar)):
-                return solve(bar, basis)
+            step = timeline.step_in(bar)
+            for name in ("regenerate",) if step.intent.due is None else ("now", "regenerate"):
+                if self._prepared.get((bar, name)) != step:
+                    return solve(bar, name, step)
         return None
