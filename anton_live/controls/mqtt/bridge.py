@@ -8,6 +8,7 @@ from typing import Any
 from anton_live.controls.mqtt.client import BackgroundClient
 from anton_live.controls.mqtt.discovery import describe_device, discovery_topic
 from anton_live.controls.mqtt.inbox import Inbox
+from anton_live.controls.mqtt.name_claim import Claimant
 from anton_live.controls.mqtt.settings import MqttSettings
 from anton_live.controls.mqtt.topics import EVERYONE, ONLINE, Received, as_json, topic
 from anton_live.performance import Performance
@@ -16,16 +17,20 @@ from anton_live.performance import Performance
 class _Bridge:
     """For one set of settings."""
 
-    def __init__(self, performance: Performance, name: str, settings: MqttSettings) -> None:
+    def __init__(
+        self, performance: Performance, name: str, claimant: Claimant, settings: MqttSettings
+    ) -> None:
         self.settings, self._performance, self._name = settings, performance, name
         self._birth = f"{settings.discovery_prefix}/status"
         filters = [topic(name, "set", "#"), topic(EVERYONE, "set", "#")]
         self._client = BackgroundClient(
             settings,
-            topic(name, "availability"),
+            name,
+            claimant,
             [*filters, self._birth] if settings.discovery else filters,
             self._receive,
             performance.notify,
+            lambda line: performance.notify(line) if line else None,
         )
         self._inbox = Inbox(performance, self._emit)
         self._open = True
@@ -79,7 +84,8 @@ async def bridged(performance: Performance) -> AsyncIterator[None]:
     name, reloaded = performance.config.name, asyncio.Event()
     settings: MqttSettings = performance.config.sections["mqtt"]
     settings.check_files()
-    bridge = _Bridge(performance, name, settings)
+    claimant = Claimant.here()
+    bridge = _Bridge(performance, name, claimant, settings)
 
     async def follow_config() -> None:
         nonlocal bridge
@@ -88,7 +94,7 @@ async def bridged(performance: Performance) -> AsyncIterator[None]:
             wanted = performance.config.sections.get("mqtt", bridge.settings)
             if wanted != bridge.settings:
                 await bridge.close()
-                bridge = _Bridge(performance, name, wanted)
+                bridge = _Bridge(performance, name, claimant, wanted)
 
     unsubscribe = performance.subscribe("config", lambda _config: reloaded.set())
     following = asyncio.create_task(follow_config())

@@ -2,10 +2,11 @@
 
 import json
 import os
+import sys
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from anton_live.errors import InputError, SetupError
 from anton_live.textfile import read_bytes, replacing, unused_path
@@ -52,6 +53,48 @@ def read_state(path: Path) -> Saved:
 
 def set_aside(path: Path) -> Path:
     return path.rename(unused_path(path.parent, f"{path.name}.damaged"))
+
+
+class StateLock:
+    """Lets one daemon at a time write a state file. It ends with its process."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._file: BinaryIO | None = None
+
+    def take(self) -> None:
+        """Raises SetupError if another daemon has it."""
+        if self._file:
+            return
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            file = self._path.with_name(f".{self._path.name}.lock").open("ab")
+        except OSError as error:
+            raise SetupError(f"cannot write {self._path}: {error.strerror}") from None
+        try:
+            _lock(file)
+        except (BlockingIOError, PermissionError):
+            file.close()
+            raise SetupError(f"another daemon of this name is using {self._path}") from None
+        except OSError:
+            pass  # Some network file systems have no locks.
+        self._file = file
+
+    def release(self) -> None:
+        if self._file:
+            self._file.close()
+            self._file = None
+
+
+def _lock(file: BinaryIO) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 def write_state(path: Path, saved: Saved) -> None:

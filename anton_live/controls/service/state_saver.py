@@ -7,7 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from anton_live.commands.table import COMMANDS, Command
-from anton_live.controls.service.state_file import Saved, read_state, set_aside, write_state
+from anton_live.controls.service.state_file import (
+    Saved,
+    StateLock,
+    read_state,
+    set_aside,
+    write_state,
+)
 from anton_live.errors import InputError, SetupError
 from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS
@@ -43,6 +49,7 @@ class StateSaver:
     def __init__(self, performance: Performance, path: Path) -> None:
         self.turns: Callable[[], dict[str, str]] = dict
         self._performance, self._path = performance, path
+        self._lock = StateLock(path)
         self._touched: set[str] = set()
         self._playing = True
         self._written = Saved()
@@ -63,6 +70,10 @@ class StateSaver:
     def restore(self) -> dict[str, str]:
         """Returns the schedule's turns."""
         performance = self._performance
+        try:
+            self._lock.take()
+        except SetupError as error:
+            self._report(str(error))
         self._written = saved = self._read()
         settings = ranked(saved, performance.config)
         commands = [Command(name, settings[name]) for name in _KEPT if name in settings]
@@ -107,6 +118,7 @@ class StateSaver:
                 retry_at = loop.time() + _RETRY_SECONDS if self._failure else 0.0
                 await asyncio.sleep(0 if self._closing else _WRITING_GAP)
         await self._save()
+        self._lock.release()
 
     def _snapshot(self) -> Saved:
         """Values come from the state, which leaves out any that the solver has refused."""
@@ -125,10 +137,18 @@ class StateSaver:
         if (saved := self._snapshot()) == self._written:
             return False
         try:
-            await asyncio.to_thread(write_state, self._path, saved)
-            self._written, self._failure = saved, ""
+            await asyncio.to_thread(self._write, saved)
+            self._written = saved
+            self._report("")
         except SetupError as error:
-            if str(error) != self._failure:
-                self._performance.notify(f"{error}; changed settings will not survive a restart")
-            self._failure = str(error)
+            self._report(str(error))
         return True
+
+    def _write(self, saved: Saved) -> None:
+        self._lock.take()
+        write_state(self._path, saved)
+
+    def _report(self, failure: str) -> None:
+        if failure and failure != self._failure:
+            self._performance.notify(f"{failure}; changed settings will not survive a restart")
+        self._failure = failure

@@ -1,4 +1,5 @@
 import asyncio
+import os
 
 import pytest
 
@@ -193,3 +194,54 @@ async def test_discovery_can_be_switched_off(broker, listener):
     async with Daemon(mqtt={"url": broker.url, "discovery": False}):
         await until(lambda: listener.online("shop"))
     assert all(heard.topic.startswith("anton/shop/") for heard in listener.heard)
+
+
+@pytest.fixture
+def quick_claims(monkeypatch):
+    monkeypatch.setattr("anton_live.controls.mqtt.name_claim.ANSWER_SECONDS", 0.3)
+
+
+async def test_of_two_daemons_with_one_name_both_warn_and_the_first_obeys(daemon, broker, listener):
+    async with Daemon(mqtt=broker.url, seed=22) as twin:
+        await until(lambda: twin.said("so this one ignores MQTT"))
+        await until(lambda: daemon.said(f"another daemon is named shop (process {os.getpid()}"))
+        listener.publish("anton/shop/set/tempo", "70")
+        listener.publish("anton/all/set/volume", "0.5")
+        await shown(listener, tempo=70, volume=0.5)
+    await until(lambda: "leave" in [c["says"] for c in listener.objects("anton/shop/claim")])
+    assert (twin.commands, len(listener.texts("anton/shop/ack"))) == ([], 2)
+    assert {state["seed"] for state in listener.objects(STATE)} == {daemon.seed}
+    assert "offline" not in listener.texts("anton/shop/availability")
+
+
+async def test_the_second_daemon_takes_the_name_when_the_first_ends(daemon, broker, listener):
+    async with Daemon(mqtt=broker.url, seed=22) as twin:
+        await until(lambda: twin.said("so this one ignores MQTT"))
+        daemon.end()
+        await shown(listener, seed=22)
+        await until(lambda: listener.online("shop"))
+        listener.publish("anton/shop/set/tempo", "70")
+        assert await until(lambda: twin.commands) == ["tempo 70"]
+
+
+async def test_daemons_that_reach_the_broker_together_settle_on_one(broker):
+    async with Daemon(mqtt=broker.url) as one, Daemon(mqtt=broker.url) as other:
+        listener = broker.start().listen()
+        await until(lambda: one.said("is named shop") and other.said("is named shop"))
+        await until(lambda: any(daemon.said("so this one ignores") for daemon in (one, other)))
+        listener.publish("anton/shop/set/tempo", "70")
+        await shown(listener, tempo=70)
+    assert one.commands + other.commands == ["tempo 70"]
+
+
+async def test_what_a_dead_daemon_left_holds_no_name(broker, listener, quick_claims):
+    claim = '{"says": "answer", "holds": true, "started": 0, "id": "x", "place": "here"}'
+    listener.publish("anton/shop/claim", claim, retain=True)
+    listener.publish("anton/shop/availability", "online", retain=True)
+    async with Daemon(mqtt=broker.url) as daemon:
+        await until(lambda: len(listener.texts("anton/shop/claim")) > 1)
+        for junk in ("", "[]", '{"place": 1}'):
+            listener.publish("anton/shop/claim", junk)
+        listener.publish("anton/shop/set/tempo", "70")
+        assert await until(lambda: daemon.commands) == ["tempo 70"]
+    assert not daemon.said("is named shop")
