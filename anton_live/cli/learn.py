@@ -56,7 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         for entry, binding in old
         if not any(binding.overlaps(other) or _replaces(other, binding) for other in new)
     ]
-    maps.write_map(path, [*kept, *(entry for entry, _ in lesson.learnt)])
+    if earlier := maps.write_map(path, [*kept, *(entry for entry, _ in lesson.learnt)]):
+        _say(f"the earlier map is now {earlier}")
     found = path in (settings.map_file, maps.learnt_map_path())
     _say(f"saved {path}; `anton play` uses it" + ("" if found else f" with --midi-map {path}"))
     return 0

@@ -75,6 +75,7 @@ class Destination:
 
     def put(self, score: Score, highlight: Iterable[tuple[int, int]] = ()) -> None:
         if self.path:
+            self._mention_loss()
             write(score, self.path, self.format, highlight=highlight, instrument=self.instrument)
         else:
             sys.stdout.flush()
@@ -108,15 +109,27 @@ class Destination:
                     flushed = monotonic()
             return None
         if self.format in _ONE_FILE:
+            self._mention_loss()
             with replacing(self.path) as draft, draft.open("wb") as file:
                 if draft != self.path:
                     progress.on_abort = draft.unlink
                 file.writelines(self._chunks(pieces, progress))
             return self.path
+        replaced = []
         for piece in pieces:
             progress.done += 1
-            write(piece, self._numbered(progress.done), self.format, instrument=self.instrument)
+            if (path := self._numbered(progress.done)).exists():
+                replaced.append(path)
+            write(piece, path, self.format, instrument=self.instrument)
+        if replaced:
+            more = f" and {len(replaced) - 1:,} more" if replaced[1:] else ""
+            progress.clear()
+            tell(f"replaced the earlier {replaced[0]}{more}")
         return f"{self._numbered(1)} to {self._numbered(progress.done)}"
+
+    def _mention_loss(self) -> None:
+        if self.path and self.path.is_file() and self.path.stat().st_size:
+            tell(f"replacing the earlier {self.path}")
 
     def _chunks(self, pieces: Iterator[Score], progress: Progress) -> Iterator[bytes]:
         for piece in pieces:

@@ -12,10 +12,10 @@ from anton_live.controls.registry import section_parsers
 from anton_live.errors import InputError
 from anton_live.live.config import Config, Table
 from anton_live.outputs.patch_names import find_patch, shipped_patches
+from anton_live.outputs.recorders import recordable
 from anton_live.outputs.settings import MIDI_BACKENDS, SYNTH_BACKENDS, MidiSettings, SynthSettings
 
 VERSION = 1
-RECORDING_SUFFIXES = (".mid", ".midi", ".wav", ".json")
 _OFF = "off"
 _name = values.matching(r"[A-Za-z0-9_-]{1,64}", "a name of 1 to 64 letters, digits, _ and -")
 _latency = values.number(-1000, 1000)
@@ -80,11 +80,6 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
             return name.lower()
         return str(find_patch(str(located(name)) if name.endswith(".py") else name))
 
-    def recording(value: Any) -> Path:
-        if (path := located(value)).suffix.lower() not in RECORDING_SUFFIXES:
-            raise InputError(f"{path} must end in .mid, .wav or .json")
-        return path
-
     synth = {
         "patch": patch,
         "extra_patches": values.listed(patch),
@@ -100,7 +95,9 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         "name": _daemon_name,
         "volume": values.number(0, 1),
         "unattended": values.switch,
-        "record": lambda files: tuple(dict.fromkeys(values.listed(recording)(files))),
+        "record": lambda files: tuple(
+            dict.fromkeys(map(recordable, values.listed(located)(files)))
+        ),
         "cues": values.listed(values.text),
         "presets": _named_tables,
         **dict.fromkeys(("midi_out", "synth", *section_parsers()), lambda given: given),

@@ -1,5 +1,7 @@
-"""Opens the recording that a file's suffix asks for."""
+"""Names a recording, and opens the kind that its suffix asks for."""
 
+import re
+from datetime import datetime
 from pathlib import Path
 
 from anton_live.errors import InputError, SetupError
@@ -8,12 +10,24 @@ from anton_live.outputs.events import Recorder
 from anton_live.outputs.settings import MidiSettings, SynthSettings
 
 SUFFIXES = (".mid", ".midi", ".wav", ".json")
+_FIELDS = {"{date}": "%Y-%m-%d", "{time}": "%H-%M-%S"}
+
+
+def dated(path: Path, now: datetime) -> Path:
+    """Fills in the date and time fields of a file's name. Any other `%` or `{` stays."""
+    fields = r"\{date\}|\{time\}|%[YymdHMSjaAbBF%]"
+    name = re.sub(fields, lambda field: now.strftime(_FIELDS.get(field[0], field[0])), path.name)
+    return path.with_name(name)
+
+
+def recordable(path: Path) -> Path:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path} must end in .mid, .wav or .json")
+    return path
 
 
 def open_recorder(path: Path, header: Score, midi: MidiSettings, synth: SynthSettings) -> Recorder:
-    suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"cannot record to {path}: its name must end in .mid, .wav or .json")
+    suffix = recordable(path).suffix.lower()
     try:
         if suffix == ".json":
             from anton_live.outputs.recording.json_file import JsonRecorder

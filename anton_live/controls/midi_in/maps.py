@@ -10,6 +10,7 @@ from anton_live import values
 from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import ANY, Binding, parse_bindings
 from anton_live.errors import InputError
+from anton_live.outputs.recording.files import move_aside
 from anton_live.textfile import read_toml, replacing
 
 VERSION = 1
@@ -57,8 +58,8 @@ def read_map(path: Path, commands: CommandTable) -> list[tuple[MapEntry, Binding
     return list(zip(table.get("controls", ()), bindings, strict=True))
 
 
-def write_map(path: Path, entries: Iterable[MapEntry]) -> None:
-    """One line for each control, so that it is easy to edit."""
+def write_map(path: Path, entries: Iterable[MapEntry]) -> Path | None:
+    """One line for each control, so that it is easy to edit. Returns where the old map is now."""
     lines = [
         "# A MIDI map for anton-live. `anton learn` rewrites it, and keeps what it does not ask.",
         f"version = {VERSION}",
@@ -68,6 +69,7 @@ def write_map(path: Path, entries: Iterable[MapEntry]) -> None:
     ]
     with replacing(path) as draft:
         draft.write_text("\n".join(lines), encoding="utf-8")
+        return move_aside(path)
 
 
 def spelled(entry: MapEntry) -> str:

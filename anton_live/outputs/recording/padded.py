@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from anton_live.errors import SetupError
-from anton_live.outputs.recording.files import require_ordinary, write_at
+from anton_live.outputs.recording.files import present_path, require_ordinary, write_at
 from anton_live.textfile import replacing
 
 CELL = 128
@@ -107,6 +107,8 @@ class PaddedFile:
             room = max(_FIRST_ROOM, (2 * used // CELL + 1) * CELL) if padded else used
             planned[name] = old, growth, room
         regions = {}
+        if self._file:
+            self._path = present_path(self._file, self._path)
         try:
             with replacing(self._path) as copy:
                 with copy.open("wb") as file:
