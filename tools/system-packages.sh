@@ -20,6 +20,7 @@ else
     want csound csound
     want mosquitto mosquitto
     want openssl openssl
+    want tmux tmux
     want chromium chromium
     want chromedriver chromium-driver
 fi

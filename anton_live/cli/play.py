@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import os
 import signal
 import sys
 from contextlib import ExitStack, suppress
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 async def _perform(performance: Performance) -> None:
     with Printer() as printer, ExitStack() as stack:
-        if sys.stderr.isatty() and not performance.offline:
+        if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and not performance.offline:
             from anton_live.controls.terminal import terminal
 
             stack.enter_context(terminal(performance, printer))

@@ -1,5 +1,6 @@
 """Draws one frame of the terminal display: the state, and the voices scrolling past."""
 
+from collections.abc import Iterable
 from math import floor
 
 from rich.text import Text
@@ -8,9 +9,10 @@ from anton_live.commands.table import Command
 from anton_live.controls.keys import LEGEND
 from anton_live.live.state import State
 from anton_live.live.timeline import Timeline
+from anton_live.music.ensemble import style_name
 from anton_live.music.spelling import note_name
 
-_COLOURS = ("yellow", "green", "cyan", "magenta")
+_COLOURS = ("yellow", "green", "cyan", "magenta", "red", "bright_blue", "white", "bright_green")
 _CELLS_A_QUARTER = 4
 _PLAYHEAD = 0.3
 _PROGRESS_WIDTH = 24
@@ -21,15 +23,38 @@ def draw(
     timeline: Timeline,
     position: float,
     grounding: dict[str, float],
-    width: int,
+    size: tuple[int, int],
     keys: bool,
-) -> Text:
-    lines = [_progress(name, share) for name, share in grounding.items()]
+) -> list[Text]:
+    """In a low window the list of keys gives way first, then the figures, then the voices."""
+    width, height = size
+    head = [_progress(name, share) for name, share in grounding.items()]
+    lanes, pending, figures = [], [], []
     if state["status"] != "starting":
-        lines += [_headline(state), *_lanes(timeline, position, width), *_footer(state)]
+        head += _flow(_headline(state), width)
+        lanes = _lanes(timeline, position, width)
+        pending = _flow(_pending(state), width)
+        figures = _flow(_levels(state), width) + _flow(_health(state), width)
+    room = max(0, height - 1 - len(head) - len(pending))
+    rest = [*figures, *(_flow(_legend(), width) if keys else ())][: max(0, room - len(lanes))]
+    lines = [*head, *lanes[:room], *pending, *rest]
     for line in lines:
         line.truncate(width)
-    return Text("\n").join(lines + (_legend(width) if keys else []))
+        line.rstrip()
+    return lines
+
+
+def _flow(entries: Iterable[Text], width: int) -> list[Text]:
+    """On as many lines as it takes, so that nothing is cut off."""
+    lines: list[Text] = []
+    for entry in entries:
+        for part in [entry] if len(entry) <= width else entry.split(" "):
+            if lines and len(lines[-1]) + len(part) <= width:
+                lines[-1] += part
+            else:
+                lines.append(part.copy())
+            lines[-1].append("  " if part is entry else " ")
+    return lines
 
 
 def _progress(name: str, share: float) -> Text:
@@ -38,27 +63,43 @@ def _progress(name: str, share: float) -> Text:
     return Text.assemble(f"grounding {name} ", ("━" * done, "green"), (rest, "dim"))
 
 
-def _headline(state: State) -> Text:
+def _headline(state: State) -> list[Text]:
     flags = [name for name in ("hold", "mute") if state[name]]
     if not state["playing"]:
         flags.append(state["status"])
-    return Text.assemble(
-        (f"bar {state['bar']}", "bold"),
-        f"  {state['rules']} {state['style']} in {state['key']} {state['mode']}, {state['meter']}",
-        f"  tempo {state['tempo']:g}  ",
-        (" ".join(flags).upper(), "bold red"),
-    )
-
-
-def _footer(state: State) -> list[Text]:
-    levels = f"density {state['density']:g}  volume {state['volume']:g}  patch {state['patch']}"
-    fallbacks = "".join(f"  {rung} {n}" for rung, n in state["fallbacks"].items() if n)
-    health = f"seed {state['seed']}  headroom {state['headroom']}x  underruns {state['underruns']}"
-    pending = ", ".join(str(Command(*item)) for item in state["pending"].items())
+    music = f"{state['rules']} {style_name(state['voices'])} in {state['key']} {state['mode']}"
     return [
-        Text.assemble(levels, (f"  pending: {pending}" if pending else "", "bold yellow")),
-        Text(health + fallbacks, "dim"),
+        Text.assemble((f"bar {state['bar']}", "bold")),
+        Text(f"{music}, {state['meter']}"),
+        Text(f"tempo {state['tempo']:g}"),
+        *(Text.assemble((flag.upper(), "bold red")) for flag in flags),
     ]
+
+
+def _pending(state: State) -> list[Text]:
+    by_bar: dict[int | None, list[Command]] = {}
+    for name, value in state["pending"].items():
+        by_bar.setdefault(state["arrives"][name], []).append(Command(name, value))
+    entries = []
+    for bar in sorted(by_bar, key=lambda bar: (bar is None, bar)):
+        entries.append(Text.assemble((f"at bar {bar}:" if bar else "preparing:", "bold yellow")))
+        entries += [Text.assemble((str(command), "yellow")) for command in by_bar[bar]]
+    return entries
+
+
+def _levels(state: State) -> list[Text]:
+    entries = [f"density {state['density']:g}", f"volume {state['volume']:g}"]
+    entries += [f"{name} {state[name]}" for name in ("patch", "preset") if state[name]]
+    if subject := state["subject"]:
+        entries.append(f"subject {' '.join(subject['played'])}")
+    return [Text(entry) for entry in entries]
+
+
+def _health(state: State) -> list[Text]:
+    entries = [f"seed {state['seed']}", f"headroom {state['headroom']}x"]
+    entries.append(f"underruns {state['underruns']}")
+    entries += [f"{rung} {count}" for rung, count in state["fallbacks"].items() if count]
+    return [Text.assemble((entry, "dim")) for entry in entries]
 
 
 def _lanes(timeline: Timeline, position: float, width: int) -> list[Text]:
@@ -69,7 +110,7 @@ def _lanes(timeline: Timeline, position: float, width: int) -> list[Text]:
         return floor(time * _CELLS_A_QUARTER) - left
 
     ruler = [" "] * width
-    for bar in range(timeline.bar_at(left / _CELLS_A_QUARTER), timeline.end_bar):
+    for bar in range(timeline.bar_at(max(0, left) / _CELLS_A_QUARTER), timeline.end_bar):
         _put(ruler, column(float(timeline.position_of(bar))), f"╷{bar}")
     ruler[playhead] = "▼"
     lanes = [Text("".join(ruler), "dim")]
@@ -83,7 +124,7 @@ def _lanes(timeline: Timeline, position: float, width: int) -> list[Text]:
                 name = note_name(note.pitch, intent.setup.mode, intent.final, hint=note.spelling)
                 _put(cells, first, name.ljust(last - first, "─")[: max(1, last - first)])
                 sounding = (max(first, 0), last) if first <= playhead < last else sounding
-        lane = Text("".join(cells), _COLOURS[voice])
+        lane = Text("".join(cells), _COLOURS[voice % len(_COLOURS)])
         lane.stylize("dim", 0, sounding[0] if sounding[1] else playhead)
         lane.stylize("bold reverse", *sounding)
         lanes.append(lane)
@@ -96,11 +137,6 @@ def _put(cells: list[str], column: int, text: str) -> None:
             cells[place] = character
 
 
-def _legend(width: int) -> list[Text]:
-    lines = [Text()]
-    for keys, name in (*LEGEND, ("q", "quit")):
-        entry = Text.assemble((keys, "bold"), (f" {name}  ", "dim"))
-        if len(lines[-1]) + len(entry) > width:
-            lines.append(Text())
-        lines[-1] += entry
-    return lines
+def _legend() -> list[Text]:
+    entries = (*LEGEND, ("q", "quit"))
+    return [Text.assemble((keys, "bold"), (f" {name}", "dim")) for keys, name in entries]

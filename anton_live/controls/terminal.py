@@ -28,25 +28,19 @@ def terminal(performance: Performance, printer: Printer) -> Iterator[None]:
 
     async def show(keys: bool, stack: ExitStack) -> None:
         await asyncio.sleep(0.02)  # The solver's process starts before rich is imported.
-        from rich.console import Console
-        from rich.live import Live
-        from rich.text import Text
-
+        from anton_live.controls.repaint import Repainter
         from anton_live.controls.screen import draw
 
-        console = Console(stderr=True)
-        live = Live(console=console, auto_refresh=False, transient=True, redirect_stderr=False)
-        printer.do(live.start)
-        stack.callback(printer.do, live.stop)
+        repainter = Repainter()
+        stack.callback(printer.do, repainter.close)
         playback, shown = performance.playback, None
         while True:
-            while messages:
-                printer.do(partial(console.print, Text.from_ansi(messages.pop(0)), soft_wrap=True))
-            position = float(playback.position_now())
-            scene = (performance.state, playback.timeline, position, dict(grounding))
-            if printer.idle and (scene, console.width) != shown:
-                shown = scene, console.width
-                printer.do(partial(live.update, draw(*scene, console.width, keys), refresh=True))
+            position, size = float(playback.position_now()), repainter.size
+            scene = (performance.state, playback.timeline, position, dict(grounding), size)
+            if printer.idle and (messages or scene != shown):
+                printer.do(partial(repainter.paint, draw(*scene, keys), tuple(messages)))
+                shown = scene
+                messages.clear()
             await asyncio.sleep(_FRAME_SECONDS)
 
     def sign_off() -> None:

@@ -26,7 +26,7 @@ class ListedCue(NamedTuple):
     """Whether it has yet to be carried out when its time comes. The planner reads ahead instead."""
     known_from: int = 1
     known_until: float = inf
-    """The bars in which its set list is the one in force."""
+    """The bars in which its set list is the one in force. A played one is known once given."""
 
     def known_in(self, bar: int) -> bool:
         return self.known_from <= bar < self.known_until
@@ -62,7 +62,7 @@ class CueList:
             for bar, command in cues
         )
 
-    def with_played(self, bar: int, commands: Iterable[Command]) -> "CueList":
+    def with_played(self, bar: int, commands: Iterable[Command], given_in: int = 0) -> "CueList":
         """Files commands under the first bar that they can change. The last value of each holds."""
         first, last = self._span(bar)
         kept = [cue.command for cue in self.cues[first:last] if cue.origin == "played"]
@@ -72,8 +72,14 @@ class CueList:
             if kept.count(command) < _MOST_REGENERATIONS_A_BAR:
                 kept.append(command)
         others = [cue for cue in self.cues[first:last] if cue.origin != "played"]
-        played = [ListedCue(bar, command, "played", timed=False) for command in kept]
+        since = min(given_in or bar, self.given_in(bar))
+        played = [ListedCue(bar, each, "played", timed=False, known_from=since) for each in kept]
         return self._of((*self.cues[:first], *played, *others, *self.cues[last:]))
+
+    def given_in(self, bar: int) -> int:
+        """The bar that the commands filed under this one would have had with a warm solver."""
+        filed = self.cues[slice(*self._span(bar))]
+        return min((cue.known_from for cue in filed if cue.origin == "played"), default=bar)
 
     def without(self, origin: Origin) -> "CueList":
         return self._of(cue for cue in self.cues if cue.origin != origin)

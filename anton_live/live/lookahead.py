@@ -35,6 +35,7 @@ class Lookahead:
         self.planner, self._playback, self._events = planner, playback, events
         self.queue: dict[str, Command] = {}
         """Commands that have no bar yet. A newer value replaces an older one."""
+        self._given_in: dict[str, int] = {}
         self.keeps_alternative = False
         self.keeps_reserve = False
         self._alternatives = Alternatives(planner)
@@ -48,6 +49,7 @@ class Lookahead:
     def submit(self, command: Command) -> None:
         self.queue.pop(command.name, None)
         self.queue[command.name] = command
+        self._given_in[command.name] = self._playback.first_open_bar()
         if command.name in _FOR_THE_NEXT_BAR:
             self._interrupted.set()
         self.nudge()
@@ -235,7 +237,8 @@ class Lookahead:
         if due is not None and due < bar:
             await self._extend(due)
             return
-        cues = self._playback.cues.with_played(bar, _composing(commands))
+        filed = bar, _composing(commands), min(self._given_in[name] for name, _ in commands)
+        cues = self._playback.cues.with_played(*filed)
         try:
             step = await self.planner.decide(timeline.before(bar), cues, bar)
         except AntonError as error:
@@ -247,7 +250,7 @@ class Lookahead:
             self._last_edit = bar + 1
         elif self._playback.timeline is timeline:
             # The conductor may have carried out cues meanwhile, so the list is taken afresh.
-            self._playback.cues = self._playback.cues.with_played(bar, _composing(commands))
+            self._playback.cues = self._playback.cues.with_played(*filed)
             self._last_edit, self._margin = bar, 0
             self._commit(timeline.before(bar).plus(step))
             self._settle(commands, bar)

@@ -21,6 +21,7 @@ from anton_live.music.score import shifted
 
 CLOSING_BARS = 4
 """The most that a change waits, from the first bar that it can alter."""
+_SHORTEST_CLOSE = 2
 
 
 class Planner:
@@ -63,6 +64,9 @@ class Planner:
             lesser and not intent.needs_ending(segment.intent)
         ):
             intent = replace(intent, due=bar)
+        elif (lost := bar - cues.given_in(bar) - 1) > 0 and intent.due is None:
+            # One bar may go on warming up a solver. Any more come off the close.
+            intent = replace(intent, due=bar + max(_SHORTEST_CLOSE, CLOSING_BARS - lost))
         return _waiting(bar, intent, segment)
 
     @staticmethod

@@ -20,7 +20,7 @@ async def test_a_held_back_value_does_not_undo_a_later_preset():
         for command in (("tempo", 70), ("tempo", 80), ("preset", "calm")):
             throttle.submit(Command(*command))
         throttle.flush()
-        assert performance.state["tempo"] == 120
+        assert performance.wanted("tempo") == 120
 
 
 async def test_every_flip_of_a_switch_counts():

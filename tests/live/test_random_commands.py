@@ -12,6 +12,7 @@ from tests.support.stage import Rehearsal
 # Each other set-up costs a grounding, so only one is in play.
 COMMANDS = [
     *[("regenerate", [None])] * 4,
+    *[("now", [None])] * 3,
     ("hold", [True, False, False]),
     ("stop", [None]),
     ("pause", [None]),
@@ -23,7 +24,7 @@ COMMANDS = [
     ("density", [0, 0.3, 1]),
     ("key", ["D", "F#", "Bb"]),
     ("mode", ["dorian", "mixolydian"]),
-    ("subject", ["D4 A4 G4 F4", "D4 E4 F4 G#4 A4"]),
+    ("subject", ["D4 A4 G4 F4", "D4 E4 F4 G#4 A4", "none"]),
 ]
 
 

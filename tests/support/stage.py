@@ -2,13 +2,16 @@
 
 import asyncio
 import json
+from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 from anton_live.engine.requests import Phrase
 from anton_live.live.clock import OfflineClock
+from anton_live.music.ensemble import STYLES
 from anton_live.music.score import Note
 from anton_live.performance import Performance
+from anton_live.rulebooks import registry
 
 
 class Ear:
@@ -65,6 +68,7 @@ class Dice:
     def __init__(self, *_listeners):
         self.requests = []
         self.refuses = lambda request: False
+        self.bars, self.closing_bars = 4, 2
 
     async def warm(self, setup):
         pass
@@ -76,7 +80,7 @@ class Dice:
             return None
         if request.repeat:
             return request.repeat
-        bars = min(2 if request.closing else 4, request.bars_left or 4)
+        bars = min(self.closing_bars if request.closing else self.bars, request.bars_left or 99)
         random = Random(request.seed)
         voices = tuple(
             tuple(
@@ -96,6 +100,13 @@ class Dice:
 
     async def close(self):
         pass
+
+
+def allow_octets(monkeypatch):
+    """No shipped rulebook composes for as many voices as the stage can carry."""
+    monkeypatch.setitem(STYLES, "octet", 8)
+    wider = replace(registry.RULEBOOKS["anton"], most_voices=8)
+    monkeypatch.setitem(registry._SHIPPED, "anton", wider)
 
 
 class Rehearsal:

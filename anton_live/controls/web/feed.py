@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict
 from math import isfinite
+from pathlib import PurePath
 from secrets import token_hex
 from typing import TYPE_CHECKING, Any
 
@@ -171,6 +172,7 @@ class Feed:
             "halt": float(transport.halt),
             "tempo": transport.tempo,
             "volume": self._schedule.volume,
+            "patch": self._schedule.patch and PurePath(self._schedule.patch).stem,
             "tones": [
                 [t.id, t.pitch, t.velocity, round(t.start, 4), round(t.end, 4), round(t.pan, 2)]
                 for t in self._schedule.tones

@@ -101,12 +101,14 @@ class Routes:
     async def _desk(self, request: web.Request) -> web.Response:
         options = {k: v for k, v in request.query.items() if v and k not in ("token", "width")}
         data, job = await _body(request, limits.UPLOAD_BYTES), request.match_info["job"]
-        answer = await self._workers.desk.run("desk.work", job, data, options, _width_of(request))
+        answer = await self._workers.desk.run(
+            "score_jobs.work", job, data, options, _width_of(request)
+        )
         return web.Response(body=answer, content_type="application/json")
 
     async def _desk_download(self, request: web.Request) -> web.Response:
         data, format = await _body(request, limits.UPLOAD_BYTES), request.match_info["format"]
-        written = await self._workers.copyist.run("desk.write", data, format)
+        written = await self._workers.copyist.run("score_jobs.write", data, format)
         return _attachment(written, "piece", format)
 
     def close(self) -> None:

@@ -84,7 +84,7 @@ def test_a_knob_takes_over_only_once_it_passes_the_value():
 def test_a_knob_for_a_choice_sends_each_value_once():
     bench = Bench({"cc": 9, "command": "style"})
     assert bench.play("cc", 9, *range(127, 66, -1)) == []
-    assert bench.play("cc", 9, *range(40, 128)) == ["trio", "quartet"]
+    assert bench.play("cc", 9, *range(40, 128)) == ["trio", "quartet", "quintet", "sextet"]
 
 
 def test_a_value_out_of_reach_is_taken_over_at_the_end_of_the_travel():

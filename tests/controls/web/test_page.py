@@ -1,5 +1,7 @@
 """The page in headless Chromium, against the real command. One visit serves for all the steps."""
 
+import re
+
 import pytest
 
 from anton_live.commands.table import COMMANDS
@@ -67,7 +69,10 @@ def regenerates(page):
 def changes_the_mode(page):
     page.find("[data-value=phrygian]").click()
     page.wait_for("[data-value=phrygian].pending")
-    page.wait_for("#pending", "mode phrygian")
+    page.wait_for("#pending", "At bar")
+    assert re.search(r"At bar \d+: .*mode phrygian", page.each("#pending")[0])
+    page.find("[data-command=now].useful").click()
+    page.wait_for("[data-command=now].pending")
     page.find("[data-command=play]").click()
     page.find("body").send_keys("+++")
     page.wait_for("#tempo", "366")
@@ -106,6 +111,15 @@ def shows_the_other_views(page):
     )
     assert page.each("body", "node.scrollWidth") == [360]
     assert min(page.each("#transport button, #controls button", "node.offsetHeight")) >= 44
+    for size in ((844, 390), (360, 640)):
+        page.resize(*size)
+        page.execute_script("document.querySelector('#panel').scrollTo(0, 0)")
+        [fold] = page.each("#panel", "node.getBoundingClientRect().bottom")
+        for name in ("key", "mode", "preset"):
+            edges = page.each(
+                f"[data-command={name}] button", "node.getBoundingClientRect().bottom"
+            )
+            assert max(edges) <= fold <= size[1]
     page.execute_script("location.hash = 'projector'")
     page.wait_for("body.projector #score .sounding")
     assert not any(page.each("button", "node.checkVisibility()"))

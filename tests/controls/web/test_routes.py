@@ -100,7 +100,7 @@ async def test_the_history_is_bounded_and_follows_changes(monkeypatch):
         for command in [("regenerate",), ("style", "trio"), ("hold", True), ("hold", False)] * 2:
             stage.performance.send(*command)
             await stage.play(41)
-        take = feed.history.take(2, 1)
+        take = feed.history.excerpt(2, 1, stopped=False)
         feed.close()
     assert 60 <= take.end_bar - take.first_bar <= 66
     assert take.timeline.segments[0].end_bar >= take.end_bar - 66

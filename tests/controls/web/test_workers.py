@@ -10,7 +10,13 @@ from anton_live.errors import InputError, SetupError
 from tests.support.jack import wait_until
 
 CHEAP = ("settings.split_address", "80")
-LONG = ("desk.work", "harmonize", b"D4 F4 E4 G4 " * 400, {"rules": "anton", "below": "3"}, 2000)
+LONG = (
+    "score_jobs.work",
+    "harmonize",
+    b"D4 F4 E4 G4 " * 400,
+    {"rules": "anton", "below": "3"},
+    2000,
+)
 ORPHANING = f"""
 import asyncio
 from anton_live.controls.web.workers import Worker

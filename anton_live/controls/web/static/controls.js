@@ -8,11 +8,14 @@ const ICONS = {
   pause: "M8 5v14M16 5v14",
   stop: "M6 6h12v12H6z",
   regenerate: "M20 12a8 8 0 1 1-2.6-5.9L20 8.5M20 3.5v5h-5",
+  now: "M5 5l9 7-9 7zM19 4v16",
   hold: "M3 18a9 10 0 0 1 18 0M12 16v1.5",
   panic: "M12 4v10M12 19v.5",
 };
 const STATUS_OF = { play: "playing", pause: "paused", stop: "stopped" };
-const HEADINGS = { "at once": "At once", "next bar": "At the next bar", "next phrase": "At the next phrase" };
+const HEADINGS = { "at once": "At once", "next bar": "At the next bar", "next phrase": "At the next cadence" };
+/** These come first, so that a phone shows them without scrolling. */
+const FOREMOST = ["key", "mode", "preset"];
 const SLIDER_PAUSE_MS = 80;
 
 export class Controls {
@@ -30,13 +33,14 @@ export class Controls {
     const order = (spec) => Object.keys(ICONS).indexOf(spec.name);
     const transport = specs.filter(inTransport).sort((a, b) => order(a) - order(b));
     $("#transport").replaceChildren(...transport.map((spec) => this.#transportButton(spec)));
+    const usable = specs.filter((spec) => !inTransport(spec) && (spec.kind !== "choice" || spec.choices.length));
+    const controls = (fits) => usable.filter(fits).map((spec) => this.#control(spec));
     const groups = Object.entries(HEADINGS).flatMap(([acts, heading]) => {
-      const own = specs.filter((spec) => spec.acts === acts && !inTransport(spec));
-      const controls = own.filter((spec) => spec.kind !== "choice" || spec.choices.length);
-      const title = element("h2", {}, heading);
-      return own.length ? element("section", { class: "group" }, title, ...controls.map((spec) => this.#control(spec))) : [];
+      const own = controls((spec) => spec.acts === acts && !FOREMOST.includes(spec.name));
+      return own.length ? element("section", { class: "group" }, element("h2", {}, heading), ...own) : [];
     });
-    $("#controls").replaceChildren(...groups);
+    const foremost = element("section", { id: "foremost" }, ...controls((spec) => FOREMOST.includes(spec.name)));
+    $("#controls").replaceChildren(foremost, ...groups);
   }
 
   show(state) {
@@ -75,6 +79,7 @@ export class Controls {
     this.#views.push((state) => {
       if (name in STATUS_OF) node.setAttribute("aria-pressed", state.status === STATUS_OF[name]);
       if (kind === "switch") node.setAttribute("aria-pressed", state[name]);
+      if (name === "now") node.classList.toggle("useful", Object.keys(state.pending).length > 0);
       node.classList.toggle("pending", name in state.pending);
     });
     return node;
@@ -131,8 +136,13 @@ export class Controls {
     const field = element("input", { ...attributes, spellcheck: false, autocapitalize: "characters" });
     const submit = () => send(name, field.value);
     field.addEventListener("keydown", ({ key }) => key === "Enter" && submit());
-    this.#views.push((state) => write(output, name in state.pending ? "pending" : ""));
-    return element("div", { class: "row" }, field, button({ click: submit }, "Send"));
+    const clear = button({ click: () => send(name, "none") }, "Clear");
+    this.#views.push((state) => {
+      const pending = name in state.pending ? `→ ${state.pending[name]}` : "";
+      write(output, pending || (state[name]?.played.join(" ") ?? ""));
+      clear.disabled = !pending && !state[name];
+    });
+    return element("div", { class: "row" }, field, button({ click: submit }, "Send"), clear);
   }
 }
 

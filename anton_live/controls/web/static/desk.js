@@ -6,7 +6,10 @@ import { download, request } from "./link.js";
 import { Recital } from "./recital.js";
 
 const WORKING = { check: "Checking…", fix: "Fixing…", complete: "Completing…", harmonize: "Harmonising…" };
-const ADDED = ["1 above", "1 below", "2 above", "2 below", "3 above", "3 below", "1 above, 1 below", "1 above, 2 below", "2 above, 1 below"];
+const ADDED = [
+  ...[1, 2, 3, 4, 5].flatMap((count) => [`${count} above`, `${count} below`]),
+  ...[[1, 1], [1, 2], [2, 1], [2, 2], [2, 3], [3, 2]].map(([above, below]) => `${above} above, ${below} below`),
+];
 const MOST_UNDOS = 10;
 
 export class Desk {

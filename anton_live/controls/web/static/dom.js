@@ -34,6 +34,13 @@ export function noteName(name) {
   return name.replace(/^([A-G])b/, "$1♭").replace(/^([A-G])#/, "$1♯");
 }
 
+const VOICE_COLOURS = 8;
+
+/** The name of a voice's class, and of its colour in the style sheet. */
+export function voiceColour(voice) {
+  return `voice-${voice % VOICE_COLOURS}`;
+}
+
 let toastTimer;
 
 export function toast(text) {

@@ -1,6 +1,6 @@
 // Engraved lines of music, joined to their notes so that these can be marked and lit.
 
-import { element, shape } from "./dom.js";
+import { element, shape, voiceColour } from "./dom.js";
 
 // In the units of Verovio's inner drawing, where staff lines lie 180 apart.
 const HEAD_CENTRE = 130;
@@ -73,7 +73,7 @@ export class Engraving {
       const note = this.#voices[voice - 1][number - 1];
       const [x, y] = node.querySelector("use")?.getAttribute("transform").match(/-?\d+/g) ?? [];
       if (x === undefined) continue;
-      node.classList.add(`voice-${note.voice % 4}`);
+      node.classList.add(voiceColour(note.voice));
       note.heads.push({ node, line, x: Number(x) + HEAD_CENTRE, y: Number(y) });
       if (!tied) line.onsets.set(note.start, Number(x) + HEAD_CENTRE);
     }

@@ -12,6 +12,7 @@ import { Score } from "./score.js";
 import { Synth } from "./synth.js";
 
 const LOW_HEADROOM = 3;
+const STYLES = ["solo", "duet", "trio", "quartet", "quintet", "sextet", "septet", "octet"];
 
 const { body } = document;
 const clock = new Clock();
@@ -60,7 +61,8 @@ function listen() {
 
 function play() {
   if (!synth) return;
-  synth.patch = state?.patch;
+  synth.patch = sound?.patch;
+  synth.voices = state?.voices ?? synth.voices;
   synth.play(sound?.tones ?? [], clock.now, sound?.volume);
 }
 
@@ -70,8 +72,20 @@ function showPhrases(latest) {
   $("#waiting").hidden = phrases.length > 0;
 }
 
+/** The pending commands, by the bar at which they arrive. */
+function coming({ pending, arrives }) {
+  const names = Object.keys(pending);
+  const bars = [...new Set(names.map((name) => arrives[name]))].sort((a, b) => (a ?? Infinity) - (b ?? Infinity));
+  const sentences = bars.map((bar) => {
+    const own = names.filter((name) => arrives[name] === bar);
+    const commands = own.map((name) => `${name} ${shown(name, pending[name])}`.trim());
+    return `${bar ? `At bar ${bar}` : "Preparing"}: ${commands.join(", ")}`;
+  });
+  return sentences.join(" · ");
+}
+
 function showState() {
-  const setting = element("i", {}, `${state.rules} ${state.style}`);
+  const setting = element("i", {}, `${state.rules} ${STYLES[state.voices - 1] ?? state.style}`);
   $("#setting").replaceChildren(`${noteName(state.key)} ${state.mode}`, setting);
   write($("#bar"), state.bar);
   write($("#tempo"), Math.round(state.tempo));
@@ -79,8 +93,7 @@ function showState() {
   write($("#underruns"), state.underruns);
   $("#headroom").classList.toggle("low", state.headroom !== null && state.headroom < LOW_HEADROOM);
   $("#underrun-gauge").hidden = !state.underruns;
-  const pending = Object.entries(state.pending).map(([name, value]) => `${name} ${shown(name, value)}`.trim());
-  write($("#pending"), pending.length ? `Coming: ${pending.join(", ")}` : "");
+  write($("#pending"), coming(state));
   const fallbacks = Object.entries(state.fallbacks).flatMap(([rung, count]) => (count ? `${count} ${rung}` : []));
   write($("#about"), `${state.name} · seed ${state.seed} · fallbacks: ${fallbacks.join(", ") || "none"}`);
   controls.show(state);

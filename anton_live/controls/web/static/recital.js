@@ -45,6 +45,7 @@ export class Recital {
     };
     this.#engraving = engraving;
     this.#synth.patch = patch;
+    this.#synth.voices = voices.length;
     this.#timer = setInterval(supply, 200);
     supply();
     follow();

@@ -1,6 +1,6 @@
 // The piano roll: the music flows from the right through a line at which it sounds.
 
-import { noteName } from "./dom.js";
+import { noteName, voiceColour } from "./dom.js";
 
 const FRESH_MS = 3000;
 const NOW_AT = 0.25;
@@ -92,7 +92,7 @@ export class Roll {
         // A note that is held over the seam belongs to the phrase in which it began.
         if (start < phrase.start || view.x(end) < 0 || view.x(start) > view.width) continue;
         const sounds = view.running && start <= view.position && view.position < end;
-        const pen = this.#paint(`voice-${voice}`, sounds ? 1 : end <= view.position ? 0.3 : 0.62);
+        const pen = this.#paint(voiceColour(voice), sounds ? 1 : end <= view.position ? 0.3 : 0.62);
         pen.shadowBlur = sounds ? 2 * view.row : 0;
         this.#capsule(view, pitch, start, end, 0).fill();
         pen.shadowBlur = 0;
@@ -103,7 +103,7 @@ export class Roll {
 
   /** Joins each note to the next, so that the eye can follow a voice. */
   #thread({ origin }, notes, voice, { x, y }) {
-    const pen = this.#paint(`voice-${voice}`, 0.28);
+    const pen = this.#paint(voiceColour(voice), 0.28);
     pen.lineWidth = 1;
     pen.beginPath();
     notes.slice(1).forEach(([pitch, start], index) => {

@@ -14,6 +14,8 @@ const INSTRUMENTS = {
 
 export class Synth {
   patch = "organ";
+  /** Beyond four, each is softer, so that the whole stays as loud. */
+  voices = 4;
   #context;
   #master;
   #waves = new Map();
@@ -72,7 +74,8 @@ export class Synth {
     const source = new OscillatorNode(context, { frequency, periodicWave: this.#waves.get(instrument) });
     const [envelope, gate] = [new GainNode(context, { gain: 0 }), new GainNode(context)];
     const place = new StereoPannerNode(context, { pan: 2 * pan - 1 });
-    envelope.gain.setTargetAtTime(LEVEL * (0.4 + velocity / 127), start, instrument.attack);
+    const level = LEVEL * Math.sqrt(4 / Math.max(4, this.voices));
+    envelope.gain.setTargetAtTime(level * (0.4 + velocity / 127), start, instrument.attack);
     if (instrument.decay) envelope.gain.setTargetAtTime(0, start + 0.02, instrument.decay);
     source.connect(envelope).connect(gate).connect(place).connect(this.#master);
     source.onended = () => place.disconnect();

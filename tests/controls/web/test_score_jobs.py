@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from anton_live.controls.web import desk
+from anton_live.controls.web import score_jobs
 from anton_live.errors import InputError
 
 FIFTHS = b"rules: fux\nA4 C5 B4 A4 B4 C5 C5 B4 D5 C#5 D5\nD4 F4 E4 D4 G4 F4 A4 G4 F4 E4 D4"
@@ -11,7 +11,7 @@ CANTUS = b"D4 F4 E4 D4 G4 F4 A4 G4 F4 E4 D4"
 
 
 def work(job, data, **options):
-    return json.loads(desk.work(job, data, options, 2000))
+    return json.loads(score_jobs.work(job, data, options, 2000))
 
 
 def test_broken_rules_are_numbered_on_the_score_and_then_fixed():

@@ -24,8 +24,8 @@ _FLAG_HINT = re.compile(r" \(--[^()]*\)")
 _OPTIONS: dict[str, values.Parser] = {
     **{name: PARSERS[name] for name in ("rules", "mode", "key", "meter", "species", "seed")},
     "name": plain_text,
-    "above": values.integer(0, 3),
-    "below": values.integer(0, 3),
+    "above": values.integer(0, 7),
+    "below": values.integer(0, 7),
 }
 
 
@@ -33,18 +33,20 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
     options = values.parse_table(given, _OPTIONS)
     name, above, below = (options.pop(key, None) for key in ("name", "above", "below"))
     said: list[str] = []
-    order = JobOptions(Choices.of(**options), say=said.append)
-    score = before = _read(data, name or "the notes", order)
+    job_options = JobOptions(Choices.of(**options), say=said.append)
+    score = before = _read(data, name or "the notes", job_options)
     changes: tuple[checking.Change, ...] = ()
     if job == "fix":
-        repaired = checking.repair(order, score, checking.check(order, score))
+        repaired = checking.repair(job_options, score, checking.check(job_options, score))
         score, changes = repaired.fixed or score, repaired.changes
-        score = replace(score, rules=score.rules or order.rules_for(before)[0])
+        score = replace(score, rules=score.rules or job_options.rules_for(before)[0])
     elif job == "complete":
-        score = next(composing.compose(order, score))
+        score = next(composing.compose(job_options, score))
     elif job == "harmonize":
-        score = next(composing.harmonize(order, score, above, below))
-    verdict = checking.check(order if job == "check" else JobOptions(order.flags), score)
+        score = next(composing.harmonize(job_options, score, above, below))
+    verdict = checking.check(
+        job_options if job == "check" else JobOptions(job_options.flags), score
+    )
     findings = [*(("error", f) for f in verdict.errors), *(("advice", f) for f in verdict.advice)]
     del findings[_MOST_FINDINGS:]
     findings.sort(key=lambda pair: (pair[0] != "error", pair[1].bar, pair[1].voice, pair[1].note))
@@ -68,16 +70,16 @@ def write(data: bytes, format: str) -> bytes:
     return render(_read(data, "the piece", JobOptions()), format)
 
 
-def _read(data: bytes, name: str, order: JobOptions) -> Score:
+def _read(data: bytes, name: str, job_options: JobOptions) -> Score:
     if not data.strip():
         raise InputError("type some notes, such as D4 F4 E4 D4, or drop a file")
-    (score, assumed), *others = read_data(data, name, order.hints)
-    if score.bar_at(score.length) > MOST_BARS + 1:
+    (score, assumed), *others = read_data(data, name, job_options.hints)
+    if score.bars.count(score.length) > MOST_BARS:
         raise InputError(f"{name}: the desk takes up to {MOST_BARS} bars; use the command line")
     if others:
-        order.say(f"showing the first of {len(others) + 1} pieces")
+        job_options.say(f"showing the first of {len(others) + 1} pieces")
     for sentence in assumed:
-        order.say(sentence)
+        job_options.say(sentence)
     return score
 
 
