@@ -1,5 +1,6 @@
 """A score. Times are fractions of a quarter note; voices run from the top down, from 0."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,6 +11,9 @@ from typing import Any, NamedTuple
 from anton_live.music.bars import Bar, Bars
 from anton_live.music.meter import Meter
 from anton_live.music.signs import Part, Sign, SignKind
+
+SECTION = "exercise"
+"""The detail that numbers the phrases which are separate pieces in one file."""
 
 
 class Note(NamedTuple):
@@ -79,6 +83,8 @@ class Source(NamedTuple):
     """The document, which is edited when the score is written as MusicXML again."""
     voices: tuple[int | None, ...] = ()
     """For each of the score's voices, which of the document's it is. An added one has None."""
+    meter: Meter | None = None
+    """The score's when it was read. Under another, the document's bars no longer fit."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +158,14 @@ class Score:
 
 def shifted(voices: Voices, by: Fraction) -> Voices:
     return tuple(tuple(note._replace(start=note.start + by) for note in voice) for voice in voices)
+
+
+def voices_between(voices: Voices, start: Fraction, end: Fraction) -> Voices:
+    """The notes that begin in this stretch."""
+    places = (
+        [bisect_left(v, time, key=lambda n: n.start) for time in (start, end)] for v in voices
+    )
+    return tuple(voice[first:last] for voice, (first, last) in zip(voices, places, strict=True))
 
 
 def note_against_note(score: Score) -> bool:

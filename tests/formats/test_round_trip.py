@@ -16,7 +16,7 @@ def essence(score):
         tuple(note._replace(velocity=None, spelling=None) for note in voice)
         for voice in score.voices
     )
-    return vars(replace(score, voices=voices))
+    return vars(replace(score, voices=voices, source=None))
 
 
 def assert_survives(score, format):

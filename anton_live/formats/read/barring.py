@@ -101,6 +101,10 @@ def _written(draft: Draft, usual: Meter) -> list[Bar]:
             number, suffix = (last.number if last else 0) + (not lacks and not uncounted), ""
         length = max(length, meter.bar) if is_last and not last else length
         bars.append(Bar(start, length, meter, number, lacks, suffix))
+    # A long last note may overfill its bar on purpose.
+    if overfull := [b.name for b in bars[:-1] if b.length > b.meter.bar and b.end not in strains]:
+        listed = ", ".join(overfull[:5]) + " and others" * (len(overfull) > 5)
+        draft.remark(f"more than the time signature allows is written in bar {listed}")
     return bars
 
 

@@ -4,20 +4,33 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
 from anton_live.formats.read.barring import place_bars
 from anton_live.formats.read.draft import Draft, Hints, usual_meter
+from anton_live.formats.read.sections import section_starts
 from anton_live.formats.read.tonality import likely_tonality, outer_basses, place_final
 from anton_live.music.bars import Bar
 from anton_live.music.meter import Meter
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import pitch_class, split_name
-from anton_live.music.score import Blank, Score, Source, Voices, note_against_note
-from anton_live.music.signs import Sign, SignKind
+from anton_live.music.score import (
+    SECTION,
+    Blank,
+    PhraseHead,
+    Score,
+    Source,
+    Voices,
+    note_against_note,
+    voices_between,
+)
+from anton_live.music.signs import Part, Sign, SignKind
 from anton_live.music.spelling import key_name, key_signature, note_name, signature_final
 from anton_live.rulebooks.registry import RULEBOOKS
+
+_SIGNS_THAT_WE_ADD = (SignKind.KEY, SignKind.DOUBLE_BAR, SignKind.FINAL_BAR)
 
 
 def settle(draft: Draft, hints: Hints) -> Score:
@@ -41,13 +54,16 @@ def settle(draft: Draft, hints: Hints) -> Score:
         composer=draft.composer,
         parts=draft.parts if any(map(any, draft.parts)) else (),
         stated_bars=bars,
-        signs=_tidied(draft.signs),
+        signs=_tidied(draft.signs, draft.voices),
         source=_source(draft),
     )
     score = _in_meter(score, hints.meter)
     check_size(score)
     rules = hints.rules or draft.rules
     ficta = RULEBOOKS[rules].accidentals if rules else not note_against_note(score)
+    starts = section_starts(score)
+    if len(starts) > 1:
+        return _in_sections(score, starts, draft, hints, ficta)
     mode, final = _tonality(draft, hints, ficta)
     key = _key(draft, hints, mode, final)
     told = hints.key or draft.key
@@ -63,8 +79,31 @@ def settle(draft: Draft, hints: Hints) -> Score:
     return replace(score, mode=mode, final=final, key=key)
 
 
-def _tidied(signs: Iterable[Sign]) -> tuple[Sign, ...]:
-    """In order, each once, and without signatures that change nothing."""
+def _in_sections(
+    score: Score, starts: list[Fraction], draft: Draft, hints: Hints, ficta: bool
+) -> Score:
+    """Each has a mode and final of its own. What the file says of its key is about the first."""
+    heads = []
+    for number, (start, end) in enumerate(pairwise([*starts, score.length]), 1):
+        voices = tuple(filter(None, voices_between(score.voices, start, end)))
+        own = replace(draft, voices=voices)
+        if number > 1:
+            own = Draft(voices, signature=score.signature_at(start))
+        mode, final = _tonality(own, hints, ficta)
+        heads.append(PhraseHead(start, mode, final, details={SECTION: number}))
+    keys = [f"{key_name(h.mode, h.final)} {h.mode} from bar {score.bar_at(h.start)}" for h in heads]
+    draft.remark(
+        f"reading {len(heads)} separate pieces: {', '.join(keys[:8])}" + " ..." * (len(keys) > 8)
+    )
+    mode, final = heads[0].mode, heads[0].final
+    key = _key(draft, hints, mode, final)
+    return replace(score, mode=mode, final=final, key=key, phrases=tuple(heads))
+
+
+def _tidied(signs: Iterable[Sign], voices: Voices) -> tuple[Sign, ...]:
+    """In order, each once, and without those that say nothing, such as the last bar line."""
+    ending = max((voice[-1].start for voice in voices if voice), default=0)
+    signs = (sign for sign in signs if sign.kind != SignKind.FINAL_BAR or sign.start <= ending)
     kept: list[Sign] = []
     keys: dict[Fraction, Sign] = {}
     for sign in sorted(dict.fromkeys(signs), key=lambda sign: sign.start):
@@ -80,7 +119,9 @@ def _tidied(signs: Iterable[Sign]) -> tuple[Sign, ...]:
 def _source(draft: Draft) -> Source | None:
     if not (draft.unread or draft.musicxml):
         return None
-    return Source(tuple(sorted(draft.unread)), draft.musicxml, tuple(range(len(draft.voices))))
+    return Source(
+        tuple(sorted(draft.unread)), draft.musicxml, tuple(range(len(draft.voices))), draft.meter
+    )
 
 
 def _in_meter(score: Score, meter: Meter | None) -> Score:
@@ -91,7 +132,8 @@ def _in_meter(score: Score, meter: Meter | None) -> Score:
     same = all(other.bar == meter.bar for _, other in score.bars.meters)
     bars = tuple(bar._replace(meter=meter) for bar in bars if same)
     signs = tuple(sign for sign in score.signs if sign.kind != SignKind.TIME_SYMBOL)
-    return replace(score, meter=meter, stated_bars=bars, signs=signs)
+    source = score.source and score.source._replace(meter=meter)
+    return replace(score, meter=meter, stated_bars=bars, signs=signs, source=source)
 
 
 def _own_score(draft: Draft, bars: tuple[Bar, ...]) -> Score | None:
@@ -100,13 +142,32 @@ def _own_score(draft: Draft, bars: tuple[Bar, ...]) -> Score | None:
     if header is None or len(header.voices) != len(draft.voices):
         return None
     opening = header.phrases[0] if header.phrases and not header.phrases[0].start else header
-    if draft.signature not in (None, key_signature(opening.mode, opening.final, header.key)):
+    usual = key_signature(opening.mode, opening.final, header.key)
+    if draft.signature not in (None, usual, header.signature_at(Fraction(0))):
         return None
     blanks = draft.blanks or _still_open(header.blanks, draft.voices)
     score = replace(header, voices=draft.voices, blanks=blanks, source=_source(draft))
     score = replace(score, meter=draft.meter or header.meter, stated_bars=bars)
+    if draft.musicxml:
+        score = _with_edits(score, draft)
     length = score.length
     return replace(score, phrases=tuple(head for head in header.phrases if head.start < length))
+
+
+def _with_edits(score: Score, draft: Draft) -> Score:
+    """Words, names and repeats may have been added to our file in an editor."""
+    signs = [sign for sign in score.signs if sign.kind in _SIGNS_THAT_WE_ADD]
+    signs += (sign for sign in draft.signs if sign.kind not in _SIGNS_THAT_WE_ADD)
+    parts = tuple(
+        Part(part.name or score.part(voice).name, score.part(voice).clef)
+        for voice, part in enumerate(draft.parts)
+    )
+    return replace(
+        score,
+        signs=score.signs if set(signs) == set(score.signs) else _tidied(signs, score.voices),
+        parts=parts if any(map(any, parts)) else (),
+        composer=draft.composer or score.composer,
+    )
 
 
 def _still_open(blanks: tuple[Blank, ...], voices: Voices) -> tuple[Blank, ...]:

@@ -4,10 +4,12 @@ import io
 import re
 import zipfile
 import zlib
-from xml.etree.ElementTree import Element, ParseError
+from collections.abc import Iterator
+from contextlib import contextmanager
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
+from defusedxml.ElementTree import XMLParser
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
@@ -18,25 +20,29 @@ _MOST_ELEMENTS = 1_500_000
 _DECLARED = re.compile(rb"<\?xml[^>]{0,80}encoding=[\"']([-\w]{1,20})[\"']")
 
 
-def parse_xml(data: bytes) -> Element:
-    text = _text(data).lstrip()
+def parse_xml(data: bytes, comments: bool = False) -> Element:
+    """With `comments` they are kept, and so are processing instructions."""
+    text = xml_text(data).lstrip()
     if text.count("<") - text.count("</") > _MOST_ELEMENTS:
         raise InputError(f"there are more XML elements than the limit of {_MOST_ELEMENTS:,}")
     if "<!ATTLIST" in text:  # Default attributes multiply a file's size as entities do.
         raise InputError("XML attribute declarations are not allowed")
     try:
-        root: Element = fromstring(text)
+        parser = XMLParser(target=TreeBuilder(insert_comments=comments, insert_pis=comments))
+        parser.feed(text)
+        root: Element = parser.close()
     except DefusedXmlException:
         raise InputError("XML entity declarations are not allowed") from None
     except (ParseError, ValueError) as error:
         raise InputError(f"the XML is damaged: {error}") from None
     if root.tag.startswith("{"):
         for element in root.iter():
-            element.tag = element.tag.rpartition("}")[2]
+            if isinstance(element.tag, str):
+                element.tag = element.tag.rpartition("}")[2]
     return root
 
 
-def _text(data: bytes) -> str:
+def xml_text(data: bytes) -> str:
     """An editor may re-encode a file and leave its declaration, so that comes second."""
     try:
         data.decode("utf-8")
@@ -51,19 +57,25 @@ def _text(data: bytes) -> str:
 
 def unpack_mxl(data: bytes) -> bytes:
     """The score in a compressed MusicXML file. Nothing is written to disk."""
+    with unpacking(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return member(archive, score_name(archive))
+
+
+@contextmanager
+def unpacking() -> Iterator[None]:
+    """Turns the many ways in which an archive fails into one clear error."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _member(archive, _score_name(archive))
+        yield
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"the .mxl archive cannot be unpacked: {error}") from None
 
 
-def _score_name(archive: zipfile.ZipFile) -> str:
+def score_name(archive: zipfile.ZipFile) -> str:
     names = archive.namelist()
     if _CONTAINER in names:
-        for entry in parse_xml(_member(archive, _CONTAINER)).iter("rootfile"):
+        for entry in parse_xml(member(archive, _CONTAINER)).iter("rootfile"):
             if (name := entry.get("full-path")) in names:
                 return str(name)
     for name in names:
@@ -73,7 +85,7 @@ def _score_name(archive: zipfile.ZipFile) -> str:
     raise InputError("the archive holds no MusicXML score")
 
 
-def _member(archive: zipfile.ZipFile, name: str) -> bytes:
+def member(archive: zipfile.ZipFile, name: str) -> bytes:
     entry = archive.getinfo(name)
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         # Python unpacks the other methods without any bound on the size.
@@ -81,5 +93,5 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
     if entry.file_size > limits.UNPACKED_BYTES:
         limit = limits.UNPACKED_BYTES // limits.MEGABYTE
         raise InputError(f"the archive unpacks to more than the limit of {limit} MB")
-    with archive.open(entry) as member:
-        return member.read(entry.file_size + 1)
+    with archive.open(entry) as file:
+        return file.read(entry.file_size + 1)

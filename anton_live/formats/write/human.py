@@ -7,10 +7,11 @@ one of names and one of moves. Florid music is a grid with bar lines.
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
+from math import ceil
 from textwrap import wrap
 
 from anton_live.errors import InputError
-from anton_live.formats.write.notation.bars import Bar, Stretch, bars_of, stretches_of
+from anton_live.formats.write.notation.bars import BarLayout, Stretch, bars_of, stretches_of
 from anton_live.formats.write.notation.columns import Column, columns_of
 from anton_live.formats.write.options import Keys, Options, line_of, plain_text
 from anton_live.music import tree
@@ -35,12 +36,28 @@ def _heading(score: Score) -> list[str]:
     facts = [
         str(Keys(score).at(Fraction(0))),
         styles.get(len(score.voices), f"{len(score.voices)} voices"),
-        str(score.meter),
+        " and ".join(dict.fromkeys(str(meter) for _, meter in score.bars.meters)),
         f"tempo {score.tempo:g}" if score.tempo else "",
         f"{score.rules} rules" if score.rules else "",
         "" if score.seed is None else f"seed {score.seed}",
     ]
-    return list(filter(None, [plain_text(score.title or ""), ", ".join(filter(None, facts))]))
+    return list(
+        filter(
+            None,
+            [
+                plain_text(score.title or ""),
+                plain_text(score.composer or ""),
+                ", ".join(filter(None, facts)),
+            ],
+        )
+    )
+
+
+def _voice_label(score: Score, voice: int) -> str:
+    """A part's name is used if it is short enough, and tells the voice from the others."""
+    name = plain_text(score.part(voice).name or "")
+    alone = sum(part.name == name for part in score.parts) == 1
+    return name if alone and len(name) < _MARGIN else f"Voice {voice + 1}"
 
 
 def _row(label: str, text: str) -> str:
@@ -51,7 +68,7 @@ def _table(score: Score, columns: list[Column], options: Options) -> Iterator[li
     rows: list[tuple[str, list[str]]] = []
     for voice in range(len(score.voices)):
         numbers, names, moves = _voice_rows(score, voice, columns, options)
-        rows += [(f"Voice {voice + 1}", numbers), ("", names), ("moves", moves)]
+        rows += [(_voice_label(score, voice), numbers), ("", names), ("moves", moves)]
     if len({column.length for column in columns}) > 1:
         rows.append(("Length", [str(column.length) for column in columns]))
     sized = (cell for label, cells in rows if label != "moves" for cell in cells)
@@ -93,7 +110,7 @@ def _florid(score: Score, options: Options) -> Iterator[list[str]]:
     bars, keys = bars_of(score), Keys(score)
     lines = [line_of(score, voice) for voice in range(len(score.voices))]
 
-    def cell(voice: int, bar: Bar, stretch: Stretch) -> str:
+    def cell(voice: int, bar: BarLayout, stretch: Stretch) -> str:
         if stretch.number is None:
             return "r"
         item = lines[voice][stretch.number - 1]
@@ -101,12 +118,12 @@ def _florid(score: Score, options: Options) -> Iterator[list[str]]:
         star = "*" * ((voice + 1, stretch.number) in options.highlight)
         return "~" * (item.start < bar.start) + name + star
 
-    labels = ["Beat", *(f"Voice {voice + 1}" for voice in range(len(lines)))]
+    labels = ["Beat", *(_voice_label(score, voice) for voice in range(len(lines)))]
     system: list[list[str]] = []
     across = zip(bars, *(stretches_of(line, bars) for line in lines), strict=True)
-    for number, (bar, *voices) in enumerate(across, 1):
+    for bar, *voices in across:
         cells = [{s.start: cell(n, bar, s) for s in voice} for n, voice in enumerate(voices)]
-        texts = _bar_rows(number, bar, cells)
+        texts = _bar_rows(bar, cells)
         if system and sum(len(other[0]) + 3 for other in (*system, texts)) > _WIDTH:
             yield _system(labels, system)
             system = []
@@ -114,10 +131,11 @@ def _florid(score: Score, options: Options) -> Iterator[list[str]]:
     yield _system(labels, system)
 
 
-def _bar_rows(number: int, bar: Bar, voices: list[dict[Fraction, str]]) -> list[str]:
+def _bar_rows(bar: BarLayout, voices: list[dict[Fraction, str]]) -> list[str]:
     """The bar's number, its beats, then each voice, all of one width. A dot holds a note on."""
     beat = bar.meter.beat
-    beats = {beat * n: str(n + 1) for n in range(-(-bar.length // beat))}
+    counts = range(ceil(bar.lacks / beat), ceil((bar.lacks + bar.length) / beat))
+    beats = {beat * n - bar.lacks: str(n + 1) for n in counts}
     columns = []
     for time in sorted({*beats, *(time for voice in voices for time in voice)}):
         column = [beats.get(time, "")]
@@ -125,7 +143,7 @@ def _bar_rows(number: int, bar: Bar, voices: list[dict[Fraction, str]]) -> list[
             resting = voice[max(start for start in voice if start <= time)] == "r"
             column.append(voice.get(time, "" if resting else "."))
         columns.append([text.ljust(max(3, *map(len, column))) for text in column])
-    rows = [str(number), *(" ".join(row) for row in zip(*columns, strict=True))]
+    rows = [bar.name, *(" ".join(row) for row in zip(*columns, strict=True))]
     return [row.ljust(max(map(len, rows))) for row in rows]
 
 

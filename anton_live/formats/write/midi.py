@@ -9,9 +9,10 @@ from mido import Message, MetaMessage, MidiFile, MidiTrack, bpm2tempo
 
 from anton_live.errors import InputError
 from anton_live.formats.header import header_text
-from anton_live.formats.write.notation.bars import meter_changes
 from anton_live.formats.write.options import USUAL_VELOCITY, Keys, Options, plain_text, tempo_map
-from anton_live.music.score import Score, Voice
+from anton_live.music.meter import Meter
+from anton_live.music.score import Score
+from anton_live.music.signs import SignKind
 from anton_live.music.spelling import key_signature, signature_final
 
 _USUAL_TICKS, _FINEST_TICKS, _MOST_TICKS = 480, 30240, 32767
@@ -27,7 +28,7 @@ def to_midi(score: Score, options: Options) -> bytes:
     ticks = _ticks_per_quarter(score)
     file = MidiFile(type=1, ticks_per_beat=ticks, charset="utf-8")
     file.tracks.append(_track(_conductor(score, ticks)))
-    file.tracks += [_track(_voice(notes, n, ticks)) for n, notes in enumerate(score.voices)]
+    file.tracks += [_track(_voice(score, n, ticks)) for n in range(len(score.voices))]
     written = io.BytesIO()
     file.save(file=written)
     return written.getvalue()
@@ -44,7 +45,9 @@ def _conductor(score: Score, ticks: int) -> Timed:
     events = [(Fraction(0), MetaMessage("text", text=header_text(score)))]
     if title := plain_text(score.title or ""):
         events.insert(0, (Fraction(0), MetaMessage("track_name", name=title)))
-    for start, (upper, lower) in meter_changes(score):
+    if composer := plain_text(score.composer or ""):
+        events.append((Fraction(0), MetaMessage("text", text=f"Composer: {composer}")))
+    for start, (upper, lower) in _signatures(score):
         events.append((start, MetaMessage("time_signature", numerator=upper, denominator=lower)))
     keys, shown = Keys(score), None
     for start in (Fraction(0), *(head.start for head in score.phrases)):
@@ -61,15 +64,35 @@ def _conductor(score: Score, ticks: int) -> Timed:
     return sorted(((round(at * ticks), event) for at, event in events), key=lambda pair: pair[0])
 
 
-def _voice(notes: Voice, index: int, ticks: int) -> Timed:
+def _signatures(score: Score) -> list[tuple[Fraction, Meter]]:
+    """MIDI has no bar lines, so the signature is given again after an odd bar."""
+    changes = [(Fraction(0), score.bars.meters[0][1])]
+    edges = {start for start, _ in score.bars.meters} | {bar.end for bar in score.stated_bars}
+    for bar in map(score.bars.at, sorted(edges)):
+        since, meter = changes[-1]
+        if not bar.lacks and (bar.meter != meter or (bar.start - since) % meter.bar):
+            changes.append((bar.start, bar.meter))
+    return changes
+
+
+def _voice(score: Score, index: int, ticks: int) -> Timed:
     channel = _CHANNELS[index % len(_CHANNELS)]
     events = [
-        (0, MetaMessage("track_name", name=f"Voice {index + 1}")),
+        (
+            0,
+            MetaMessage(
+                "track_name", name=plain_text(score.part(index).name or f"Voice {index + 1}")
+            ),
+        ),
         (0, Message("program_change", channel=channel, program=_CHURCH_ORGAN)),
     ]
-    for note in notes:
+    lyrics = [sign for sign in score.signs_of(SignKind.LYRIC) if sign.voice == index]
+    words = {sign.start: plain_text(sign.text) for sign in lyrics if sign.number <= 1}
+    for note in score.voices[index]:
         start = max(round(note.start * ticks), events[-1][0])
         end = max(round(note.end * ticks), start + 1)
+        if word := words.get(note.start):
+            events.append((start, MetaMessage("lyrics", text=word)))
         velocity = note.velocity or USUAL_VELOCITY
         events.append(
             (start, Message("note_on", channel=channel, note=note.pitch, velocity=velocity))

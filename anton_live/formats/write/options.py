@@ -34,6 +34,14 @@ def tempo_map(score: Score) -> list[tuple[Fraction, float]]:
     return sorted(({Fraction(0): score.tempo or usual} | dict(score.tempo_changes)).items())
 
 
+def has_document(score: Score) -> bool:
+    """Whether the score came from MusicXML, and still has that document's bars and voices."""
+    source = score.source
+    if source is None or source.musicxml is None:
+        return False
+    return len(source.voices) == len(score.voices) and source.meter == score.meter
+
+
 def plain_text(text: str) -> str:
     """A user's text as one short line, with no character that a file or terminal would obey."""
     printable = "".join(sign if sign.isprintable() else " " for sign in text[:_LONGEST_TEXT])

@@ -32,7 +32,7 @@ _UNTITLED = {"header": "none", "adjustPageWidth": True}
 
 
 def to_svg(score: Score, options: Options) -> str:
-    if score.bar_at(score.length) > _MOST_BARS + 1:
+    if score.bars.count(score.length) > _MOST_BARS:
         raise InputError(
             f"an SVG image holds at most {_MOST_BARS:,} bars; use MusicXML or LilyPond"
         )
@@ -45,7 +45,7 @@ def to_svg(score: Score, options: Options) -> str:
     music = tostring(root, encoding="unicode")
     with _ONE_AT_A_TIME:
         toolkit = new_toolkit()
-        toolkit.setOptions(_PAGE | (_TITLED if score.title else _UNTITLED))
+        toolkit.setOptions(_PAGE | (_TITLED if score.title or score.composer else _UNTITLED))
         if not toolkit.loadData(music):
             raise InputError("this score cannot be engraved")
         pages = [toolkit.renderToSVG(n + 1) for n in range(toolkit.getPageCount())]

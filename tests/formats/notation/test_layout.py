@@ -62,12 +62,12 @@ def test_an_accidental_lasts_a_bar_and_is_repeated_after_a_tie():
     [
         (
             ("D5 A4", "A4 D4 E4 F4 C4 C4 D4 A3", "F3 E4", "D3 A2"),
-            ["treble", "treble", "tenor", "bass"],
+            ["G2", "G2", "G2-8", "F4"],
         ),
-        (("D4 A4", "A3 G4"), ["treble", "tenor"]),
-        (("G3 C3 B2",), ["bass"]),
-        (("G3 D3 G4",), ["tenor"]),
-        (("", ""), ["treble", "bass"]),
+        (("D4 A4", "A3 G4"), ["G2", "G2-8"]),
+        (("G3 C3 B2",), ["F4"]),
+        (("G3 D3 G4",), ["G2-8"]),
+        (("", ""), ["G2", "F4"]),
     ],
 )
 def test_clefs_follow_the_range(lines, clefs):
