@@ -17,7 +17,8 @@ from anton_live.config import music_of
 from anton_live.errors import InputError
 from anton_live.formats import write as writing
 from anton_live.formats.read.settle import check_size, overridden
-from anton_live.jobs import checking, composing
+from anton_live.formats.write.losses import loss_remark
+from anton_live.jobs import checking, composing, repairing
 from anton_live.jobs.checking import Verdict
 from anton_live.jobs.options import JobOptions
 from anton_live.jobs.sources import read_source
@@ -66,11 +67,12 @@ def check(piece: Piece, *, fix: bool = False, **options: Any) -> Verdict:
     """The `errors` and `advice`, and whether the piece is `legal`.
 
     With `fix`, the verdict also has the nearest legal piece, `fixed`, and the `changes` to it.
+    No cantus firmus is changed, and no voice in `lock`.
     """
     job = _job_options(options)
     score = _score(piece, job)
     verdict = checking.check(job, score)
-    return checking.repair(job, score, verdict) if fix else verdict
+    return repairing.repair(job, score, verdict) if fix else verdict
 
 
 def read(
@@ -99,6 +101,9 @@ def write(
     if not isinstance(score, Score):
         raise InputError(f"write takes a Score and then a path, not {values.shown(score)}")
     writing.write(score, path, format, highlight=highlight, instrument=instrument)
+    name = writing.format_of(path) if format is None else writing.format_named(format)
+    if remark := loss_remark(score, name):
+        logging.getLogger("anton_live").info(remark)
 
 
 def _job_options(options: dict[str, Any]) -> JobOptions:
@@ -109,7 +114,7 @@ def _job_options(options: dict[str, Any]) -> JobOptions:
 
 
 def _added(value: Any) -> composing.Added:
-    return True if value is True else values.integer(0, 5)(value)
+    return True if value is True else values.integer(0, 7)(value)
 
 
 def _score(piece: Piece, job: JobOptions) -> Score:

@@ -37,6 +37,7 @@ class Choices:
     subject: str | None = None
     allow: tuple[str, ...] = ()
     rule_files: tuple[UserRules, ...] = ()
+    lock: tuple[str, ...] = ()
     options: Options = ()
     """Those that belong to one rulebook or another."""
 
@@ -108,6 +109,12 @@ def _subject(value: Any) -> str:
     return text
 
 
+def _voice_names(value: Any) -> tuple[str, ...]:
+    """Commas part them, since a part's name may have a space in it."""
+    items = values.listed(lambda item: str(item) if type(item) is int else values.text(item))(value)
+    return tuple(name.strip() for item in items for name in item.split(",") if name.strip())
+
+
 def _rule_id(value: Any) -> str:
     name = values.text(value).lower()
     if not re.fullmatch(r"[a-z0-9_-]{1,60}", name):
@@ -139,4 +146,5 @@ PARSERS: dict[str, values.Parser] = {
     "subject": _subject,
     "allow": values.words(_rule_id),
     "rule_files": _rule_files,
+    "lock": _voice_names,
 }

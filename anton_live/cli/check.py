@@ -3,7 +3,7 @@
 import argparse
 import json
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TextIO
 
 from anton_live.cli import verdicts
@@ -13,8 +13,9 @@ from anton_live.cli.progress import Progress, printable, tell
 from anton_live.cli.results import Destination
 from anton_live.errors import AntonError, InputError, NoSolutionError
 from anton_live.formats.write import format_named
-from anton_live.jobs.checking import Verdict, check, repair
+from anton_live.jobs.checking import Verdict, check
 from anton_live.jobs.options import JobOptions
+from anton_live.jobs.repairing import repair
 from anton_live.jobs.sources import TYPED_NAME, is_music
 from anton_live.jobs.vetting import refuse, vet
 from anton_live.music.score import Score
@@ -46,21 +47,22 @@ def run(arguments: argparse.Namespace) -> int:
         destination = Destination.of(arguments.path, None if is_report else format, None)
     stream = sys.stderr if destination and destination.path is None else sys.stdout
     with Progress("files", len(files)) as progress:
-        desk = _Desk(job, arguments.fix, format == "json", destination, stream, progress)
-        statuses = [desk.check_file(file, named=len(files) > 1) for file in files]
+        checker = _Checker(job, arguments.fix, format == "json", destination, stream, progress)
+        statuses = [checker.check_file(file, named=len(files) > 1) for file in files]
     if len(files) > 1 and format != "json":
-        tell(verdicts.summary(statuses, arguments.fix))
+        tell(verdicts.summary(statuses, len(checker.unfinished), arguments.fix))
     return max(statuses)
 
 
 @dataclass(frozen=True)
-class _Desk:
+class _Checker:
     job: JobOptions
     fix: bool
     as_json: bool
     destination: Destination | None
     stream: TextIO
     progress: Progress
+    unfinished: list[str] = field(default_factory=list)
 
     def check_file(self, file: str, named: bool) -> int:
         """Returns the file's exit status. A bad file is reported, and does not stop the others."""
@@ -79,6 +81,9 @@ class _Desk:
             return error.exit_status
         finally:
             self.progress.done += 1
+        if any(verdict.stops_short for _, verdict in results):
+            self.unfinished.append(file)
+            return 1
         return int(not all(verdict.legal or verdict.fixed for _, verdict in results))
 
     def _results(self, file: str, name: str, named: bool) -> list[tuple[Score, Verdict]]:

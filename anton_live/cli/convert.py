@@ -10,6 +10,7 @@ from anton_live.cli.results import Destination, add_output_options
 from anton_live.errors import InputError
 from anton_live.jobs.options import JobOptions
 from anton_live.music.score import Score
+from anton_live.music.signs import SignKind
 
 _OPTIONS = ("mode", "key", "meter", "tempo", "rules")
 
@@ -44,6 +45,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _changed(score: Score, flags: Choices) -> Score:
+    if score.source and (
+        flags.mode or flags.key or flags.meter or (score.tempo_changes and flags.tempo)
+    ):
+        score = replace(score, source=score.source._replace(musicxml=None))  # It says otherwise.
+    if flags.mode or flags.key:
+        score = replace(score, signs=tuple(s for s in score.signs if s.kind != SignKind.KEY))
     if flags.tempo:
         score = replace(score, tempo=flags.tempo, tempo_changes=())
     if flags.rules:

@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
         if isinstance(value, str) and not words and not value.isdigit():
             words, value = [value], True  # In `--above FILE`, the file is not the number.
         if value is not True:
-            value = values.parse_table({side: value}, {side: values.integer(0, 5)}, "--").get(side)
+            value = values.parse_table({side: value}, {side: values.integer(0, 7)}, "--").get(side)
         added[side] = value
     if len(given := sources(words)) != 1:
         raise InputError(f"give one line to harmonize: {SOURCE_HELP}")

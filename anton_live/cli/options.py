@@ -36,6 +36,12 @@ def add_musical_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.lp",
         help="add rules of your own; repeatable",
     )
+    add(
+        "--lock",
+        action="append",
+        metavar="VOICE",
+        help="a voice for check --fix to leave alone: a number, a name, top or bass; repeatable",
+    )
 
 
 def flag_choices(arguments: argparse.Namespace) -> Choices:

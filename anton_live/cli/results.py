@@ -13,6 +13,7 @@ from anton_live import values
 from anton_live.cli.progress import Progress, tell
 from anton_live.errors import InputError, SetupError
 from anton_live.formats.write import FORMATS, format_named, format_of, is_text, render, write
+from anton_live.formats.write.losses import loss_remark
 from anton_live.music.score import Score
 from anton_live.textfile import replacing
 
@@ -74,6 +75,7 @@ class Destination:
             raise InputError(f"{self.format} holds one piece; -o piece{suffix} numbers the files")
 
     def put(self, score: Score, highlight: Iterable[tuple[int, int]] = ()) -> None:
+        self._tell_losses(score)
         if self.path:
             self._mention_loss()
             write(score, self.path, self.format, highlight=highlight, instrument=self.instrument)
@@ -91,12 +93,18 @@ class Destination:
                 self.put(first)
                 written: Path | str | None = self.path
             else:
+                self._tell_losses(first)
                 written = self._put_several(islice(chain([first], pieces), count), progress)
         total = f"{progress.done:,} piece{'s' * (progress.done != 1)}"
         if count != 1 and progress.done != count:
             tell(f"{total} in all" if count is None else f"found only {total}, not {count:,}")
         if written:
             tell(f"wrote {written}")
+
+    def _tell_losses(self, score: Score) -> None:
+        """A table on the screen is nobody's copy of the score."""
+        if (self.path or self.format != "human") and (remark := loss_remark(score, self.format)):
+            tell(remark)
 
     def _put_several(self, pieces: Iterator[Score], progress: Progress) -> Path | str | None:
         if self.path is None:

@@ -32,6 +32,8 @@ class Report:
     advice: tuple[Finding, ...] = ()
     assumed: tuple[str, ...] = ()
     """What the checker worked out by itself, such as the species."""
+    cantus: int | None = None
+    """The voice, from 0, that it took for a cantus firmus throughout."""
 
     @property
     def legal(self) -> bool:

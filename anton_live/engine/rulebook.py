@@ -54,6 +54,8 @@ class Claim(NamedTuple):
     strength: float
     reason: str
     """It follows "using the ... rules, "."""
+    if_legal: float = 0
+    """Its strength in a check, where it finds no error and the strongest claimant finds some."""
 
 
 def written_beat(meter: Meter) -> Fraction:

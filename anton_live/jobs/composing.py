@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
+from anton_live.jobs.filling import completed, harmonized
 from anton_live.jobs.gaps import with_gaps_open
 from anton_live.jobs.options import JobOptions
 from anton_live.jobs.vetting import refuse
@@ -28,29 +29,21 @@ def compose(
         return _finished(open_rulebook(rules).compose(request), request, job)
     piece = with_gaps_open(piece, rules, job)
     request = _announced(job.request(rules, piece), job, exhaustive)
-    return _finished(open_rulebook(rules).complete(piece, request), request, job, piece)
+    return _finished(completed(piece, request), request, job, piece)
 
 
 def harmonize(
     job: JobOptions, line: Score, above: Added = None, below: Added = None, exhaustive: bool = False
 ) -> Iterator[Score]:
     refuse(job.flags, "notes", "bars", "subject")
-    line = _without_empty_staves(line)
-    rules = job.choose_rules(line)
-    above, below = placement(job, rules, len(line.voices), above, below)
-    request = job.request(rules, line, len(line.voices) + above + below)
+    sung = line if line.blanks else replace(line, voices=tuple(filter(None, line.voices)))
+    rules = job.choose_rules(sung)
+    above, below = placement(job, rules, len(sung.voices), above, below)
+    request = job.request(rules, sung, len(sung.voices) + above + below)
     sides = [f"{n} {side}" for n, side in ((above, "above"), (below, "below")) if n]
     job.say(f"adding voices: {' and '.join(sides)}")
     request = _announced(request, job, exhaustive)
-    return _finished(
-        open_rulebook(rules).harmonize(line, request, above, below), request, job, line
-    )
-
-
-def _without_empty_staves(line: Score) -> Score:
-    if line.blanks or all(line.voices):
-        return line
-    return replace(line, voices=tuple(filter(None, line.voices)), phrases=(), marks=())
+    return _finished(harmonized(line, request, above, below), request, job, line)
 
 
 def placement(

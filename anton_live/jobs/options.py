@@ -7,6 +7,8 @@ from anton_live.choices import Choices
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
 from anton_live.formats.read.draft import Hints
+from anton_live.jobs.rulebook_choice import candidates
+from anton_live.jobs.sections import sections
 from anton_live.jobs.vetting import applicable, check_voices, implied_rules, vet
 from anton_live.music.ensemble import STYLES
 from anton_live.music.score import Score
@@ -57,9 +59,8 @@ class JobOptions:
             return rules, "by default" if rules == OFFLINE_RULES else f"for {voices} voices"
         if score.rules:
             return score.rules, "as the file says"
-        fit = [info for info in RULEBOOKS.values() if info.most_checked >= len(score.voices)]
-        claims = [(claim, i.name) for i in fit or RULEBOOKS.values() if (claim := i.claim(score))]
-        claim, rules = max(claims)
+        first = sections(score)[:1]
+        claim, rules = candidates(first[0].excerpts(score)[0].score if first else score)[0]
         return rules, claim.reason
 
     def choose_rules(self, score: Score | None) -> str:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from anton_live.music.meter import Meter
 
+MOMENT = Fraction(1, 10**6)
+"""Shorter than any note. What ends at a time lies in the bar of a moment before it."""
+
 
 class Bar(NamedTuple):
     start: Fraction

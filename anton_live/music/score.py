@@ -1,8 +1,8 @@
 """A score. Times are fractions of a quarter note; voices run from the top down, from 0."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, pairwise
@@ -166,6 +166,23 @@ def voices_between(voices: Voices, start: Fraction, end: Fraction) -> Voices:
         [bisect_left(v, time, key=lambda n: n.start) for time in (start, end)] for v in voices
     )
     return tuple(voice[first:last] for voice, (first, last) in zip(voices, places, strict=True))
+
+
+def with_voices(score: Score, voices: Sequence[int | None]) -> Score:
+    """Each voice is one of the score's, or None for an empty one."""
+    place = {old: new for new, old in enumerate(voices) if old is not None} | {None: None}
+    source = score.source
+    if source and len(source.voices) == len(score.voices):
+        source = source._replace(voices=tuple(v if v is None else source.voices[v] for v in voices))
+    return replace(
+        score,
+        voices=tuple(() if v is None else score.voices[v] for v in voices),
+        parts=tuple(Part() if v is None else score.part(v) for v in voices) if score.parts else (),
+        blanks=tuple(b._replace(voice=voices.index(b.voice)) for b in score.blanks),
+        signs=tuple(s._replace(voice=place[s.voice]) for s in score.signs if s.voice in place),
+        marks=tuple(m._replace(voice=place[m.voice]) for m in score.marks if m.voice in place),
+        source=source,
+    )
 
 
 def note_against_note(score: Score) -> bool:

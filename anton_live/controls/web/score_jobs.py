@@ -14,7 +14,7 @@ from anton_live.formats.json_score import score_to_json
 from anton_live.formats.read import read_data
 from anton_live.formats.write import render
 from anton_live.formats.write.options import line_of, plain_text, tempo_map
-from anton_live.jobs import checking, composing
+from anton_live.jobs import checking, composing, repairing
 from anton_live.jobs.options import JobOptions
 from anton_live.music.score import Mark, Score
 
@@ -37,7 +37,7 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
     score = before = _read(data, name or "the notes", job_options)
     changes: tuple[checking.Change, ...] = ()
     if job == "fix":
-        repaired = checking.repair(job_options, score, checking.check(job_options, score))
+        repaired = repairing.repair(job_options, score, checking.check(job_options, score))
         score, changes = repaired.fixed or score, repaired.changes
         score = replace(score, rules=score.rules or job_options.rules_for(before)[0])
     elif job == "complete":
@@ -90,7 +90,7 @@ def _new_notes(before: Score, after: Score) -> list[tuple[int, int]]:
         replace(before, voices=((),) * above + before.voices + ((),) * (added - above))
         for above in range(max(added, 0) + 1)
     )
-    return min((checking.differing(after, placed) for placed in placings), key=len)
+    return min((repairing.differing(after, placed) for placed in placings), key=len)
 
 
 def _engraved(score: Score, findings: list[tuple[str, Finding]], width: int) -> Json:

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from itertools import pairwise
 
+from anton_live.music.bars import MOMENT
 from anton_live.music.score import Score, voices_between
 from anton_live.music.signs import SignKind
 
@@ -22,7 +23,7 @@ def section_starts(score: Score) -> list[Fraction]:
     sure -= {sign.start for sign in score.signs_of(*_GOES_ON)}
     sure -= {sign.start + sign.length for sign in score.signs_of(SignKind.ENDING)}
     for bar in score.stated_bars[1:] if score.bars.at(Fraction(0)).start else score.stated_bars:
-        if bar.start and bar.number <= 1 < score.bar_at(bar.start - Fraction(1, 10**6)):
+        if bar.start and bar.number <= 1 < score.bar_at(bar.start - MOMENT):
             sure.add(bar.start)
     doubtful = {sign.start for sign in score.signs_of(SignKind.DOUBLE_BAR)}
     starts, end = [Fraction(0)], Fraction(0)

@@ -24,6 +24,12 @@ _WIDTH, _MARGIN = 96, 9
 
 def to_human(score: Score, options: Options) -> str:
     columns = columns_of(score)
+    if (
+        columns
+        and columns[0].length == score.bars.at(Fraction(0)).start
+        and not any(columns[0].cells)
+    ):
+        columns = columns[1:]  # The silence before a pickup.
     blocks = [_heading(score)]
     blocks += _florid(score, options) if columns is None else _table(score, columns, options)
     blocks += [*_trees(score), list(_key_changes(score))]

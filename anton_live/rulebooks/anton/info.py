@@ -11,7 +11,12 @@ RHYTHM = Option("rhythm", values.switch, "Farey rhythm", command="Farey rhythm")
 
 
 def _claim(score: Score) -> Claim | None:
-    return Claim(3, "for note-against-note music") if note_against_note(score) else None
+    """Few pieces keep all of these rules by chance, so one that does was written under them."""
+    if not note_against_note(score):
+        return None
+    even = len({note.length for voice in score.voices for note in voice[:-1]}) <= 1
+    typical = even or len(score.voices) == 1 or bool(score.blanks) or "tree" in score.details
+    return Claim(3 if typical else 0.5, "for note-against-note music", if_legal=10)
 
 
 INFO = RulebookInfo(

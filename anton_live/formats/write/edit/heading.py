@@ -30,7 +30,7 @@ def update(edit: Edit) -> None:
     usual = RULEBOOKS[score.rules].tempo if score.rules and not before.tempo else None
     if score.tempo and score.tempo not in (before.tempo, usual):
         _set_tempo(edit, score.tempo)
-    if draft.header or score.seed is not None:
+    if draft.header or score.rules:
         if (field := root.find(HEADER)) is None:
             extras = _child(
                 _child(root, "identification", _ROOT_ORDER), "miscellaneous", ("miscellaneous",)

@@ -13,7 +13,7 @@ from anton_live.formats.write.notation.bars import BarLayout, stretches_of
 from anton_live.formats.write.notation.beams import Beams, beams_of
 from anton_live.formats.write.notation.rhythm import Value, bar_values
 from anton_live.formats.write.options import Keys, Options, line_of, plain_text
-from anton_live.music.bars import Bar
+from anton_live.music.bars import MOMENT, Bar
 from anton_live.music.meter import Meter
 from anton_live.music.score import Mark, Note, Score
 from anton_live.music.signs import Sign, SignKind
@@ -23,7 +23,6 @@ _CLEF_RANGES = {"G2": (60, 81), "F4": (40, 60), "G2-8": (48, 69)}
 """What each clef shows with one ledger line."""
 _ON_NOTES = {SignKind.LYRIC, SignKind.FERMATA, SignKind.LINE_END, SignKind.FIGURE, SignKind.NUMERAL}
 _SHORT_LABELS = {"suspension": "susp.", "cantus": "c.f."}
-_MOMENT = Fraction(1, 10**6)
 
 
 class Label(NamedTuple):
@@ -198,7 +197,7 @@ def _place(sign: Sign, staves: list[Staff], bars: list[BarLayout], starts: list[
     voice = -harmonic if sign.voice is None else sign.voice
     # A breath follows its note, and a fermata stands over the last of the heads that are tied.
     at_end = sign.kind in (SignKind.LINE_END, SignKind.FERMATA)
-    time = sign.start + sign.length - _MOMENT if at_end else sign.start
+    time = sign.start + sign.length - MOMENT if at_end else sign.start
     index = bisect_right(starts, time) - 1
     if index >= 0 and time < bars[index].end and voice < len(staves):
         heads = staves[voice].bars[index]
