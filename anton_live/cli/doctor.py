@@ -1,24 +1,28 @@
 """`anton doctor`: the MIDI ports and audio devices, and what to do about anything missing."""
 
 import argparse
+import asyncio
 import platform
 import sys
-from contextlib import suppress
 from importlib import metadata
-from queue import Empty, SimpleQueue
-from time import monotonic
+from typing import NamedTuple
 
+from anton_live.devices.sound_servers import PIPEWIRE, running_servers
+from anton_live.errors import AntonError
+from anton_live.outputs.no_audio import PYO_ADVICE
 from anton_live.outputs.patch_names import shipped_patches
-from anton_live.outputs.process import Message, Process
+from anton_live.process.supervisor import ChildLostError, Supervisor
 from anton_live.version import __version__
 
-_PATIENCE = 6.0
+_PATIENCE = 7.5
 _LIBRARIES = {
-    "clingo": "pip install clingo",
-    "python-rtmidi": "pip install python-rtmidi",
-    "pyo": "pip install 'anton-live[synth]'",
+    "solver": (("clingo",), "`pip install clingo` adds it"),
+    "midi": (("python-rtmidi", "supriya-midi"), "`pip install supriya-midi` adds live MIDI"),
+    "audio": (("pyo",), PYO_ADVICE),
 }
+"""For each job, the packages of which any one will do, and how to get one."""
 _MIDI_BACKENDS = {"darwin": ("coremidi",), "win32": ("winmm",)}.get(sys.platform, ("alsa", "jack"))
+_AUDIO_BACKENDS = ("portaudio", "jack") if sys.platform == "linux" else ("portaudio",)
 _TITLES = {
     "alsa": "ALSA",
     "jack": "JACK",
@@ -26,37 +30,12 @@ _TITLES = {
     "winmm": "Windows MIDI",
     "portaudio": "PortAudio",
 }
-_REMEDIES = {
-    "alsa": "Run `sudo modprobe snd-seq` and join the `audio` group. A container needs /dev/snd.",
-    "jack": "JACK is optional. Start it with `jackd -d alsa`, or `jackd -d dummy` with no card.",
-    "coremidi": "Look for the device in Audio MIDI Setup.",
-    "winmm": "Plug in a device, or install a loopback driver.",
-    "portaudio": "Plug in a sound card or start JACK. A Linux user must be in the `audio` group.",
-}
 
 
-class _Survey:
-    """Each backend is asked in a process of its own, since it may crash or hang."""
-
-    def __init__(self, kind: str, backend: str) -> None:
-        self.kind, self._backend = kind, backend
-        self._answers: SimpleQueue[Message] = SimpleQueue()
-        self._process = Process("anton_live.outputs.survey", (kind, backend), self._answers.put)
-
-    def report(self, deadline: float) -> bool:
-        answer = Message("failed", "it does not answer, so restart it")
-        with suppress(Empty):
-            answer = self._answers.get(timeout=max(deadline - monotonic(), 0.0))
-        self._process.kill()
-        title = f"{'MIDI' if self.kind == 'midi' else 'Audio'} through {_TITLES[self._backend]}"
-        if answer.kind != "found":
-            print(f"\n{title}: {answer.value or 'the library crashed'}")
-            print(f"  {_REMEDIES[self._backend]}")
-            return False
-        print(f"\n{title}:")
-        for line in answer.value or ["No ports. Plug in a device, or use `--midi-out virtual`."]:
-            print(f"  {line}")
-        return True
+class _Finding(NamedTuple):
+    lines: list[str]
+    problem: str | None = None
+    hung: bool = False
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,25 +44,82 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     print(f"anton-live {__version__}, Python {platform.python_version()}, {platform.system()}")
-    installed = {name for name in _LIBRARIES if _report_library(name)}
-    surveys = [_Survey("midi", name) for name in _MIDI_BACKENDS if "python-rtmidi" in installed]
-    surveys += [_Survey("audio", name) for name in ("portaudio", "jack") if "pyo" in installed]
-    deadline = monotonic() + _PATIENCE
-    working = {survey.kind for survey in surveys if survey.report(deadline)}
+    installed = {job for job in _LIBRARIES if _report_library(*_LIBRARIES[job])}
+    servers = running_servers()
+    if sys.platform == "linux":
+        print(f"Sound server: {servers[-1] if servers else 'no PulseAudio or PipeWire runs'}")
+    questions = [("midi", name) for name in _MIDI_BACKENDS if "midi" in installed]
+    if "audio" in installed:
+        questions += [*(("audio", name) for name in _AUDIO_BACKENDS), ("synth", "")]
+    findings = asyncio.run(_survey(questions))
+    route = findings.pop(("synth", ""), _Finding([], "pyo is missing"))
+    for (kind, backend), finding in findings.items():
+        title = f"{'MIDI' if kind == 'midi' else 'Audio'} through {_TITLES[backend]}"
+        print(f"\n{title}: {finding.problem or ''}".rstrip())
+        advised = finding.problem and not finding.hung
+        for line in [_remedy(backend, servers)] if advised else finding.lines:
+            print(f"  {line}")
     print(f"\nPatches: {', '.join(shipped_patches())}\n")
-    if "audio" in working:
-        print("To hear the synth: anton play")
-    if "midi" in working:
-        print("To play another program: anton play --midi-out virtual")
-    if not working:
+    if route.problem:
+        print(f"The synth cannot sound: {route.problem}")
+    else:
+        print(f"To hear the synth through {route.lines[0]}: anton play")
+    midi = [name for (kind, name), f in findings.items() if kind == "midi" and not f.problem]
+    if midi:
+        port = "NAME" if midi == ["winmm"] else "virtual"  # Windows has no virtual ports.
+        print(f"To play another program: anton play --midi-out {port}")
+    elif route.problem:
         print("Nothing here can sound yet, but recording works: anton play --record music.mid")
     return 0
 
 
-def _report_library(name: str) -> bool:
+async def _survey(questions: list[tuple[str, str]]) -> dict[tuple[str, str], _Finding]:
+    """The synth's route comes last, since a device that is being listed is busy."""
+    together = [question for question in questions if question[0] != "synth"]
+    findings = await asyncio.gather(*map(_ask, together))
+    findings += [await _ask(question) for question in questions[len(together) :]]
+    return dict(zip(questions, findings, strict=True))
+
+
+async def _ask(question: tuple[str, str]) -> _Finding:
+    """Each backend is asked in a process of its own, since it may crash or hang."""
+    supervisor = Supervisor("anton_live.cli.doctor_child")
     try:
-        print(f"{name} {metadata.version(name)}")
-    except metadata.PackageNotFoundError:
-        print(f"{name} is missing. Install it with: {_LIBRARIES[name]}")
-        return False
-    return True
+        return _Finding(await asyncio.wait_for(supervisor.ask(question), _PATIENCE))
+    except TimeoutError:
+        return _Finding([], "it does not answer, so restart it", hung=True)
+    except ChildLostError:
+        return _Finding([], "the library crashed")
+    except AntonError as error:
+        return _Finding([], str(error))
+    finally:
+        await supervisor.close()
+
+
+def _remedy(backend: str, servers: tuple[str, ...]) -> str:
+    if backend == "jack" and PIPEWIRE in servers:
+        return "JACK is optional. PipeWire provides it with the package pipewire-jack."
+    if backend == "jack":
+        start = " Start it with `jackd -d alsa`, or `jackd -d dummy` with no card."
+        return "JACK is optional." + start * (not servers)
+    if backend == "portaudio" and servers:
+        return f"The synth looks for {servers[-1]} by itself: see the last lines."
+    if backend == "portaudio":
+        linux = " The user must be in the `audio` group, or in a desktop session."
+        return "Plug in a sound card." + linux * (sys.platform == "linux")
+    return {
+        "alsa": "Run `sudo modprobe snd-seq` and join the `audio` group. Containers need /dev/snd.",
+        "coremidi": "Look for the device in Audio MIDI Setup.",
+        "winmm": "Plug in a device, or install a loopback driver.",
+    }[backend]
+
+
+def _report_library(names: tuple[str, ...], advice: str) -> bool:
+    for name in names:
+        try:
+            print(f"{name} {metadata.version(name)}")
+        except metadata.PackageNotFoundError:
+            continue
+        return True
+    print(f"{names[0]} is missing: {advice}")
+    return False

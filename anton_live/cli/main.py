@@ -45,7 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         early = argparse.Namespace(solver_process=None)
         if words[:1] == ["play"]:
             # The solver is the longest part of the way to the first note, so it starts first.
-            early.solver_process = import_module("anton_live.engine.launch").launch()
+            from anton_live.process.launch import launch
+
+            early.solver_process = launch("anton_live.engine.worker")
         parser = build_parser(words[0] if words else None)
         if not words:
             parser.print_help(sys.stderr)

@@ -5,17 +5,15 @@ import time
 from collections import deque
 from collections.abc import Callable
 from subprocess import Popen
-from typing import Protocol
+from typing import Protocol, cast
 
-from anton_live.engine.launch import launch
-from anton_live.engine.line import Line
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.errors import SetupError
+from anton_live.process.channel import Message
+from anton_live.process.supervisor import ChildLostError, Supervisor, on_event_loop
 
 KEPT_WARM = 3
 _UNUSED_SECONDS = 600
-_SILENT_SECONDS = 3
-_STARTING_SECONDS = 20
 _STARTS_A_REQUEST = 5
 
 
@@ -28,60 +26,40 @@ class Solvers(Protocol):
 class _Worker:
     def __init__(self, setup: Setup, pool: "SolverPool") -> None:
         self._setup, self._pool = setup, pool
-        self._line: Line | None = None
+        launched = pool.idle_processes.pop() if pool.idle_processes else None
+        self.supervisor = Supervisor(
+            "anton_live.engine.worker", setup, on_event_loop(self._receive), launched
+        )
         self._turn = asyncio.Lock()
+        self._warm = False
         self.users = 0
         self.last_used = 0.0
 
     async def ask(self, request: PhraseRequest | None) -> Phrase | None:
         """None as the request only warms up."""
         async with self._turn:
-            for _ in range(_STARTS_A_REQUEST):
-                try:
-                    if self._line is None:
-                        await self._start()
-                    return None if request is None else await self._exchange(request)
-                except (EOFError, OSError):
-                    await self.stop()
-                    self._pool.restarts += 1
-                    self._pool.notify("the solver stopped answering; starting a new one")
-                except BaseException:
-                    await self.stop()
-                    raise
-        raise SetupError("the solver process keeps failing; ANTON_DEBUG=1 shows its errors")
-
-    async def _start(self) -> None:
-        self._line = Line(
-            self._pool.idle_processes.pop() if self._pool.idle_processes else launch()
-        )
-        self._pool.progress(self._setup, 0.0)
-        await self._exchange(self._setup, _STARTING_SECONDS)
-        self._pool.progress(self._setup, 1.0)
-
-    async def _exchange(self, message: object, patience: int = _SILENT_SECONDS) -> Phrase | None:
-        assert self._line
-        self._line.send(message)
-        while True:
-            kind, content = await self._line.receive(patience)
-            patience = _SILENT_SECONDS
-            if kind == "progress":
-                self._pool.progress(self._setup, min(max(content, 0.01), 0.99))
-            elif kind == "refused":
-                raise content
-            elif kind == "failed":
-                self._pool.notify(f"a phrase could not be solved: {content}")
+            if request is None and self._warm:
                 return None
-            elif kind == "ready":
-                return None
-            elif kind == "phrase":
-                phrase: Phrase | None = content[0]
-                self._pool.costs.append((self._setup, content[1]))
-                return phrase
+            try:
+                phrase, cost, failure = await self.supervisor.ask(request, _STARTS_A_REQUEST)
+            except ChildLostError:
+                raise SetupError(
+                    "the solver process keeps failing; ANTON_DEBUG=1 shows its errors"
+                ) from None
+        if failure:
+            self._pool.notify(f"a phrase could not be solved: {failure}")
+        elif cost is not None:
+            self._pool.costs.append((self._setup, cost))
+        return cast(Phrase | None, phrase)
 
-    async def stop(self) -> None:
-        line, self._line = self._line, None
-        if line:
-            await line.close()
+    def _receive(self, message: Message) -> None:
+        if message.kind in ("started", "progress"):
+            self._warm = message.value == 1
+            self._pool.progress(self._setup, message.value or 0.0)
+        elif message.kind == "lost":
+            self._warm = False
+            self._pool.restarts += 1
+            self._pool.notify("the solver stopped answering; starting a new one")
 
 
 class SolverPool:
@@ -106,7 +84,7 @@ class SolverPool:
         return await self._run(setup, request)
 
     async def _run(self, setup: Setup, request: PhraseRequest | None) -> Phrase | None:
-        # A caller that gives up must not leave half an exchange in the pipe.
+        # A caller that gives up must not cost the others a warm solver.
         job = asyncio.create_task(self._ask(setup, request))
         self._jobs.add(job)
         job.add_done_callback(self._forget)
@@ -124,7 +102,7 @@ class SolverPool:
         worker.last_used = time.monotonic()
         try:
             while spare := self._spare():
-                await self._workers.pop(spare).stop()
+                await self._workers.pop(spare).supervisor.close()
             return await worker.ask(request)
         finally:
             worker.users -= 1
@@ -141,5 +119,5 @@ class SolverPool:
         for job in self._jobs:
             job.cancel()
         await asyncio.gather(*self._jobs, return_exceptions=True)
-        await asyncio.gather(*(worker.stop() for worker in self._workers.values()))
+        await asyncio.gather(*(worker.supervisor.close() for worker in self._workers.values()))
         self._workers.clear()

@@ -9,46 +9,44 @@ import gc
 import os
 import select
 import signal
-import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from importlib import import_module
+from contextlib import suppress
 
-from anton_live.engine import wire
+import clingo  # noqa: F401  Loaded while the parent is still reading its options.
+
 from anton_live.engine.requests import PhraseRequest
 from anton_live.engine.rulebook import Improviser
 from anton_live.errors import AntonError, SetupError
+from anton_live.process import channel
+from anton_live.process.parent import HEARTBEAT, Parent, reportable
 from anton_live.rulebooks.registry import open_rulebook
 
-_HEARTBEAT = 0.25
+_SILENT_SECONDS = 3
 _CPU_SECONDS_A_TRY = 30
 _FORKS_A_REQUEST = 3
 
-Send = Callable[[bytes], None]
 
-
-def _described(error: Exception) -> str:
-    sys.excepthook(type(error), error, error.__traceback__)  # Seen only under ANTON_DEBUG.
-    return f"{type(error).__name__}: {error}"
+def _unsolved(reason: object) -> bytes:
+    return channel.pack("answer", (None, None, str(reason)))
 
 
 def _answer(improviser: Improviser, request: PhraseRequest) -> bytes:
+    """The phrase, its processor seconds, and what went wrong."""
     began = time.process_time()
     try:
         phrase = improviser.solve(request)
-        return wire.pack(("phrase", (phrase, time.process_time() - began)))
+        return channel.pack("answer", (phrase, time.process_time() - began, None))
     except Exception as error:
-        return wire.pack(("failed", _described(error)))
+        return _unsolved(reportable(error))
 
 
-def _answer_in_fork(improviser: Improviser, request: PhraseRequest, send: Send) -> None:
+def _answer_in_fork(improviser: Improviser, request: PhraseRequest, parent: Parent) -> None:
     for _ in range(_FORKS_A_REQUEST):
         reading, writing = os.pipe()
-        if (child := os.fork()) == 0:
+        if (fork := os.fork()) == 0:
             try:
                 os.close(reading)
+                parent.detach()
                 signal.setitimer(signal.ITIMER_VIRTUAL, _CPU_SECONDS_A_TRY)
                 with open(writing, "wb") as pipe:
                     pipe.write(_answer(improviser, request))
@@ -56,100 +54,65 @@ def _answer_in_fork(improviser: Improviser, request: PhraseRequest, send: Send) 
                 os._exit(0)
         os.close(writing)
         try:
-            if (answer := _await_answer(child, reading, send)) is not None:
-                send(answer)
+            if (answer := _await_answer(fork, reading, parent)) is not None:
+                parent.send_packed(answer)
                 return
         finally:
             os.close(reading)
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-    send(wire.pack(("failed", "the solver crashed")))
+            os.kill(fork, signal.SIGKILL)
+            os.waitpid(fork, 0)
+    parent.send_packed(_unsolved("the solver crashed"))
 
 
-def _await_answer(child: int, pipe: int, send: Send) -> bytes | None:
-    """None if the child died or was frozen."""
+def _await_answer(fork: int, pipe: int, parent: Parent) -> bytes | None:
+    """None if the fork died or was frozen."""
     data = b""
-    while len(data) < wire.HEADER + wire.body_size(data[: wire.HEADER]):
-        if select.select([pipe], [], [], _HEARTBEAT)[0]:
+    while not channel.is_whole(data):
+        if select.select([pipe], [], [], HEARTBEAT)[0]:
             if not (chunk := os.read(pipe, 1 << 16)):
                 return None
             data += chunk
-        elif _is_frozen(child):
+        elif _is_frozen(fork):
             return None
         else:
-            send(wire.pack(("alive", None)))
+            parent.beat()
     return data
 
 
-def _is_frozen(child: int) -> bool:
+def _is_frozen(fork: int) -> bool:
     if not hasattr(os, "waitid"):
         return False
     with suppress(ChildProcessError):
-        return os.waitid(os.P_PID, child, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+        return os.waitid(os.P_PID, fork, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
     return False
 
 
-@contextmanager
-def _beating(send: Send) -> Iterator[None]:
-    """Shows signs of life during a long call. The thread is gone again before any fork."""
-    done = threading.Event()
-
-    def beat() -> None:
-        try:
-            while not done.wait(_HEARTBEAT):
-                send(wire.pack(("alive", None)))
-        except OSError:
-            os._exit(0)
-
-    thread = threading.Thread(target=beat, daemon=True)
-    thread.start()
+def _warm(parent: Parent) -> Improviser:
+    setup = parent.settings
     try:
-        yield
-    finally:
-        done.set()
-        thread.join()
-
-
-def serve(send: Send) -> None:
-    gc.disable()
-    import_module("clingo")  # The parent is still reading its options.
-    setup = wire.receive(sys.stdin.buffer)
-    try:
-        with _beating(send):
-            improviser = open_rulebook(setup.rules).warm(
-                setup, lambda share: send(wire.pack(("progress", share)))
+        with parent.beating():
+            return open_rulebook(setup.rules).warm(
+                setup, lambda share: parent.send("progress", min(max(share, 0.01), 0.99))
             )
-    except AntonError as error:
-        send(wire.pack(("refused", error)))
-        return
+    except AntonError:
+        raise
     except Exception as error:
-        send(wire.pack(("refused", SetupError(f"the solver cannot start: {_described(error)}"))))
-        return
+        raise SetupError(f"the solver cannot start: {reportable(error)}") from None
+
+
+def work(parent: Parent) -> None:
+    """A request of None only waits for the grounding."""
+    gc.disable()
+    parent.patience = _SILENT_SECONDS
+    improviser = _warm(parent)
     gc.freeze()  # A fork's collector would otherwise copy every page of the heap.
     gc.enable()
-    send(wire.pack(("ready", None)))
-    while True:
-        request = wire.receive(sys.stdin.buffer)
-        if hasattr(os, "fork"):
-            _answer_in_fork(improviser, request, send)
+    parent.send("progress", 1.0)
+    for request in parent.requests():
+        if request is None:
+            parent.send("answer", (None, None, None))
+        elif hasattr(os, "fork"):
+            _answer_in_fork(improviser, request, parent)
         else:
-            with _beating(send):
-                send(_answer(improviser, request))
-
-
-def main() -> None:
-    # A service manager signals the whole group, but the parent decides when to stop.
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    with open(os.dup(1), "wb") as replies, suppress(EOFError, OSError):
-        os.dup2(2, 1)
-
-        def send(data: bytes) -> None:
-            replies.write(data)
-            replies.flush()
-
-        serve(send)
-    os._exit(0)  # Freeing a ground program takes time that nobody needs to wait for.
-
-
-if __name__ == "__main__":
-    main()
+            with parent.beating():
+                parent.send_packed(_answer(improviser, request))

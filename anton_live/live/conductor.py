@@ -42,6 +42,7 @@ class Conductor:
         self.muted = False
         self.patch: str | None = None
         self.preset: str | None = None
+        self._patch_chosen = False
         self.patches: Mapping[str, str] = {}
         self.held = True
         """Nothing sounds until the recordings are open."""
@@ -109,6 +110,7 @@ class Conductor:
             position = self._set_tempo(position, value)
         elif name in ("volume", "patch"):
             setattr(playback if name == "volume" else self, name, value)
+            self._patch_chosen |= name == "patch"
             self._buffer.note_change(position, name, self.patches.get(value, value))
         elif name == "preset":
             self.preset = value
@@ -275,6 +277,7 @@ class Conductor:
             tuple(signal for source in self.signal_sources for signal in source(now, until)),
             playback.level,
             self.patches.get(self.patch or ""),
+            self._patch_chosen,
         )
         self._play(schedule)
 

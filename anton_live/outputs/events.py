@@ -1,6 +1,5 @@
 """What outputs and recorders are told. Seconds on stage are those of `process.clock.now`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
@@ -41,10 +40,8 @@ class Schedule(NamedTuple):
     signals: tuple[Signal, ...] = ()
     volume: float = 1.0
     patch: str | None = None
-
-
-Notify = Callable[[str], None]
-"""Tells the user one line, such as that a port has gone or come back."""
+    patch_chosen: bool = False
+    """Whether a command chose the patch. Until then, MIDI keeps to the programs of its config."""
 
 
 class Health(NamedTuple):

@@ -2,10 +2,10 @@
 
 from collections import deque
 
-from anton_live.outputs.events import Notify
-from anton_live.outputs.process import Message
 from anton_live.outputs.scheduled import ScheduledOutput
 from anton_live.outputs.settings import MidiSettings
+from anton_live.process.channel import Message
+from anton_live.process.supervisor import Notify
 
 
 class MidiOutput(ScheduledOutput):

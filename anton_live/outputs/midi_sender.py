@@ -31,11 +31,14 @@ class MidiSender:
     ) -> None:
         self.playhead = Playhead()
         self._settings, self._send = settings, send
-        self._programs = {
-            settings.channel(voice): settings.program(voice)
-            for voice in range(len(settings.channels))
-        }
-        self._held = Counter(left_on)
+        self._voices: dict[int, int] = {}
+        """For each channel in use, its highest voice."""
+        for voice in range(settings.greeted_voices):
+            self._voices.setdefault(settings.channel(voice), voice)
+        self._patch: str | None = None
+        self._unintroduced: set[int] = set()
+        self._left_on = sorted(left_on)
+        self._held = Counter(self._left_on)
         self._controllers: dict[tuple[int, int], int] = {}
         self._signals: deque[Signal] = deque()
         self._last_signal = -inf
@@ -46,16 +49,31 @@ class MidiSender:
 
     def introduce(self) -> None:
         """Sends what a new listener has missed."""
-        for channel, program in self._programs.items():
-            if program is not None:
-                self._send((PROGRAM | channel, program))
-        for (channel, controller), value in self._controllers.items():
-            self._send((CONTROL | channel, controller, value))
+        for channel in self._voices:
+            self._introduce(channel)
+
+    def introduce_before_next_notes(self) -> None:
+        """For a listener who may or may not be new. Between two notes, a program disturbs least."""
+        self._unintroduced = set(self._voices)
+
+    def release_left_on(self) -> None:
+        """For a listener who comes back with keys that an earlier process left down."""
+        for channel, pitch in self._left_on:
+            if (channel, pitch) not in self._held:
+                self._send((NOTE_OFF | channel, pitch, 0))
 
     def follow(self, schedule: Schedule, now: float) -> None:
         self.playhead.follow(schedule.tones, now)
         self._signals = deque(sorted(s for s in schedule.signals if s.id > self._last_signal))
-        for channel in self._programs:
+        if schedule.patch_chosen and schedule.patch != self._patch:
+            self._patch = schedule.patch
+            for channel in self._voices:
+                self._send_program(channel)
+        for voice in sorted({tone.voice for tone in schedule.tones}):
+            if (channel := self._settings.channel(voice)) not in self._voices:
+                self._voices[channel] = voice
+                self._send_program(channel)
+        for channel in self._voices:
             self._control(channel, VOLUME, schedule.volume)
 
     def advance(self, now: float, sent: Callable[[Tone], None]) -> None:
@@ -80,13 +98,26 @@ class MidiSender:
         for channel, pitch in self._held:
             self._send((NOTE_OFF | channel, pitch, 0))
         self._held.clear()
-        for channel in self._programs:
+        for channel in self._voices:
             self._send((CONTROL | channel, ALL_NOTES_OFF, 0))
             self._send((CONTROL | channel, ALL_SOUND_OFF, 0))
 
+    def _introduce(self, channel: int) -> None:
+        self._unintroduced.discard(channel)
+        self._send_program(channel)
+        for (its_channel, controller), value in self._controllers.items():
+            if its_channel == channel:
+                self._send((CONTROL | channel, controller, value))
+
+    def _send_program(self, channel: int) -> None:
+        if (program := self._settings.program(self._voices[channel], self._patch)) is not None:
+            self._send((PROGRAM | channel, program))
+
     def _strike(self, tone: Tone) -> None:
         channel = self._settings.channel(tone.voice)
-        if self._settings.channels.count(channel + 1) == 1 < len(self._programs):
+        if channel in self._unintroduced:
+            self._introduce(channel)
+        if self._settings.channels.count(channel + 1) == 1 < len(self._voices):
             self._control(channel, PAN, tone.pan)
         # Voices that meet on one key strike it anew, and it is held until the last one leaves.
         if (channel, tone.pitch) in self._held:

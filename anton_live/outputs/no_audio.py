@@ -4,6 +4,8 @@ from importlib.util import find_spec
 
 from anton_live.errors import SetupError
 
+PYO_ADVICE = "`pip install 'anton-live[synth]'` builds it, with a compiler (see docs/installing.md)"
+
 
 class NoAudioError(SetupError):
     """There is no audio device to play through, or no pyo to play with."""
@@ -11,4 +13,4 @@ class NoAudioError(SetupError):
 
 def require_pyo() -> None:
     if find_spec("pyo") is None:
-        raise NoAudioError("the synth needs pyo, which `pip install 'anton-live[synth]'` adds")
+        raise NoAudioError(f"the synth needs pyo; {PYO_ADVICE}")

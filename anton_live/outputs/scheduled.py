@@ -1,9 +1,10 @@
 """What the MIDI and synth outputs share: a supervised child that is kept to the schedule."""
 
+from anton_live.devices.device_process import DeviceProcess
 from anton_live.errors import SetupError
-from anton_live.outputs.child import SupervisedChild
-from anton_live.outputs.events import Health, Notify, Schedule
-from anton_live.outputs.process import Message
+from anton_live.outputs.events import Health, Schedule
+from anton_live.process.channel import Message
+from anton_live.process.supervisor import Notify
 
 
 class ScheduledOutput:
@@ -20,7 +21,7 @@ class ScheduledOutput:
         wait: bool,
         unavailable: type[SetupError] = SetupError,
     ) -> None:
-        self.child = SupervisedChild(
+        self.child = DeviceProcess(
             module,
             settings,
             label=label,

@@ -1,10 +1,10 @@
 """The synth output."""
 
-from anton_live.outputs.events import Notify
 from anton_live.outputs.no_audio import NoAudioError, require_pyo
 from anton_live.outputs.patch_names import find_patch
 from anton_live.outputs.scheduled import ScheduledOutput
 from anton_live.outputs.settings import SynthSettings
+from anton_live.process.supervisor import Notify
 
 __all__ = ["NoAudioError", "SynthOutput"]
 

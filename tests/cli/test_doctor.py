@@ -24,8 +24,12 @@ def test_it_lists_the_ports_and_survives_a_frozen_server(capfd, monkeypatch):
 
 def test_it_says_what_to_do_about_a_missing_server_or_library(capfd, monkeypatch):
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "anton-test-never-started")
-    monkeypatch.setattr(doctor, "_LIBRARIES", {"python-rtmidi": "", "absent": "pip install it"})
+    monkeypatch.setattr(
+        doctor,
+        "_LIBRARIES",
+        {"midi": doctor._LIBRARIES["midi"], "audio": (("absent",), "pip install it")},
+    )
     assert main(["doctor"]) == 0
     report = capfd.readouterr().out
-    assert "absent is missing. Install it with: pip install it" in report
+    assert "absent is missing: pip install it" in report
     assert "no JACK server is running\n  JACK is optional. Start it with" in report

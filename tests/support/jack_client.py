@@ -6,9 +6,8 @@ import time
 from queue import SimpleQueue
 from threading import Thread
 
-import rtmidi
-
-from anton_live.outputs.jack import one_at_a_time
+from anton_live.devices import bindings
+from anton_live.devices.jack import one_at_a_time
 
 
 def report(heard):
@@ -18,11 +17,11 @@ def report(heard):
 
 def main(name, direction):
     with one_at_a_time():
-        port = (rtmidi.MidiIn if direction == "in" else rtmidi.MidiOut)(rtmidi.API_UNIX_JACK, name)
+        port = bindings.open_client(direction, "jack", name)
     heard = SimpleQueue()
     if direction == "in":
+        bindings.listen(port, lambda data: heard.put((time.monotonic(), bytes(data).hex())))
         port.ignore_types(sysex=False, timing=False, active_sense=False)
-        port.set_callback(lambda event, _: heard.put((time.monotonic(), bytes(event[0]).hex())))
     port.open_virtual_port(direction)
     print("ready", flush=True)
     Thread(target=report, args=(heard,), daemon=True).start()

@@ -7,9 +7,9 @@ from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import Binding
 from anton_live.controls.midi_in.mapper import knob_positions, limited
 from anton_live.controls.midi_in.messages import HIGHEST, STATUS
-from anton_live.outputs.child import SupervisedChild
-from anton_live.outputs.events import Notify
-from anton_live.outputs.process import Message
+from anton_live.devices.device_process import DeviceProcess
+from anton_live.process.channel import Message
+from anton_live.process.supervisor import Notify
 
 Lamp = tuple[int, int]
 """The status byte and the number of the message that sets it."""
@@ -41,7 +41,7 @@ class Lights:
         self._channels: dict[Binding, int] = {}
         self._shown: dict[Lamp, int] = {}
         self._wanted: dict[Lamp, int] = {}
-        self.child = SupervisedChild(
+        self.child = DeviceProcess(
             "anton_live.controls.midi_in.lights_child",
             (pattern, backend),
             label="port for the pad lights",

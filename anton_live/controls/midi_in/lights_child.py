@@ -1,16 +1,17 @@
 """The pad lights' process. It puts them out as it leaves."""
 
-from anton_live.outputs.device import Keeper
-from anton_live.outputs.midi_port import PortFinder
-from anton_live.outputs.parent import Parent, serve
+from contextlib import closing
 
-_CLIENT = "anton-live-lights"
+from anton_live.devices.keeper import DeviceKeeper
+from anton_live.devices.port_finder import output_finder
+from anton_live.devices.port_names import CLIENT
+from anton_live.process.parent import Parent
 
 
-def _work(parent: Parent) -> None:
-    (pattern, backend), _memory = parent.greeting
-    finder = PortFinder("out", pattern, backend, client=_CLIENT)
-    keeper = Keeper(parent, finder)
+def work(parent: Parent) -> None:
+    pattern, backend = parent.settings
+    with closing(output_finder(pattern, backend, f"{CLIENT}-lights")) as finder:
+        keeper = DeviceKeeper(parent, finder)
     port = keeper.device
     lamps: set[tuple[int, int]] = set()
     keeper.announce()
@@ -22,13 +23,9 @@ def _work(parent: Parent) -> None:
             if message and message.kind == "levels":
                 lamps.update(message.value)
                 for lamp, level in message.value.items():
-                    port.native.send_message((*lamp, level))
+                    port.send((*lamp, level))
     finally:
         for lamp in lamps:
-            port.native.send_message((*lamp, 0))
+            port.send((*lamp, 0))
         port.drain()
         port.close()
-
-
-if __name__ == "__main__":
-    serve(_work)

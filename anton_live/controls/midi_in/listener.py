@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import NamedTuple, Self
 
 from anton_live.controls.midi_in.messages import Event
-from anton_live.outputs.child import SupervisedChild
-from anton_live.outputs.events import Notify
-from anton_live.outputs.process import Message
+from anton_live.devices.device_process import DeviceProcess
+from anton_live.process.channel import Message
+from anton_live.process.supervisor import Notify
 
 
 class Source(NamedTuple):
@@ -32,7 +32,7 @@ class Listener:
         """The seconds to which a sender's timing may have been rounded: JACK's period."""
         self.on_open: Callable[[], None] = lambda: None
         self._hear = hear
-        self.child = SupervisedChild(
+        self.child = DeviceProcess(
             "anton_live.controls.midi_in.input_child",
             source,
             label=label,

@@ -8,7 +8,7 @@ from anton_live.commands.table import Command, CommandSpec, CommandTable
 from anton_live.controls.midi_in.bindings import Binding
 from anton_live.controls.midi_in.messages import HIGHEST, Event
 from anton_live.music.pitch import usual_name
-from anton_live.outputs.events import Notify
+from anton_live.process.supervisor import Notify
 
 _MIDDLE = 64
 _NEAR = 2

@@ -6,9 +6,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from anton_live.controls.sync.helm import Beat, Helm
+from anton_live.devices.device_process import DeviceProcess
 from anton_live.errors import SetupError
-from anton_live.outputs.child import SupervisedChild
-from anton_live.outputs.process import Message
+from anton_live.process.channel import Message
 
 if TYPE_CHECKING:
     from anton_live.performance import Performance
@@ -34,7 +34,7 @@ class LinkPeer:
         self._orders = self._peers = 0
         self._quantum = 0.0
         self._playing = self._shared_playing = False
-        self.child = SupervisedChild(
+        self.child = DeviceProcess(
             "anton_live.controls.sync.link_child",
             (self._helm.tempo, start_stop),
             label="Link session",

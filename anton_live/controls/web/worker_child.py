@@ -1,17 +1,14 @@
-"""A worker's process. Jobs run in a thread, so that the parent's end is seen in mid-job."""
+"""A worker's process."""
 
 import os
 import sys
-import traceback
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from queue import SimpleQueue
-from threading import Thread
 from typing import Any
 
-from anton_live.errors import AntonError, InputError, SetupError
-from anton_live.outputs.parent import Parent, serve
+from anton_live.errors import InputError
+from anton_live.process.parent import Parent, reportable
 
 _MEMORY_BYTES = 1536 * 2**20
 _KILL_FIRST = 1000
@@ -34,29 +31,20 @@ def _give_way(niceness: int) -> None:
 def _answer(job: str, arguments: tuple[Any, ...]) -> tuple[str, Any]:
     module, function = job.split(".")
     try:
-        work = getattr(import_module(f"anton_live.controls.web.{module}"), function)
-        return "done", work(*arguments)
-    except AntonError as error:
-        return "failed", error
+        run = getattr(import_module(f"anton_live.controls.web.{module}"), function)
+        return "answer", run(*arguments)
     except MemoryError:
-        return "failed", InputError("this needs too much memory for the page; use the command line")
+        return "refused", InputError(
+            "this needs too much memory for the page; use the command line"
+        )
     except Exception as error:
-        traceback.print_exc()
-        return "failed", SetupError(f"{type(error).__name__}: {error}")
+        return "refused", reportable(error)
 
 
-def _work(parent: Parent) -> None:
-    def do_jobs() -> None:
-        while True:
-            parent.send(*_answer(*jobs.get()))
-
-    _give_way(parent.greeting)
-    jobs: SimpleQueue[tuple[str, tuple[Any, ...]]] = SimpleQueue()
-    Thread(target=do_jobs, daemon=True).start()
-    while True:
-        if message := parent.receive():
-            jobs.put(message.value)
-
-
-if __name__ == "__main__":
-    serve(_work)
+def work(parent: Parent) -> None:
+    niceness, seconds = parent.settings
+    parent.patience += seconds  # The engraver holds the interpreter's lock for a whole job.
+    _give_way(niceness)
+    for job, arguments in parent.requests():
+        with parent.beating():
+            parent.send(*_answer(job, arguments))

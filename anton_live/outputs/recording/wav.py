@@ -2,22 +2,20 @@
 
 import errno
 import struct
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from io import FileIO
 from math import ceil
 from pathlib import Path
-from queue import Empty, SimpleQueue
 
-from anton_live.errors import InputError
+from anton_live.errors import SetupError
 from anton_live.outputs.events import Change, Passage, Tone
 from anton_live.outputs.no_audio import require_pyo
 from anton_live.outputs.patch_names import find_patch, shipped_patches
-from anton_live.outputs.process import ENDED, Message, Process
 from anton_live.outputs.recording.files import require_ordinary, write_at
 from anton_live.outputs.recording.wav_blocks import BLOCK, CHANNELS, FRAME_BYTES, RATE, RenderJob
 from anton_live.outputs.settings import SynthSettings
+from anton_live.process.supervisor import Supervisor
 
 TAIL = 2.5
 """Seconds for which the room rings on after the last note."""
@@ -25,33 +23,8 @@ _HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
 _BLOCK_BYTES = BLOCK * FRAME_BYTES
 MOST_BLOCKS = (2**32 - 1 - _HEADER.size) // _BLOCK_BYTES
 _LONGEST_JOB = 10 * RATE // BLOCK
+_BYTES_A_WRITE = 64 * _BLOCK_BYTES
 _LAST_FADE = 0.1
-_PATIENCE = 15
-
-
-class _Renderer:
-    def __init__(self, patch: str, reverb: float) -> None:
-        self._inbox: SimpleQueue[Message] = SimpleQueue()
-        self.process = Process("anton_live.outputs.sound.offline", (patch, reverb), self._keep)
-
-    def render(self, job: RenderJob) -> Iterator[bytes]:
-        self.process.send("render", job)
-        while (message := self._next()).kind == "audio":
-            yield message.value
-        if isinstance(message.value, InputError):
-            raise message.value
-        if message.kind != "done":
-            raise ChildProcessError(errno.ECHILD, str(message.value or "the renderer stopped"))
-
-    def _next(self) -> Message:
-        for _ in range(_PATIENCE):  # Counted, so that a stall of this process costs one wait.
-            with suppress(Empty):
-                return self._inbox.get(timeout=1)
-        return ENDED
-
-    def _keep(self, message: Message) -> None:
-        if message.kind not in ("alive", "busy"):
-            self._inbox.put(message)
 
 
 class WavRecorder:
@@ -59,21 +32,21 @@ class WavRecorder:
         find_patch(synth.patch)
         require_pyo()
         require_ordinary(path)
-        self._synth, self._most_blocks = synth, most_blocks
+        self._most_blocks = most_blocks
         self._blocks = 0
         self._last_end = 0.0
         self._tones: list[Tone] = []
         self._changes: list[Change] = []
         self._in_force: dict[str, Change] = {}
         self._failed = False
-        self._renderer = _Renderer(synth.patch, synth.reverb)
+        self._renderer = Supervisor("anton_live.outputs.sound.offline", (synth.patch, synth.reverb))
         try:
             if synth.patch not in shipped_patches():
-                list(self._renderer.render(RenderJob(0, 0, (), ())))  # A broken patch fails now.
+                self._ask(RenderJob(0, 0, (), ()))  # A broken patch fails now.
             self._file = FileIO(path, "w")
             self._write_header()
         except BaseException:
-            self._renderer.process.kill()
+            self._renderer.kill()
             raise
 
     def add(self, passage: Passage) -> None:
@@ -90,19 +63,13 @@ class WavRecorder:
                 self._changes.append(Change(Fraction(0), end - _LAST_FADE, "volume", 0.0))
                 self._render_to(ceil(end * RATE / BLOCK))
         finally:
-            self._renderer.process.kill()
+            self._renderer.kill()
             self._file.close()
 
     def _render_to(self, goal: int) -> None:
         try:
             while self._blocks < min(goal, self._most_blocks):
-                last = min(goal, self._most_blocks, self._blocks + _LONGEST_JOB)
-                try:
-                    self._render(last, ())
-                except ChildProcessError:
-                    self._renderer.process.kill()
-                    self._renderer = _Renderer(self._synth.patch, self._synth.reverb)
-                    self._render(last, tuple(self._in_force.values()))
+                self._render(min(goal, self._most_blocks, self._blocks + _LONGEST_JOB))
             if goal > self._most_blocks:
                 raise OSError(errno.EFBIG, "a WAV file holds at most 4 GB, or 6¾ hours")
         except BaseException:
@@ -111,13 +78,21 @@ class WavRecorder:
                 self._file.truncate(_HEADER.size + self._blocks * _BLOCK_BYTES)
             raise
 
-    def _render(self, last: int, restated: tuple[Change, ...]) -> None:
+    def _ask(self, job: RenderJob) -> bytes:
+        try:
+            return bytes(self._renderer.call(job, tries=2))
+        except SetupError as error:
+            raise ChildProcessError(errno.ECHILD, f"the renderer failed: {error}") from None
+
+    def _render(self, last: int) -> None:
         until = last * BLOCK / RATE
         changes = tuple(change for change in self._changes if change.seconds < until)
         tones = tuple(tone for tone in self._tones if tone.start < until)
-        for audio in self._renderer.render(
-            RenderJob(self._blocks, last, tones, restated + changes)
-        ):
+        # What is in force is said again each time, for the sake of a new renderer.
+        job = RenderJob(self._blocks, last, tones, (*self._in_force.values(), *changes))
+        whole = self._ask(job)
+        for start in range(0, len(whole), _BYTES_A_WRITE):
+            audio = whole[start : start + _BYTES_A_WRITE]
             write_at(self._file, _HEADER.size + self._blocks * _BLOCK_BYTES, audio)
             self._blocks += len(audio) // _BLOCK_BYTES
             self._write_header()

@@ -1,18 +1,24 @@
 """Plays tones on instruments, block by block, the same way live and offline."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from pyo import Server, SigTo
 
+from anton_live.outputs.events import Tone
 from anton_live.outputs.patch import load_patch
 from anton_live.outputs.patch_names import find_patch
 from anton_live.outputs.playhead import Playhead
-from anton_live.outputs.sound.instrument import Instrument
+from anton_live.outputs.sound.instrument import SMALLEST_ENSEMBLE, Instrument
 from anton_live.outputs.sound.tables import Tables
 from anton_live.outputs.sound.voice import Voice
 
 _GLIDE = 0.06
 _PANIC_FADE = 0.015
+
+
+def voices_of(tones: Iterable[Tone]) -> int:
+    return max((tone.voice + 1 for tone in tones), default=0)
 
 
 class Engine:
@@ -28,10 +34,12 @@ class Engine:
         self._volume = 1.0
         self._gain = SigTo(1.0, init=1.0)
         self._hushed_until: float | None = None
-        self._loaded: dict[tuple[Path, float], Instrument] = {}
+        self._loaded: dict[tuple[Path, float, int], Instrument] = {}
         self._awake: set[Instrument] = set()
         self._held: dict[int, Voice] = {}
         self._releases: list[Voice] = []
+        self.patch, self.voices = patch, SMALLEST_ENSEMBLE
+        """The patch that was loaded last, and the most voices that have been asked for."""
         self.instrument = self.load(patch)
         """Plays the notes that start from now on. Earlier ones ring out on their own."""
 
@@ -39,13 +47,15 @@ class Engine:
     def silent(self) -> bool:
         return not self._awake
 
-    def load(self, patch: str) -> Instrument:
+    def load(self, patch: str, voices: int = 0) -> Instrument:
+        self.voices = max(self.voices, voices)
         path = find_patch(patch)
-        version = path, path.stat().st_mtime
+        version = path, path.stat().st_mtime, self.voices
         if version not in self._loaded:
             self._loaded[version] = Instrument(
-                self._server, load_patch(path), self._tables, self._reverb, self._gain
+                self._server, load_patch(path), self._tables, self._reverb, self._gain, self.voices
             )
+        self.patch = patch
         return self._loaded[version]
 
     def set_volume(self, volume: float) -> None:

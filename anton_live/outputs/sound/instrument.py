@@ -1,6 +1,6 @@
 """A patch made playable: a fixed pool of voices, a room, and a limit on the level."""
 
-from math import cos, inf, pi, sin
+from math import cos, inf, pi, sin, sqrt
 
 from pyo import Clip, Mix, PyoObject, Server, Sig, STRev, Tanh
 
@@ -9,9 +9,11 @@ from anton_live.outputs.sound.circuit import Circuit
 from anton_live.outputs.sound.tables import Tables
 from anton_live.outputs.sound.voice import Voice
 
-_POOL = 16
-_LEVEL = 0.13
-"""Leaves room for four voices that each peak near 1."""
+SMALLEST_ENSEMBLE = 4
+"""Fewer voices play on the instrument for so many, and so sound softer together."""
+_POOL_A_VOICE = 4
+_LEVEL = 0.26
+"""Shared among voices that each peak near 1, so that a larger ensemble is no louder."""
 _WET = 0.45
 """Any more, and the room's resonances make some pitches much louder than others."""
 _KNEE, _CEILING = 0.7, 0.95
@@ -19,13 +21,20 @@ _KNEE, _CEILING = 0.7, 0.95
 
 class Instrument:
     def __init__(
-        self, server: Server, patch: Patch, tables: Tables, reverb: float, gain: PyoObject
+        self,
+        server: Server,
+        patch: Patch,
+        tables: Tables,
+        reverb: float,
+        gain: PyoObject,
+        voices: int,
     ) -> None:
         self._tail = 1.5 * patch.room * server.getSamplingRate()
-        self._voices = [Voice(server, patch, tables) for _ in range(_POOL)]
+        self._voices = [Voice(server, patch, tables) for _ in range(_POOL_A_VOICE * voices)]
         self._circuit = Circuit()
         with self._circuit.wiring(server):
-            dry = Mix([voice.output for voice in self._voices], voices=2, mul=_LEVEL)
+            level = _LEVEL / sqrt(voices)
+            dry = Mix([voice.output for voice in self._voices], voices=2, mul=level)
             self._room = STRev(Mix(dry), revtime=patch.room, cutoff=4500, bal=1, roomSize=1.6)
             wet = Sig(self._room, mul=_WET * sin(reverb * pi / 2))
             mixed = Sig(Sig(dry, mul=cos(reverb * pi / 2), add=wet), mul=gain)

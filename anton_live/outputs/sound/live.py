@@ -5,25 +5,27 @@ import sys
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from time import monotonic, sleep
+from time import sleep
 
+from anton_live.devices.keeper import DeviceKeeper, RestartError
 from anton_live.errors import InputError
-from anton_live.outputs.device import Keeper, RestartError
 from anton_live.outputs.events import Schedule
 from anton_live.outputs.no_audio import NoAudioError
-from anton_live.outputs.parent import Parent, serve
 from anton_live.outputs.sample_clock import SampleClock
 from anton_live.outputs.settings import SynthSettings
-from anton_live.outputs.sound.card import Card, open_card
-from anton_live.outputs.sound.engine import Engine
+from anton_live.outputs.sound.card import Card
+from anton_live.outputs.sound.engine import Engine, voices_of
 from anton_live.outputs.sound.instrument import Instrument
+from anton_live.outputs.sound.routes import find_route
+from anton_live.process.clock import now
+from anton_live.process.parent import SLOW_SECONDS, Parent
 
 _LAST_FADE = 0.35
 _BACKLOG = 256
 
 
 class _Performer:
-    def __init__(self, parent: Parent, settings: SynthSettings, keeper: Keeper[Card]) -> None:
+    def __init__(self, parent: Parent, settings: SynthSettings, keeper: DeviceKeeper[Card]) -> None:
         self._parent, self._keeper, self._card = parent, keeper, keeper.device
         self._latency, self._patch = settings.latency, settings.patch
         server = self._card.server
@@ -33,11 +35,11 @@ class _Performer:
         self._orders: deque[Callable[[], None]] = deque(maxlen=_BACKLOG)
         self._failure: Exception | None = None
 
-    def run(self, *, resumed: bool) -> None:
-        if not self._keeper.memory.get("links"):
+    def run(self) -> None:
+        if not self._parent.memory.get("links"):
             self._card.connect_speakers()
-        if resumed:
-            self._engine.playhead.not_before = monotonic() + self._latency
+        if self._keeper.resumed:
+            self._engine.playhead.not_before = now() + self._latency
         gc.freeze()  # A full collection would outlast a block.
         self._card.start(self._before_block)
         self._keeper.announce()
@@ -46,8 +48,7 @@ class _Performer:
                 self._keeper.check()
                 message = self._parent.receive()
                 if message and message.kind == "schedule":
-                    self._load(message.value.patch)
-                    self._orders.append(partial(self._follow, message.value, self._instrument))
+                    self._take(message.value)
                 elif message and message.kind == "panic":
                     self._orders.append(self._engine.hush)
             raise self._failure
@@ -57,43 +58,47 @@ class _Performer:
                 sleep(_LAST_FADE + 0.08)
             self._card.close()
 
-    def _load(self, patch: str | None) -> None:
-        if patch is not None and patch != self._patch:
-            self._patch = patch
-            self._parent.send("busy")
-            try:
-                self._instrument = self._engine.load(patch)
-            except InputError as error:
-                self._parent.send("notice", f"the synth keeps its sound: {error}")
+    def _take(self, schedule: Schedule) -> None:
+        if schedule.patch is not None and schedule.patch != self._patch:
+            self._patch = schedule.patch
+            self._load(schedule.patch, 0)
+        self._orders.append(partial(self._follow, schedule, self._instrument))
+        # The smaller instrument plays meanwhile, so that no note waits.
+        if (voices := voices_of(schedule.tones)) > self._engine.voices:
+            self._load(self._engine.patch, voices)
+            self._orders.append(partial(self._follow, schedule, self._instrument))
+
+    def _load(self, patch: str, voices: int) -> None:
+        self._parent.expect_silence(SLOW_SECONDS)
+        try:
+            self._instrument = self._engine.load(patch, voices)
+        except InputError as error:
+            self._parent.send("notice", f"the synth keeps its sound: {error}")
 
     def _follow(self, schedule: Schedule, instrument: Instrument) -> None:
-        self._engine.playhead.follow(schedule.tones, monotonic())
+        self._engine.playhead.follow(schedule.tones, now())
         self._engine.set_volume(schedule.volume)
         self._engine.instrument = instrument
 
-    def _before_block(self, now: float) -> None:
+    def _before_block(self, time: float) -> None:
         try:
             while self._orders:
                 self._orders.popleft()()
-            self._engine.prepare(self._clock.tick(now) + self._latency)
+            self._engine.prepare(self._clock.tick(time) + self._latency)
         except Exception as error:  # pyo would swallow it and play on.
             self._failure = error
 
 
-def _work(parent: Parent) -> None:
-    settings, memory = parent.greeting
-    replacing = bool(memory)
+def work(parent: Parent) -> None:
+    def open_card(backend: str | None) -> Card:
+        with find_route(settings.device, backend or settings.backend) as route:
+            return Card(route)
+
+    settings: SynthSettings = parent.settings
     # The audio thread needs the interpreter's lock within a block, even while a patch loads.
     sys.setswitchinterval(0.0005)
     try:
-        keeper = Keeper(
-            parent,
-            lambda backend: open_card(settings.device, backend or settings.backend),
-        )
+        keeper = DeviceKeeper(parent, open_card)
     except RestartError as error:
         raise NoAudioError(str(error)) from None
-    _Performer(parent, settings, keeper).run(resumed=replacing or keeper.waited)
-
-
-if __name__ == "__main__":
-    serve(_work)
+    _Performer(parent, settings, keeper).run()

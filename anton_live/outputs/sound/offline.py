@@ -1,4 +1,4 @@
-"""The rendering process: it answers each `render` message with `audio` messages, then `done`."""
+"""The rendering process: it answers each `RenderJob` with its samples."""
 
 import ctypes
 import os
@@ -10,11 +10,11 @@ import numpy as np
 from pyo import Server
 
 from anton_live.errors import InputError
-from anton_live.outputs.parent import Parent, serve
 from anton_live.outputs.recording.wav_blocks import BLOCK, CHANNELS, RATE, RenderJob
-from anton_live.outputs.sound.engine import Engine
+from anton_live.outputs.sound.engine import Engine, voices_of
+from anton_live.process.parent import Parent
 
-_BLOCKS_A_MESSAGE = 64
+_SILENT_SECONDS = 15
 
 
 class Renderer:
@@ -27,21 +27,23 @@ class Renderer:
         self._server.start()
         self._output = int(self._server.getOutputAddr(), 16)
 
-    def render(self, job: RenderJob, parent: Parent) -> None:
+    def render(self, job: RenderJob, parent: Parent) -> bytes:
+        if (voices := voices_of(job.tones)) > self.engine.voices:
+            with suppress(InputError):
+                self.engine.instrument = self.engine.load(self.engine.patch, voices)
         self.engine.playhead.follow(job.tones, job.first * BLOCK / RATE)
         changes = deque(sorted(job.changes, key=lambda change: change.seconds))
-        for first in range(job.first, job.last, _BLOCKS_A_MESSAGE):
-            blocks = []
-            for block in range(first, min(first + _BLOCKS_A_MESSAGE, job.last)):
-                while changes and changes[0].seconds < (block + 1) * BLOCK / RATE:
-                    change = changes.popleft()
-                    self._change(change.name, change.value)
-                self.engine.prepare(block * BLOCK / RATE)
-                self._server.process()
-                blocks.append(ctypes.string_at(self._output, 4 * CHANNELS * BLOCK))
-            samples = np.nan_to_num(np.frombuffer(b"".join(blocks), np.float32)).clip(-1, 1)
-            parent.send("audio", np.rint(samples * 32767).astype("<i2").tobytes())
+        blocks = []
+        for block in range(job.first, job.last):
+            while changes and changes[0].seconds < (block + 1) * BLOCK / RATE:
+                change = changes.popleft()
+                self._change(change.name, change.value)
+            self.engine.prepare(block * BLOCK / RATE)
+            self._server.process()
+            blocks.append(ctypes.string_at(self._output, 4 * CHANNELS * BLOCK))
             parent.beat()
+        samples = np.nan_to_num(np.frombuffer(b"".join(blocks), np.float32)).clip(-1, 1)
+        return bytes(np.rint(samples * 32767).astype("<i2").tobytes())
 
     def _change(self, name: str, value: float | str) -> None:
         if name == "volume":
@@ -52,15 +54,10 @@ class Renderer:
                 self.engine.instrument = self.engine.load(str(value))
 
 
-def _work(parent: Parent) -> None:
+def work(parent: Parent) -> None:
     if sys.platform != "win32":
         os.nice(5)  # The solver and the live outputs come first.
-    renderer = Renderer(*parent.greeting)
-    while True:
-        if message := parent.receive():
-            renderer.render(message.value, parent)
-            parent.send("done")
-
-
-if __name__ == "__main__":
-    serve(_work)
+    parent.patience = _SILENT_SECONDS
+    renderer = Renderer(*parent.settings)
+    for job in parent.requests():
+        parent.send("answer", renderer.render(job, parent))

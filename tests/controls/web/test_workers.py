@@ -1,4 +1,6 @@
 import asyncio
+import os
+import signal
 import subprocess
 import sys
 
@@ -26,7 +28,7 @@ async def main():
     await worker.run(*{CHEAP!r})
     job = asyncio.create_task(worker.run(*{LONG!r}))
     await asyncio.sleep(0.2)
-    print(worker.process.pid, flush=True)
+    print(worker.supervisor.pid, flush=True)
     await job
 
 asyncio.run(main())
@@ -49,7 +51,7 @@ async def worker():
 
 async def test_jobs_run_at_low_priority_and_their_errors_come_back(worker):
     assert await worker.run(*CHEAP) == {"port": "80"}
-    pid = worker.process.pid
+    pid = worker.supervisor.pid
     assert psutil.Process(pid).nice() == min(19, psutil.Process().nice() + 5)
     with pytest.raises(InputError, match="a token is"):
         await worker.run("settings._token", "")
@@ -59,7 +61,7 @@ async def test_jobs_run_at_low_priority_and_their_errors_come_back(worker):
 
 async def test_a_job_that_is_cancelled_or_crashes_or_overruns_spoils_no_other(worker):
     await worker.run(*CHEAP)
-    pid = worker.process.pid
+    pid = worker.supervisor.pid
     long, waiting = (asyncio.create_task(worker.run(*job)) for job in (LONG, CHEAP))
     await asyncio.sleep(0)
     with pytest.raises(BusyError, match="busy"):
@@ -68,7 +70,7 @@ async def test_a_job_that_is_cancelled_or_crashes_or_overruns_spoils_no_other(wo
     assert await waiting == {"port": "80"}
     wait_until(lambda: gone(pid))
 
-    asyncio.get_running_loop().call_soon(worker.process.kill)
+    asyncio.get_running_loop().call_soon(os.kill, worker.supervisor.pid, signal.SIGKILL)
     with pytest.raises(SetupError, match="ended unexpectedly"):
         await worker.run(*LONG)
     assert await worker.run(*CHEAP) == {"port": "80"}
@@ -76,7 +78,7 @@ async def test_a_job_that_is_cancelled_or_crashes_or_overruns_spoils_no_other(wo
     hasty = Worker("desk", niceness=5, seconds=0.01, queue=1)
     with pytest.raises(BusyError, match="gave up"):
         await hasty.run(*LONG)
-    assert hasty.process is None
+    assert hasty.supervisor.pid is None
 
 
 def test_a_busy_worker_ends_with_its_parent():

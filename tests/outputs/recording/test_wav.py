@@ -1,6 +1,8 @@
 """The WAV recorder, and through it the synth's engine and the shipped patches."""
 
+import os
 import re
+import signal
 from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
@@ -93,7 +95,7 @@ def test_it_is_valid_after_each_passage_and_outlives_its_renderer(tmp_path):
     with closing(WavRecorder(tmp_path / "a.wav", SynthSettings(reverb=0))) as recorder:
         recorder.add(passage([played(0, 60, 0, "1/2"), played(1, 40, 1, muted=True)], 1))
         assert len(read_wav(tmp_path / "a.wav")[0]) == RATE // BLOCK * BLOCK
-        recorder._renderer.process.kill()
+        os.kill(recorder._renderer.pid, signal.SIGKILL)
         recorder.add(passage([played(0, 67, 1)], 2))
     samples = between(read_wav(tmp_path / "a.wav")[0], 1.2, 1.8)
     assert fundamental(samples, RATE) == pytest.approx(67, abs=0.05)

@@ -4,6 +4,11 @@ import re
 from collections.abc import Callable, Iterable
 from fnmatch import fnmatchcase
 
+CLIENT = "anton-live"
+"""Our own ports have this in their names."""
+VIRTUAL = "virtual"
+MIDI_BACKENDS = ("alsa", "jack", "coremidi", "winmm")
+
 
 def match_port(pattern: str, names: Iterable[str]) -> str | None:
     """The best match: the whole name, else a part of it, a glob, or a regular expression.

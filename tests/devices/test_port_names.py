@@ -1,6 +1,6 @@
 import pytest
 
-from anton_live.outputs.port_names import match_port
+from anton_live.devices.port_names import match_port
 
 PORTS = ["Midi Through:Port-0 14:0", "Piano 2", "piano", "Launch (MK3):MIDI [1] 24:0"]
 

@@ -7,24 +7,19 @@ import sys
 import psutil
 import pytest
 
+from anton_live.devices.device_process import DeviceProcess
 from anton_live.errors import SetupError
-from anton_live.outputs.child import SupervisedChild
 from tests.support.jack import wait_until
 from tests.support.outputs import eventually, has_ended, opened
 
 ECHO = """
-from anton_live.outputs.parent import serve
-
 def work(parent):
     print("chatter", flush=True)
-    name, memory = parent.greeting
-    parent.send("remember", {"lives": memory.get("lives", 0) + 1})
-    parent.send("ready", name)
+    parent.remember(lives=parent.memory.get("lives", 0) + 1)
+    parent.send("ready", parent.settings)
     while True:
         if message := parent.receive():
             parent.send("quotient", 1 / message.value)
-
-serve(work)
 """
 ORPHANING = """
 import asyncio
@@ -54,9 +49,7 @@ async def test_a_failing_child_is_replaced_quietly_whatever_the_folder_holds(
     monkeypatch.delenv("ANTON_DEBUG", raising=False)
     monkeypatch.chdir(tmp_path)
     lines, received = [], []
-    child = SupervisedChild(
-        "echo", "box", label="echo", notify=lines.append, receive=received.append
-    )
+    child = DeviceProcess("echo", "box", label="echo", notify=lines.append, receive=received.append)
     async with opened(child):
         assert os.getsid(child.pid) != os.getsid(0)
         child.send("divide", 0)
@@ -74,13 +67,13 @@ async def test_a_failing_child_is_replaced_quietly_whatever_the_folder_holds(
 
 
 async def test_a_child_that_cannot_start_is_an_error():
-    child = SupervisedChild("no_such_module", None, label="echo", notify=print, receive=print)
-    with pytest.raises(SetupError, match="the echo failed: its process ended"):
+    child = DeviceProcess("no_such_module", None, label="echo", notify=print, receive=print)
+    with pytest.raises(SetupError, match="No module named 'no_such_module'"):
         await child.open()
 
 
 async def test_cancelling_the_opening_leaves_no_process():
-    child = SupervisedChild(
+    child = DeviceProcess(
         "anton_live.outputs.sound.offline", ("organ", 0), label="", notify=print, receive=print
     )
     opening = asyncio.create_task(child.open())

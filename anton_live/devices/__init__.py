@@ -1,0 +1,1 @@
+"""MIDI ports, JACK and sound servers, for outputs and controls alike."""
