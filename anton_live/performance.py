@@ -1,7 +1,7 @@
 """A performance: the solver, the conductor, the outputs and the controls, wired together."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
+from collections.abc import AsyncGenerator, Callable, Coroutine, Iterable, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, Self
@@ -17,6 +17,7 @@ from anton_live.live.conductor import Conductor, SignalSource
 from anton_live.live.cues import CueList
 from anton_live.live.dispatcher import Dispatcher
 from anton_live.live.events import Events, Topic
+from anton_live.live.health import HealthReport
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder
 from anton_live.live.lookahead import Lookahead
@@ -24,14 +25,13 @@ from anton_live.live.opening import opening_choices
 from anton_live.live.pending import Pending
 from anton_live.live.planner import Planner
 from anton_live.live.playback import Playback
-from anton_live.live.recordings import Recordings
+from anton_live.live.recordings import Recordings, default_recording, opening_score, planned_paths
 from anton_live.live.replay import cue_texts, describe, read_replay
+from anton_live.live.replay_planner import ReplayPlanner, announce
 from anton_live.live.state import State, StateKeeper
 from anton_live.live.transport import Position
-from anton_live.music.score import Score
 from anton_live.outputs.events import Output
 from anton_live.rulebooks.registry import RULEBOOKS
-from anton_live.version import __version__
 
 _FADE_STEPS_A_SECOND = 20
 
@@ -65,6 +65,7 @@ class Performance:
         self._events = Events()
         self.solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
         self._recordings = Recordings(self.notify)
+        self._health = HealthReport(self._recordings)
         self._assemble(clock or (OfflineClock() if offline else StageClock()))
         self._task: asyncio.Task[None] | None = None
         self._fade: asyncio.Task[None] | None = None
@@ -74,9 +75,14 @@ class Performance:
     def _assemble(self, clock: Clock) -> None:
         music, config, replay, events = self._music, self.config, self._replay, self._events
         opening, ladder = Intent.opening(music), Ladder(self.solvers)
-        planner = Planner(ladder, opening, self.seed, music.bars)
+        planner = (
+            ReplayPlanner(ladder, replay)
+            if replay
+            else Planner(ladder, opening, self.seed, music.bars)
+        )
         cues = replay.cue_list if replay else CueList().with_set_list(1, self._cues)
-        tempo = music.tempo or RULEBOOKS[opening.setup.rules].tempo
+        chosen = replay.score.tempo if replay else music.tempo
+        tempo = chosen or RULEBOOKS[opening.setup.rules].tempo
         self.playback = playback = Playback(clock, opening, tempo, cues)
         playback.end = replay.end if replay else None
         playback.lead += max(
@@ -85,13 +91,13 @@ class Performance:
         self.lookahead = Lookahead(planner, playback, events)
         self.lookahead.keeps_reserve = not self.offline
         self.conductor = conductor = Conductor(
-            playback, events, self._recordings.add, planner.end_bar, music.tempo is not None
+            playback, events, self._recordings.add, planner.end_bar, chosen is not None
         )
         conductor.patch, conductor.patches = config.patch, config.patches
         conductor.ends_when_idle = self.offline
         pending, fixed = Pending(conductor), {"name": config.name, "seed": self.seed}
         self._dispatcher = Dispatcher(conductor, self.lookahead, pending, events)
-        self._keeper = StateKeeper(conductor, pending, ladder, events, fixed)
+        self._keeper = StateKeeper(conductor, pending, ladder, self._health, events, fixed)
         if config.volume != playback.volume:
             self._dispatcher.carry_out(Command("volume", config.volume))
 
@@ -102,6 +108,10 @@ class Performance:
     @property
     def state(self) -> State:
         return self._keeper.snapshot()
+
+    @property
+    def replaying(self) -> bool:
+        return self._replay is not None
 
     @property
     def endless(self) -> bool:
@@ -137,7 +147,7 @@ class Performance:
         """Calls the listener on the event loop. Returns a function that ends the subscription."""
         return self._events.subscribe(topic, listener)
 
-    async def states(self) -> AsyncIterator[State]:
+    async def states(self) -> AsyncGenerator[State, None]:
         """The state now and after each change, until the end. A slow reader gets the latest."""
         changed = asyncio.Event()
         unsubscribe = self.subscribe("state", lambda _state: changed.set())
@@ -153,6 +163,15 @@ class Performance:
 
     def notify(self, message: str) -> None:
         self._events.emit("message", message)
+
+    def report(self, topic: str, problem: str | None) -> None:
+        """Tells of a problem once, and keeps it in the state until None is reported for it."""
+        earlier = self._health.problems.pop(topic, None)
+        if problem:
+            self._health.problems[topic] = problem
+            if problem != earlier:
+                self.notify(problem)
+        self.conductor.wake()
 
     def expect_regeneration(self) -> None:
         """For a control with a performer at it: keep an alternative ready for every bar."""
@@ -210,7 +229,7 @@ class Performance:
             self._keeper.ended = True
             self._keeper.publish()
         if self.offline and self._recordings.failed:
-            raise SetupError(f"{self._recordings.failed[0]} is incomplete")
+            raise SetupError(f"{next(iter(self._recordings.failed))} is incomplete")
 
     async def _perform(self, stack: AsyncExitStack) -> None:
         def background(job: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
@@ -226,7 +245,8 @@ class Performance:
         first = lookahead.planner.opening.after(
             [*self.playback.cues.at(1), *lookahead.queue.values()]
         )
-        background(self.solvers.warm(first.setup))
+        if not self._replay:
+            background(self.solvers.warm(first.setup))
         ending = background(self._ending.wait())
         await asyncio.sleep(0.002)  # Grounding takes longest, so it gets going before the imports.
         silence = await self._open(stack)
@@ -249,47 +269,34 @@ class Performance:
 
     async def _open(self, stack: AsyncExitStack) -> str | None:
         """Returns why there is no sound, if there should have been."""
-        outputs, silence = self._own_outputs, None
+        outputs, refused = self._own_outputs, dict[Output, str]()
         for output in outputs:
             stack.push_async_callback(output.close)
             await output.open()
         if not outputs and not self.offline:
-            outputs, silence = await output_setup.open_outputs(self.config, self.notify, stack)
-        self.conductor.outputs = outputs
+            outputs, refused = await output_setup.open_outputs(self.config, self.notify, stack)
+        self.conductor.outputs, self._health.outputs = outputs, [*outputs, *refused]
         for plugin in () if self.offline else plugins():
             if plugin.SECTIONS.keys() & self.config.sections.keys():
                 await stack.enter_async_context(plugin.attach(self))
-        if self._replay and self._replay.release != __version__:
-            self.notify(f"recorded with release {self._replay.release}, so the notes may differ")
-        return silence
+        if self._replay:
+            announce(self._replay, self._events)
+        return next(iter(refused.values()), None)
 
     def _start_recording(self, stack: AsyncExitStack, silence: str | None) -> None:
-        """Only once there is music, so that a failed start overwrites nothing."""
-        paths, heard = self.config.record, self.conductor.outputs or "web" in self.config.sections
+        """Only once there is music, so that a failed start moves no file aside."""
+        paths = planned_paths(self.config.record)
+        heard = self.conductor.outputs or "web" in self.config.sections
         if not paths and not self._own_outputs and (silence or self.offline) and not heard:
-            paths = (output_setup.default_recording(self.seed),)
+            paths = [default_recording(self.seed)]
         where = f"performing to {', '.join(map(str, paths))}" if paths else "the synth is off"
         if silence:
             self.notify(f"{silence.rstrip('.')}; {where}" if not heard or not paths else silence)
-        elif paths != self.config.record:
+        elif not set(paths) <= set(self.config.record):
             self.notify(where)
-        opening = self.playback.heard
-        details: dict[str, Any] = {"performance": describe(self._music, self._cues)}
-        if self._music.allow:
-            details["allow"] = list(self._music.allow)
-        header = Score(
-            ((),) * opening.setup.voices,
-            opening.setup.mode,
-            opening.final,
-            self.playback.meter,
-            tempo=self.playback.transport.tempo,
-            rules=opening.setup.rules,
-            seed=self.seed,
-            key=opening.choices.key and opening.choices.key.rstrip("0123456789"),
-            details=details,
-        )
+        details = describe(self._music, self._cues)
         stack.push_async_callback(self._recordings.close)
-        output_setup.open_recordings(paths, header, self.config, self._recordings)
+        self._recordings.open(paths, opening_score(self.playback, self.seed, details), self.config)
 
     async def wait(self) -> None:
         """Inside `async with`: waits until the performance is over."""

@@ -23,10 +23,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--midi-out", metavar="PATTERN", help="a MIDI port by part of its name, or `virtual`")
     add("--synth", metavar="PATCH|off", help="a shipped patch or a patch file")
     add("--volume", metavar="0-1", help="the volume to start at")
-    add("--record", action="append", metavar="FILE", help=".mid, .wav or .json; repeatable")
+    add(
+        "--record",
+        action="append",
+        metavar="FILE",
+        help=".mid, .wav or .json, with any {date} and {time}; repeatable",
+    )
     add("--offline", action="store_true", help="without waiting, to the recordings only")
     add("--cue", action="append", metavar='"BAR:COMMAND [VALUE]"', help="repeatable")
-    add("--replay", metavar="FILE.json", help="perform a recording again from its commands")
+    add("--replay", metavar="FILE.json", help="perform a recording again, note for note")
     add("--name", help="what remote controls call this performance")
     add("--unattended", action="store_true", default=None, help="wait for ports and devices")
     for plugin in plugins():

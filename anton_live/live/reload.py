@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from anton_live.commands.table import Command
+from anton_live.commands.table import NO_SUBJECT, Command
 from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS, Intent
 
@@ -45,6 +45,8 @@ def changed_commands(old: Config, new: Config) -> list[Command]:
         "volume": (old.volume, new.volume),
         "patch": (old.patch, new.patch),
     }
+    if old.music.subject and not new.music.subject:
+        commands.append(Command("subject", NO_SUBJECT))
     return commands + [Command(n, b) for n, (a, b) in pairs.items() if a != b and b is not None]
 
 

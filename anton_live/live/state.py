@@ -6,6 +6,7 @@ from typing import Any
 from anton_live.choices import parse_subject
 from anton_live.live.conductor import Conductor
 from anton_live.live.events import Events
+from anton_live.live.health import HealthReport
 from anton_live.live.ladder import FALLBACKS, Ladder
 from anton_live.live.pending import Pending
 from anton_live.live.timeline import Segment
@@ -17,9 +18,15 @@ State = dict[str, Any]
 
 class StateKeeper:
     def __init__(
-        self, conductor: Conductor, pending: Pending, ladder: Ladder, events: Events, fixed: State
+        self,
+        conductor: Conductor,
+        pending: Pending,
+        ladder: Ladder,
+        health: HealthReport,
+        events: Events,
+        fixed: State,
     ) -> None:
-        self._conductor, self._playback = conductor, conductor.playback
+        self._conductor, self._playback, self._health = conductor, conductor.playback, health
         self._pending, self._ladder, self._events, self._fixed = pending, ladder, events, fixed
         self.ended = False
         self._segment: Segment | None = None
@@ -77,6 +84,7 @@ class StateKeeper:
         return {
             "playing": status == "playing",
             "status": status,
+            **self._health.fields(status == "playing"),
             "bar": playback.bar,
             "phrase": conductor.phrases,
             **heard.settings(),

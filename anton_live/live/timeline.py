@@ -32,6 +32,8 @@ class Segment:
     rung: str = "planned"
     waits: bool = False
     """Whether it follows a `stop`, and so begins only after `play`."""
+    cut: bool = False
+    """Whether it is only the beginning of a phrase, as a recording may hold it."""
 
     @property
     def meter(self) -> Meter:
@@ -182,7 +184,7 @@ class Timeline:
     @cached_property
     def voices(self) -> Voices:
         """As many as any segment has, with the notes that are held over a seam made one."""
-        count = max((segment.intent.setup.voices for segment in self.segments), default=0)
+        count = max((len(segment.phrase.voices) for segment in self.segments), default=0)
         voices: list[list[Note]] = [[] for _ in range(count)]
         for segment, end in self.spans():
             for line, notes in zip(voices, segment.voices, strict=False):
@@ -199,6 +201,7 @@ class Timeline:
             end
             for segment, end in self.spans()
             if end == segment.end
+            and not segment.cut
             and all(
                 line[-1].end == end and line[-1].length >= 2 * segment.meter.beat
                 for line in segment.voices
@@ -226,7 +229,7 @@ class Timeline:
     def phrases(self) -> list[PlacedPhrase]:
         placed: list[PlacedPhrase] = []
         for segment, end in self.spans():
-            head, bar = replace(segment.head(), cut=end < segment.end), segment.bar
+            head, bar = replace(segment.head(), cut=segment.cut or end < segment.end), segment.bar
             if placed and segment.phrase.continues:
                 begun = placed.pop()
                 head, bar = replace(head, joined=begun.head.joined), begun.bar

@@ -54,3 +54,9 @@ async def test_saving_the_file_is_noticed(tmp_path, monkeypatch):
     path.write_text("tempo = 100")
     await saved.wait()
     watching.cancel()
+
+
+async def test_a_subject_that_is_deleted_from_the_file_is_forgotten(rehearse, tmp_path):
+    take = rehearse_with(rehearse, tmp_path, 'tempo = 60\nsubject = "C4 D4 E4"', {5: "tempo = 60"})
+    await take.run()
+    assert (take.states[1]["subject"]["text"], take.states[-1]["subject"]) == ("C4 D4 E4", None)

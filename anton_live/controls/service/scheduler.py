@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Callable
+from contextlib import aclosing, suppress
 from typing import NamedTuple
 
 from anton_live.commands.table import Command
@@ -12,6 +13,7 @@ from anton_live.performance import Performance
 _POLL_SECONDS = 1.0
 _SMALL_CORRECTION_SECONDS = 300
 _WAKING_SECONDS = 1.0
+_LONGEST_SILENCE = 3.0
 _QUIET = "quiet since"
 
 
@@ -64,12 +66,14 @@ class Scheduler:
             self._hushed = False
             self._send_preset(due)
             performance.send("play")
+            await self._bring_in_preset(0)
             performance.fade(1, due.fade)
         elif playing and due.fade and self._changes_preset(due):
-            # Tempo, patch and volume change at once, which is least jarring in a dip.
+            # In a dip, the new music need not wait for a cadence.
             dipped = await self._fade(0, due.fade / 2)
             self._send_preset(due)
             if dipped:
+                await self._bring_in_preset(min(due.fade, _LONGEST_SILENCE))
                 performance.fade(1, due.fade / 2)
         else:
             self._send_preset(due)
@@ -85,6 +89,16 @@ class Scheduler:
         """False if another fade took over."""
         await asyncio.wait([fade := self._performance.fade(gain, seconds)])
         return not fade.cancelled()
+
+    async def _bring_in_preset(self, patience: float) -> None:
+        performance = self._performance
+        if "preset" in performance.state["pending"]:
+            performance.send("now")
+            with suppress(TimeoutError):
+                async with asyncio.timeout(patience), aclosing(performance.states()) as states:
+                    async for state in states:
+                        if "preset" not in state["pending"]:
+                            break
 
     def _time(self) -> float:
         """Stands still while a clock that was set back a little catches up."""
@@ -116,6 +130,8 @@ class Scheduler:
         return not due.quiet and (before.startswith(_QUIET) or missed)
 
     def _changes_preset(self, due: _Due) -> bool:
+        if self._performance.replaying:
+            return False
         return due.preset is not None and due.turns["preset"] != self.turns.get("preset")
 
     def _send_preset(self, due: _Due) -> None:

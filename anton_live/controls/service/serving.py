@@ -25,7 +25,8 @@ def state_path(config: Config) -> Path | None:
 async def serving(performance: Performance) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         scheduler = Scheduler(performance, {})
-        if path := state_path(performance.config):
+        # Saved settings are another performance's, and would lead a replay off its recording.
+        if not performance.replaying and (path := state_path(performance.config)):
             await stack.enter_async_context(_saving(performance, path, scheduler))
         scheduler.begin()
         stack.callback(performance.subscribe("command", scheduler.hear))

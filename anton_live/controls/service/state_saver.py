@@ -149,6 +149,6 @@ class StateSaver:
         write_state(self._path, saved)
 
     def _report(self, failure: str) -> None:
-        if failure and failure != self._failure:
-            self._performance.notify(f"{failure}; changed settings will not survive a restart")
+        lost = f"{failure}; changed settings will not survive a restart"
+        self._performance.report("saved state", lost if failure else None)
         self._failure = failure

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from math import inf
 
+from anton_live.live.state import State
 from anton_live.performance import Performance
 
 _BEATS_A_TIMEOUT = 4
@@ -17,6 +18,14 @@ def _beat_seconds() -> float:
     if not microseconds.isdecimal() or os.environ.get("WATCHDOG_PID", pid) != pid:
         return inf
     return int(microseconds) / 1e6 / _BEATS_A_TIMEOUT
+
+
+def _status_line(state: State) -> str:
+    music = "{rules} {style} in {key} {mode}".format_map(state)
+    problem = " ".join((state["problem"] or "").split())  # A line end would end the status.
+    if state["silent"]:
+        return f"silent: {problem}"
+    return f"{state['status']}: {music}" + (f"; {problem}" if problem else "")
 
 
 @contextmanager
@@ -35,7 +44,7 @@ def notifying(performance: Performance, address: str) -> Iterator[None]:
     def step(_position: object) -> None:
         nonlocal last_beat, position, shown
         state, now = performance.state, playback.clock.now()
-        status = "STATUS={status}: {rules} {style} in {key} {mode}".format_map(state)
+        status = f"STATUS={_status_line(state)}"
         if status != shown and say(*([] if shown else ["READY=1"]), status):
             shown = status
         moving = playback.position != position or state["status"] in ("paused", "stopped")

@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -20,13 +21,14 @@ def require_ordinary(path: Path) -> None:
         raise OSError(errno.EINVAL, "it is a folder" if path.is_dir() else "it is not a plain file")
 
 
-def move_aside(path: Path) -> Path | None:
+def move_aside(path: Path, sparing: Iterable[Path] = ()) -> Path | None:
     """Renames a file that holds anything to `NAME-1`, or to one above the highest such number."""
     target = path.resolve() if path.is_symlink() else path
     if not target.is_file() or not target.stat().st_size:
         return None
     pattern = re.compile(rf"{re.escape(target.stem)}-([0-9]{{1,6}}){re.escape(target.suffix)}")
-    taken = [int(found[1]) for p in target.parent.iterdir() if (found := pattern.fullmatch(p.name))]
+    others = (*target.parent.iterdir(), *sparing)
+    taken = [int(found[1]) for other in others if (found := pattern.fullmatch(other.name))]
     names = (target.with_stem(f"{target.stem}-{n}") for n in count(max(taken, default=0) + 1))
     return target.rename(next(name for name in names if not os.path.lexists(name)))
 

@@ -201,3 +201,13 @@ async def test_a_reload_replaces_the_schedule(wall, tmp_path):
         daemon.reload()
         await wall.jump("2027-01-04 23:00")
         assert daemon.state["playing"]
+
+
+async def test_a_preset_with_other_music_arrives_whole_in_its_dip(wall):
+    presets = {"day": {"tempo": 400}, "dusk": {"tempo": 300, "mode": "dorian"}}
+    schedule = [{"at": "09:00", "preset": "day"}, {"at": "17:00", "preset": "dusk", "fade": 2}]
+    wall.now = moment("2027-01-04 10:00")
+    async with Daemon(presets=presets, schedule=schedule) as daemon:
+        await wall.jump("2027-01-04 17:00")
+        assert (daemon.state["mode"], daemon.state["tempo"]) == ("dorian", 300)
+        assert daemon.playback.gain == 0

@@ -105,3 +105,12 @@ async def test_settings_that_yield_no_music_are_given_up(dice):
     assert daemon.said("no lydian")
     assert daemon.found.items() >= {"mode": "major", "tempo": 70}.items()
     assert not (await run()).said("lydian")
+
+
+async def test_a_second_daemon_of_the_name_warns_and_leaves_the_file_to_the_first():
+    async with Daemon(service={"state": True}) as first:
+        first.send("tempo", 70)
+        await until(saved)
+        second = await run("tempo 99")
+        assert "another daemon of this name is using" in second.found["problem"]
+    assert saved() == {"tempo": 70}

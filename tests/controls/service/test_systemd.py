@@ -11,6 +11,7 @@ import pytest
 from anton_live.cli.main import build_parser
 from anton_live.config.load import load_config
 from anton_live.controls.service import plugin
+from anton_live.outputs.events import Health
 from tests.support.stage import Rehearsal
 
 UNIT = Path(__file__).parents[3] / "packaging" / "anton-live.service"
@@ -99,3 +100,15 @@ def test_the_unit_runs_a_command_that_exists():
 def test_moods_wait_for_their_device_and_name_no_broker(mood):
     config = load_config(mood)
     assert (config.unattended, "mqtt" in config.sections) == (True, False)
+
+
+async def test_the_status_line_tells_of_silence_and_of_lesser_problems(manager):
+    ear, clock = manager.take.ear, manager.take.clock
+    ear.kind, ear.health = "synth", Health(False, problem="there is no audio\ndevice")
+    clock.at(5, lambda: setattr(ear, "health", Health(True)))
+    clock.at(9, lambda: manager.take.performance.report("disk", "the disk is full"))
+    assert [line for line in await manager.run() if line.startswith("STATUS=")] == [
+        "STATUS=silent: synth: there is no audio device",
+        "STATUS=playing: anton duet in C major",
+        "STATUS=playing: anton duet in C major; the disk is full",
+    ]
