@@ -33,7 +33,17 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _table(state: dict[str, Any]) -> str:
     fields = {"name": None, "status": None, **state}
+    if fields.pop("silent", False):
+        fields["status"] = "silent"
+    if isinstance(outputs := fields.get("outputs"), dict):
+        fields["outputs"] = {name: _health(health) for name, health in outputs.items()}
     return "\n".join(f"{_shown(field):<10} {_shown(value)}" for field, value in fields.items())
+
+
+def _health(health: Any) -> str:
+    if not isinstance(health, dict) or not health.get("working"):
+        return "is not working"
+    return f"works ({health['device']})" if health.get("device") else "works"
 
 
 def _shown(value: Any) -> str:

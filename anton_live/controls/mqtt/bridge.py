@@ -30,7 +30,7 @@ class _Bridge:
             [*filters, self._birth] if settings.discovery else filters,
             self._receive,
             performance.notify,
-            lambda line: performance.notify(line) if line else None,
+            lambda line: performance.report("name", line),
         )
         self._inbox = Inbox(performance, self._emit)
         self._open = True
@@ -51,6 +51,7 @@ class _Bridge:
         self._inbox.close()
         self._show({**self._performance.state, "playing": False, "status": "ended"})
         await self._client.close()
+        self._performance.report("name", None)
 
     def _show(self, state: dict[str, Any]) -> None:
         self._client.retain(topic(self._name, "state"), as_json(state))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from anton_live.commands.table import CommandSpec, CommandTable
+from anton_live.commands.table import NO_SUBJECT, CommandSpec, CommandTable
 from anton_live.controls.mqtt.inbox import POWER_SWITCH
 from anton_live.controls.mqtt.topics import topic
 from anton_live.music.pitch import usual_name
@@ -11,8 +11,9 @@ from anton_live.version import __version__
 
 Component = dict[str, Any]
 _PLATFORMS = {"choice": "select"}
+_LONGEST_TEXT = 255
+"""Home Assistant refuses a longer state."""
 _SENSORS: dict[str, Component] = {
-    "status": {},
     "underruns": {"entity_category": "diagnostic", "state_class": "total_increasing"},
     "seed": {"entity_category": "diagnostic"},
     # These change every few seconds, which would swell Home Assistant's history.
@@ -41,7 +42,7 @@ def describe_device(name: str, commands: CommandTable) -> dict[str, Any]:
         "components": {
             field: {
                 **component,
-                "name": field.capitalize(),
+                "name": field.replace("_", " ").capitalize(),
                 "unique_id": f"{device}_{field}",
                 "default_entity_id": f"{component['platform']}.{entity}_{field}",
             }
@@ -54,6 +55,11 @@ def _components(name: str, commands: CommandTable) -> Iterator[tuple[str, Compon
     for spec in (POWER_SWITCH, *commands.values()):
         if spec.kind != "choice" or spec.choices:
             yield spec.name, _control(name, spec)
+    clearing = {"command_topic": topic(name, "set", "subject"), "payload_press": NO_SUBJECT}
+    yield "clear_subject", {"platform": "button", **clearing}
+    status = _reading(name, "'silent' if value_json.silent else value_json.status")
+    yield "status", {"platform": "sensor", **status}
+    yield "problem", _problem_sensor(name)
     for field, options in _SENSORS.items():
         yield field, {"platform": "sensor", **_reading(name, f"value_json.{field}"), **options}
 
@@ -62,15 +68,27 @@ def _reading(name: str, expression: str) -> Component:
     return {"state_topic": topic(name, "state"), "value_template": f"{{{{ {expression} }}}}"}
 
 
+def _problem_sensor(name: str) -> Component:
+    attributes = "{'reason': value_json.problem, 'outputs': value_json.outputs} | tojson"
+    return {
+        "platform": "binary_sensor",
+        "device_class": "problem",
+        **_reading(name, "'ON' if value_json.problem else 'OFF'"),
+        "json_attributes_topic": topic(name, "state"),
+        "json_attributes_template": f"{{{{ {attributes} }}}}",
+    }
+
+
 def _control(name: str, spec: CommandSpec) -> Component:
     control: Component = {
         "platform": _PLATFORMS.get(spec.kind, spec.kind),
         "command_topic": topic(name, "set", spec.name),
     }
     value = f"value_json.{spec.name}"
-    if spec.acts != "at once" and spec.name != "preset":
-        # Otherwise the control would jump back until the next phrase.
-        value = f"value_json.pending.get('{spec.name}', {value})"
+    if spec.name == "subject":
+        value = f"{value}.text if {value} else ''"
+    # Otherwise the control would jump back until the music takes the new value up.
+    value = f"value_json.pending.get('{spec.name}', {value})"
     if spec.name == "key":
         value = f"{_key_spellings()}.get({value}.rstrip('-0123456789'))"
     if spec.kind == "switch":
@@ -80,6 +98,9 @@ def _control(name: str, spec: CommandSpec) -> Component:
     elif spec.kind == "number":
         limits = {"min": spec.lowest, "max": spec.highest, "step": min(spec.step, 1)}
         control |= {**_reading(name, value), **limits, "mode": "slider"}
+    elif spec.kind == "text":
+        control |= _reading(name, f"'' if {value} == '{NO_SUBJECT}' else {value}[:{_LONGEST_TEXT}]")
+        control["command_template"] = f"{{{{ value.strip() or '{NO_SUBJECT}' }}}}"
     return control
 
 

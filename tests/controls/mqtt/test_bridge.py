@@ -51,6 +51,7 @@ async def test_every_command(daemon, listener):
     for name, (payload, value) in SETTINGS.items():
         listener.publish(f"anton/shop/set/{name}", payload)
         await shown(listener, **{name: value})
+    listener.publish("anton/shop/set/now")
     listener.publish("anton/shop/set/tempo", "400")
     for name, status in (("pause", "paused"), ("play", "playing")):
         listener.publish(f"anton/shop/set/{name}", "PRESS")
@@ -208,7 +209,8 @@ async def test_of_two_daemons_with_one_name_both_warn_and_the_first_obeys(daemon
         listener.publish("anton/shop/set/tempo", "70")
         listener.publish("anton/all/set/volume", "0.5")
         await shown(listener, tempo=70, volume=0.5)
-    await until(lambda: "leave" in [c["says"] for c in listener.objects("anton/shop/claim")])
+        assert "is named shop" in listener.latest(STATE)["problem"]
+    await shown(listener, problem=None)
     assert (twin.commands, len(listener.texts("anton/shop/ack"))) == ([], 2)
     assert {state["seed"] for state in listener.objects(STATE)} == {daemon.seed}
     assert "offline" not in listener.texts("anton/shop/availability")

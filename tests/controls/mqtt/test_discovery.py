@@ -1,8 +1,14 @@
+import json
 import re
+from itertools import groupby
+
+from jinja2 import Environment, StrictUndefined
 
 from anton_live.commands.table import COMMANDS
 from anton_live.controls.mqtt.discovery import describe_device
+from anton_live.outputs.events import Health
 from tests.support.daemon import Daemon
+from tests.support.stage import Rehearsal
 
 
 def describe():
@@ -35,10 +41,55 @@ def test_ids_are_legal_and_unique():
         assert re.fullmatch(rf"{component['platform']}\.[a-z0-9_]+", component["default_entity_id"])
 
 
-def test_templates_read_fields_that_the_state_has():
-    device, daemon = describe()
-    for component in device["components"].values():
-        if component["platform"] not in ("button", "text"):
-            fields = re.findall(r"value_json\.(\w+)", component["value_template"])
-            assert fields
-            assert set(fields) <= daemon.state.keys()
+def rendered(template, **names):
+    """As Home Assistant does it, but a field that is missing is an error."""
+    return Environment(undefined=StrictUndefined).from_string(template).render(names)
+
+
+def shown(state):
+    components = describe()[0]["components"]
+    return {
+        name: rendered(component["value_template"], value_json=json.loads(json.dumps(state)))
+        for name, component in components.items()
+        if component["platform"] != "button"
+    }
+
+
+def test_every_entity_shows_the_state_or_what_is_pending():
+    daemon = Daemon(key="Db3", mode="dorian")
+    expected = {"key": "C#", "mode": "dorian", "mute": "OFF", "subject": "", "problem": "OFF"}
+    assert shown(daemon.state).items() >= expected.items()
+    pending = {"mode": "lydian", "tempo": 77, "preset": "calm"}
+    values = shown({**daemon.state, "pending": pending})
+    assert [values[name] for name in pending] == ["lydian", "77", "calm"]
+
+
+async def test_the_subject_is_shown_and_can_be_cleared_in_two_ways(tmp_path):
+    components = describe()[0]["components"]
+    emptied = rendered(components["subject"]["command_template"], value="")
+    take = Rehearsal(tmp_path, rules="anton", tempo=240, bars=40)
+    for start, clearing in ((1, emptied), (20, components["clear_subject"]["payload_press"])):
+        take.send_at(start, "subject", "D4 A4 G4")
+        take.send_at(start + 9, "subject", clearing)
+    await take.run()
+    changes = [state for state, _ in groupby(take.states, lambda s: (s["subject"], s["pending"]))]
+    states = [{**take.states[0], "subject": subject, "pending": wait} for subject, wait in changes]
+    texts = [text for text, _ in groupby(shown(state)["subject"] for state in states)]
+    assert texts == ["", "D4 A4 G4", "", "D4 A4 G4", ""]
+    assert len(shown({**states[0], "pending": {"subject": "D4:1/2 " * 50}})["subject"]) <= 255
+
+
+async def test_an_output_that_fails_is_a_problem_until_it_is_back(tmp_path):
+    take = Rehearsal(tmp_path, rules="anton", tempo=60, bars=2)
+    take.ear.kind, take.ear.health = "synth", Health(False, problem="there is no audio device")
+    take.clock.at(4, lambda: setattr(take.ear, "health", Health(True, "card")))
+    before, after = take.state_at(2), take.state_at(6)
+    await take.run()
+    assert [(shown(s)["status"], shown(s)["problem"]) for s in (before, after)] == [
+        ("silent", "ON"),
+        ("playing", "OFF"),
+    ]
+    template = describe()[0]["components"]["problem"]["json_attributes_template"]
+    attributes = json.loads(rendered(template, value_json=before))
+    assert attributes["reason"] == "synth: there is no audio device"
+    assert after["outputs"]["synth"] == {"working": True, "device": "card", "problem": None}
