@@ -81,7 +81,7 @@ class _Evidence:
 
 
 class EchoFilter:
-    """For one input port. `found` is called once, when the port is first known to echo."""
+    """For one input port. `found` is called when the port turns out to echo."""
 
     def __init__(self, settings: MidiSettings | None, found: Callable[[], None]) -> None:
         self._settings, self._found = settings, found
@@ -103,7 +103,8 @@ class EchoFilter:
         """The channels on which a note has failed to come back."""
         self._echoes_down: list[tuple[int, _Sent]] = []
         self._keys_down: Counter[tuple[int, int]] = Counter()
-        self._lights_missed = self._told = False
+        self._unsure_down: set[tuple[int, int]] = set()
+        self._lights_missed = False
 
     def follow(self, schedule: Schedule, now: float) -> None:
         """Takes each schedule that the MIDI output is given."""
@@ -187,6 +188,8 @@ class EchoFilter:
             self._echoes_down = [*self._echoes_down[-127:], (event.channel, note)]
         else:
             self._keys_down[event.channel, event.number] += 1
+        if origin is Origin.UNSURE:
+            self._unsure_down.add((event.channel, event.number))
         return origin
 
     def _weigh(self, note: _Sent, event: Event, velocity: bool, channel: bool) -> Origin:
@@ -199,6 +202,7 @@ class EchoFilter:
         if velocity:
             note.echoed = True
             self._velocities.add(note, note.velocity)
+        known = self._keeps is not None
         velocities, delays = self._velocities.measures, self._delays.measures
         # A keyboard with one fixed velocity now and then meets a run of notes that have it too.
         if len(velocities) >= _SAME_VELOCITIES and len(set(velocities)) > 1:
@@ -206,8 +210,8 @@ class EchoFilter:
         elif self._delays.channels > 1 and len(delays) >= _SAME_CHANNELS:
             steady = max(delays) - min(delays) < _STEADY_SECONDS
             self._keeps = self._keeps or ("channel" if steady else None)
-        if self._keeps:
-            self._tell()
+        if self._keeps and not known:
+            self._found()
         from_the_start = velocity and channel and note.channel not in self._missed
         return Origin.ECHO if self._keeps or from_the_start else Origin.UNSURE
 
@@ -219,7 +223,9 @@ class EchoFilter:
             self._echoes_down.remove(echo)
             return Origin.ECHO
         self._keys_down -= Counter([key])
-        return Origin.PLAYER
+        unsure = key in self._unsure_down
+        self._unsure_down.discard(key)
+        return Origin.UNSURE if unsure else Origin.PLAYER
 
     def _is_setting(self, event: Event) -> bool:
         """They precede the first note, and are sent again whenever the output is reconnected."""
@@ -252,8 +258,3 @@ class EchoFilter:
         # After a light that did not come back, one that seems to is taken for a press.
         missed, self._lights_missed = self._lights_missed, False
         return not missed
-
-    def _tell(self) -> None:
-        if not self._told:
-            self._told = True
-            self._found()

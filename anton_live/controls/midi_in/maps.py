@@ -27,6 +27,7 @@ DEFAULT_MAP: tuple[MapEntry, ...] = (
     {"note": 41, "command": "mute"},
     {"note": 42, "command": "preset", "step": 1},
     {"note": 43, "command": "panic"},
+    {"note": 44, "command": "now"},
     {"cc": 1, "command": "density", "takeover": False},
     {"cc": 7, "command": "volume", "takeover": False},
     {"cc": 70, "command": "tempo", "range": [60, 187]},

@@ -24,7 +24,7 @@ _MOST_IN_A_BATCH = 256
 
 class Event(NamedTuple):
     time: float
-    """When it arrived, by `time.monotonic`."""
+    """When it arrived, on the clock that all processes share."""
     kind: Kind
     channel: int = 0
     """From 1 to 16, or 0 for the clock's messages."""

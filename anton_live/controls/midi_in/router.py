@@ -1,23 +1,26 @@
 """Connects MIDI inputs to a performance: the map, the lights, the keyboard and the clock."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Mapping
 from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
 from math import inf
-from time import monotonic
 from typing import TYPE_CHECKING
 
 from anton_live.commands.table import Command
+from anton_live.controls.midi_in.echo import EchoFilter, Origin
 from anton_live.controls.midi_in.lights import Lights
 from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.mapper import Mapper
-from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event
+from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event, decode
 from anton_live.controls.midi_in.played_subject import PlayedSubject
 from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.controls.sync.midi_follower import MidiFollower, following
 from anton_live.controls.throttle import Throttle
 from anton_live.live import reload
 from anton_live.live.config import Config
+from anton_live.outputs.events import Schedule
+from anton_live.process.clock import now
 
 if TYPE_CHECKING:
     from anton_live.performance import Performance
@@ -34,23 +37,32 @@ class Router:
         self._lighting: asyncio.Task[None] | None = None
         self._watching: asyncio.Task[None] | None = None
         self._opening = self._settings = performance.config.sections["midi_in"]
+        self._echoes = {
+            port: EchoFilter(performance.config.midi_out, partial(self._found_echo, port))
+            for port in self._settings.ports
+        }
+        self._known_to_echo: set[str] = set()
         self._adopt(performance.config, self._settings)
         self._unsubscribe = [
             performance.subscribe("config", self._reloaded),
             performance.subscribe("state", lambda _state: self._light()),
+            performance.subscribe("schedule", self._expect_notes),
         ]
 
-    def hear(self, event: Event) -> None:
-        heard = self._mapper.hear(event)
-        for binding in heard:
-            if self._lights and binding.light and binding.button and not event.value:
-                self._lights.released(binding, event.channel)
-                self._light()
-        if not heard and event.kind == "note" and event.channel in self._settings.subject_channels:
+    def hear(self, port: str, event: Event) -> None:
+        """Our own echo ends here."""
+        origin = self._echoes[port].origin(event)
+        if origin is Origin.PLAYER:
+            self._press(event)
+        is_key = event.kind == "note" and event.channel in self._settings.subject_channels
+        mapped = any(binding.hears(event) for binding in self._settings.bindings)
+        if origin is not Origin.ECHO and is_key and not mapped:
             self._hear_key(event)
 
-    def reopened(self) -> None:
+    def reopened(self, port: str) -> None:
         self._mapper.forget()
+        self._echoes[port].reset()
+        self._known_to_echo.discard(port)
 
     async def close(self) -> None:
         for unsubscribe in self._unsubscribe:
@@ -92,6 +104,30 @@ class Router:
         self._mapper.forget()
         self._adopt(config, new)
 
+    def _press(self, event: Event) -> None:
+        for binding in self._mapper.hear(event):
+            if self._lights and binding.light and binding.button and not event.value:
+                self._lights.released(binding, event.channel)
+                self._light()
+
+    def _expect_notes(self, schedule: Schedule) -> None:
+        for echo in self._echoes.values():
+            echo.follow(schedule, now())
+
+    def _expect_lights(self, levels: Mapping[tuple[int, int], int]) -> None:
+        sent = [event for lamp, level in levels.items() if (event := decode((*lamp, level), now()))]
+        for echo in self._echoes.values():
+            echo.expect_lights(sent)
+
+    def _found_echo(self, port: str) -> None:
+        self._subject = PlayedSubject()  # The first notes of the echo may be in it.
+        if port not in self._known_to_echo:
+            self._known_to_echo.add(port)
+            self._performance.notify(
+                f"the MIDI input {port!r} echoes our own notes, which are ignored; "
+                "MIDI thru can be switched off there"
+            )
+
     def _light(self) -> None:
         if self._lights:
             performance = self._performance
@@ -107,7 +143,7 @@ class Router:
         if self._answering:
             self._answering.cancel()
         if (end := self._subject.ends_at(gap)) < inf:
-            self._answering = asyncio.get_running_loop().call_later(end - monotonic(), self._answer)
+            self._answering = asyncio.get_running_loop().call_later(end - now(), self._answer)
 
     def _answer(self) -> None:
         if subject := self._subject.take(self._throttle.wanted("tempo")):
@@ -120,7 +156,7 @@ def _listener(
 ) -> Listener:
     def hear(event: Event) -> None:
         if event.kind in CONTROL_KINDS:
-            router.hear(event)
+            router.hear(pattern, event)
         elif follower:
             follower.hear(event, listener.grain, pattern)
 
@@ -129,7 +165,7 @@ def _listener(
     source = Source(pattern, settings.backend, config.midi_out is not None)
     wait = settings.wait or bool(config.unattended)
     listener = Listener(source, hear, performance.notify, wait=wait)
-    listener.on_open = router.reopened
+    listener.on_open = partial(router.reopened, pattern)
     return listener
 
 

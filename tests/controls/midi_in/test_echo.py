@@ -109,14 +109,14 @@ def test_an_echo_on_one_channel_or_at_one_velocity_is_known_within_two_chords(ch
     tones = music(4)
     origins, reports = filtered(tones, late(sent(tones), **change))
     assert (strikes(origins[Origin.PLAYER]), reports) == ([], 1)
-    assert all(event.time < 1.6 for event in origins[Origin.UNSURE])
+    assert all(event.time < 1.6 for event in strikes(origins[Origin.UNSURE]))
 
 
 def test_an_echo_that_is_switched_on_later_presses_no_pad():
     tones = music(4)
     origins, reports = filtered(tones, [e for e in late(sent(tones)) if e.time > 9.99])
     assert (strikes(origins[Origin.PLAYER]), reports) == ([], 1)
-    assert len(origins[Origin.UNSURE]) < 5
+    assert len(strikes(origins[Origin.UNSURE])) < 5
 
 
 @pytest.mark.parametrize(("voice", "velocity"), [(0, None), (0, 80), (2, None)])

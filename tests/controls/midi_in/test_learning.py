@@ -70,21 +70,22 @@ def wait_for(learner, words):
 def test_saves_what_was_touched_and_keeps_the_rest(jack, tmp_path):
     pad, path = jack.sender("pad"), tmp_path / "map.toml"
     kept = {"note": 50, "command": "stop"}
-    write_map(path, [kept, {"note": 51, "command": "regenerate"}])
-    with lesson(path, "regenerate", "stop", "tempo") as learner:
-        wait_for(learner, "regenerate (")
+    write_map(path, [kept, {"note": 51, "command": "now"}])
+    path.write_text(before := f"{path.read_text()}# For the blue controller.\n")
+    with lesson(path, "now", "stop", "tempo") as learner:
+        wait_for(learner, "now (")
         pad.send([0xF0, 1, 0xF7], [0x99, 40, 90], [0x89, 40, 0])
         wait_for(learner, "stop (")
         print(file=learner.stdin, flush=True)
         wait_for(learner, "tempo (")
         pad.send(*([0xB0, 16, value] for value in (65, 65, 65, 63, 63)))
         wait_for(learner, "saved")
-    assert learner.returncode == 0
+    assert (learner.returncode, (tmp_path / "map-1.toml").read_text()) == (0, before)
     assert tomllib.loads(path.read_text()) == {
         "version": 1,
         "controls": [
             kept,
-            {"note": 40, "channel": 10, "command": "regenerate"},
+            {"note": 40, "channel": 10, "command": "now"},
             {"cc": 16, "channel": 1, "command": "tempo", "encoder": "offset"},
         ],
     }

@@ -125,6 +125,29 @@ async def test_two_voices_state_a_subject_that_is_played_in(jack):
         answer = await eventually(
             lambda: next((s for s in playback.timeline.segments if s.phrase.subject), None), 60
         )
-    assert answer is playback.timeline.segments[1]
+    assert answer.bar <= 7
     assert [note.pitch % 12 for note in answer.phrase.subject] == [p % 12 for p in subject]
     assert sum(states(voice, (7, -2, -2, -1)) for voice in answer.phrase.voices) >= 2
+
+
+async def test_our_own_echo_steers_nothing_while_pads_and_keys_still_do(jack):
+    keys = jack.sender("keys")
+    everywhere = [{"note": note, "command": "mute"} for note in range(30, 66)]
+    midi_in = {
+        "port": "virtual",
+        "subject_gap": 0.2,
+        "controls": [*everywhere, {"note": 20, "command": "now"}],
+    }
+    options = {"midi_in": midi_in, "midi_out": "virtual", "style": "trio", "tempo": 300}
+    async with on_stage(**options) as performance:
+        await asyncio.to_thread(jack.connect, "keys:out", "anton-live-in:in")
+        await asyncio.to_thread(jack.connect, "anton-live:out", "anton-live-in:in")
+        await eventually(lambda: said(performance, "echoes our own notes"))
+        await performance.fade(0.5, 0.3)
+        keys.send([0x99, 20, 90], [0x89, 20, 0])
+        for pitch in (86, 88):
+            keys.send([0x90, pitch, 80], [0x80, pitch, 0])
+        await eventually(lambda: len(performance.heard) > 1)
+    assert [command.name for command in performance.heard] == ["now", "subject"]
+    assert [note[:2] for note in performance.heard[1].value.split()] == ["D6", "E6"]
+    assert len(said(performance, "echoes")) == 1

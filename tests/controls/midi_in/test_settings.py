@@ -67,3 +67,13 @@ def test_the_manuals_examples_load_and_its_default_map_is_the_real_one(tmp_path)
     for entry in DEFAULT_MAP[:-1]:
         number = entry.get("note", entry.get("cc"))
         assert re.search(rf"\| [^|]*\b{number}\b[^|]* \| [^|]*`{entry['command']}`", manual)
+
+
+@pytest.mark.parametrize("config", [None, "concert"])
+def test_the_shipped_maps_have_a_pad_for_now(config):
+    bindings = (
+        load_config(config, {"midi_in": "pad"} if config is None else {})
+        .sections["midi_in"]
+        .bindings
+    )
+    assert [binding.kind for binding in bindings if binding.command == "now"] == ["note"]
