@@ -1,12 +1,16 @@
 """Files that each version of a stored format wrote. They are never regenerated, only added to."""
 
 import json
+import tomllib
 from pathlib import Path
+
+import pytest
 
 from anton_live import Performance, read
 from anton_live.config.load import load_config
 from anton_live.controls.midi_in.maps import read_map
 from anton_live.controls.service.state_file import read_state
+from tests.support.pieces import timed
 
 STORED = Path(__file__).with_name("data") / "stored"
 
@@ -21,11 +25,17 @@ def test_recordings_of_version_1():
     ]
 
 
-async def test_a_performance_of_version_1_replays(tmp_path):
-    again = tmp_path / "again.json"
-    await Performance(replay=STORED / "recording-1.json", offline=True, record=again).run()
-    assert read(again).length == 24
-    assert json.loads(again.read_text())["performance"]["cues"] == ["2:tempo 120"]
+@pytest.mark.parametrize("name", ["", "-steered", "-rulebooks", "-paused", "-late"])
+async def test_a_performance_of_version_1_replays_note_for_note(tmp_path, name):
+    """Release 0.1.0 made them. In the last, a reserve phrase stood in for a late solver."""
+    path, again = STORED / f"recording-1{name}.json", tmp_path / "again.json"
+    await Performance(replay=path, offline=True, record=[again, tmp_path / "again.mid"]).run()
+    stored, replayed = json.loads(path.read_text()), json.loads(again.read_text())
+    for score in (stored, replayed):
+        score["commands"] = [c for c in score["commands"] if c["command"] not in ("play", "pause")]
+        del score["performance"]["release"]
+    assert replayed == stored
+    assert timed(read(tmp_path / "again.mid"))[0][:9] == timed(read(path))[0][:9]
 
 
 def test_a_config_of_version_1():
@@ -36,6 +46,24 @@ def test_a_config_of_version_1():
         "virtual",
     )
     assert [cue.bar for cue in config.cues] == [17, 49, 49, 49, 81]
+
+
+def test_every_key_of_a_config_of_version_1():
+    path = STORED / "config-1-full.toml"
+    config, keys = load_config(path), tomllib.loads(path.read_text()).keys()
+    assert config.sections.keys() == {
+        "midi_in",
+        "sync",
+        "osc",
+        "web",
+        "mqtt",
+        "service",
+        "schedule",
+    }
+    others = {"version", "name", "volume", "record", "cues", "unattended", "presets", "rule_files"}
+    assert keys - config.music.given.keys() == {*others, "midi_out", "synth", *config.sections}
+    assert (config.midi_out.latency, config.synth.device) == (0.025, "USB")
+    assert config.record == tuple(STORED / f"take.{suffix}" for suffix in ("mid", "wav", "json"))
 
 
 def test_a_controller_map_of_version_1():
