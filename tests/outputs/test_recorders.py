@@ -132,3 +132,13 @@ def test_an_unwritable_path_fails_at_once(tmp_path, suffix):
 def test_an_unknown_suffix_names_the_known_ones(tmp_path):
     with pytest.raises(InputError, match=r"\.mid, \.wav or \.json"):
         recorder(tmp_path / "a.mp3")
+
+
+def test_midi_follows_the_patch_and_gives_eight_voices_a_channel_each(tmp_path):
+    with recorder(tmp_path / "a.mid") as recording:
+        notes = [played(voice, 60, 0) for voice in range(8)]
+        recording.add(passage(notes, 8, changes=(change(4, "patch", "lute"),)))
+    tracks = mido.MidiFile(tmp_path / "a.mid").tracks[1:]
+    programs = [[m for m in track if m.type == "program_change"] for track in tracks]
+    assert [[m.channel for m in sent] for sent in programs] == [[n, n] for n in range(8)]
+    assert [m.program for m in programs[0]] == [74, 24]

@@ -90,9 +90,11 @@ class EchoFilter:
         self._volume: int | None = None
         self._old_volumes: deque[tuple[float, int]] = deque(maxlen=256)
         self._pans: set[int] = set()
-        self._programs: set[tuple[int, int | None]] = set()
+        self._programs: dict[int, set[int | None]] = {}
+        """For each channel that is in use, those that have been sent."""
         self._lights: list[Event] = []
         self.reset()
+        self._note_programs((), None)
 
     def reset(self) -> None:
         """Whatever is plugged in now may be another device."""
@@ -123,10 +125,7 @@ class EchoFilter:
         if self._volume not in (None, volume := controller_value(schedule.volume)):
             self._old_volumes.append((now, self._volume or 0))
         self._volume = volume
-        self._programs |= {
-            (settings.channel(voice) + 1, settings.program(voice))
-            for voice in range(len(settings.channels))
-        }
+        self._note_programs(schedule.tones, schedule.patch if schedule.patch_chosen else None)
 
     def expect_lights(self, sent: Iterable[Event]) -> None:
         """A light is set by the very message that its pad sends."""
@@ -142,6 +141,12 @@ class EchoFilter:
         if event.kind != "note":
             return Origin.ECHO if self._is_setting(event) else Origin.PLAYER
         return self._strike(event) if event.value else self._release(event)
+
+    def _note_programs(self, tones: Iterable[Tone], patch: str | None) -> None:
+        if settings := self._settings:
+            for voice in {*range(settings.greeted_voices), *(tone.voice for tone in tones)}:
+                programs = self._programs.setdefault(settings.channel(voice) + 1, set())
+                programs.add(settings.program(voice, patch))
 
     def _expect(self, key: int, tone: Tone, settings: MidiSettings, now: float) -> None:
         start, end = tone.start - settings.latency, tone.end - settings.latency
@@ -229,15 +234,14 @@ class EchoFilter:
 
     def _is_setting(self, event: Event) -> bool:
         """They precede the first note, and are sent again whenever the output is reconnected."""
-        settings = self._settings
-        if settings is None or (event.channel not in settings.channels and not self._keeps):
+        if event.channel not in self._programs and not self._keeps:
             return False
         if (event.kind, event.number, event.value) == ("cc", VOLUME, self._volume):
             return True
         if event.channel in self._missed and not self._keeps:
             return False
         if event.kind == "program":
-            return (event.channel, event.number) in self._programs
+            return event.number in self._programs.get(event.channel, ())
         if event.number == VOLUME:
             return any(v == event.value and event.time - t < LATEST for t, v in self._old_volumes)
         if event.number == PAN:

@@ -1,6 +1,6 @@
 """Shows the state on a controller's pads and rings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from anton_live.commands.table import CommandTable
@@ -35,9 +35,16 @@ def level(binding: Binding, commands: CommandTable, state: Mapping[str, Any]) ->
 
 
 class Lights:
-    """The port is waited for: the music does not depend on it."""
+    """The port is waited for: the music does not depend on it. `sent` hears what goes out."""
 
-    def __init__(self, pattern: str, backend: str | None, notify: Notify) -> None:
+    def __init__(
+        self,
+        pattern: str,
+        backend: str | None,
+        notify: Notify,
+        sent: Callable[[Mapping[Lamp, int]], None],
+    ) -> None:
+        self._sent = sent
         self._channels: dict[Binding, int] = {}
         self._shown: dict[Lamp, int] = {}
         self._wanted: dict[Lamp, int] = {}
@@ -57,7 +64,7 @@ class Lights:
         self._wanted = {**dict.fromkeys(self._wanted, 0), **lit}
         if changed := {k: v for k, v in self._wanted.items() if self._shown.get(k) != v}:
             self._shown.update(changed)
-            self.child.send("levels", changed)
+            self._send(changed)
 
     def released(self, binding: Binding, channel: int) -> None:
         """Many pads put their own light out as they are let go, so it is sent again."""
@@ -65,10 +72,15 @@ class Lights:
         if self._shown.get(lamp := self._lamp(binding)):
             del self._shown[lamp]
 
+    def _send(self, levels: Mapping[Lamp, int]) -> None:
+        self.child.send("levels", levels)
+        if self.child.name:
+            self._sent(levels)
+
     def _lamp(self, binding: Binding) -> Lamp:
         channel = binding.channel or self._channels.get(binding, 1)
         return STATUS[binding.kind] | channel - 1, binding.number or 0
 
     def _receive(self, message: Message) -> None:
         if message.kind in ("ready", "connected"):
-            self.child.send("levels", dict(self._wanted))
+            self._send(dict(self._wanted))

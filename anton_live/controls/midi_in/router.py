@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from anton_live.commands.table import Command
 from anton_live.controls.midi_in.echo import EchoFilter, Origin
-from anton_live.controls.midi_in.lights import Lights
+from anton_live.controls.midi_in.lights import Lamp, Lights
 from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.mapper import Mapper
 from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event, decode
@@ -89,7 +89,7 @@ class Router:
             self._watching = asyncio.create_task(watch)
         if self._lights is None and any(binding.light for binding in settings.bindings):
             pattern = settings.lights or self._opening.ports[0]
-            self._lights = Lights(pattern, settings.backend, notify)
+            self._lights = Lights(pattern, settings.backend, notify, self._expect_lights)
             self._lighting = asyncio.create_task(self._lights.child.open())
         self._light()
 
@@ -114,7 +114,7 @@ class Router:
         for echo in self._echoes.values():
             echo.follow(schedule, now())
 
-    def _expect_lights(self, levels: Mapping[tuple[int, int], int]) -> None:
+    def _expect_lights(self, levels: Mapping[Lamp, int]) -> None:
         sent = [event for lamp, level in levels.items() if (event := decode((*lamp, level), now()))]
         for echo in self._echoes.values():
             echo.expect_lights(sent)

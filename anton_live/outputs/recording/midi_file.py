@@ -71,6 +71,7 @@ class MidiRecorder:
         self._voices: list[_Track] = []
         self._pans: dict[int, int] = {}
         self._volume: float | None = None
+        self._patch: str | None = None
         self._meter: Meter | None = None
         title = (header.title or "anton-live").encode("latin-1", "replace").decode("latin-1")
         self._conductor.put(0, MetaMessage("track_name", name=title))
@@ -92,6 +93,10 @@ class MidiRecorder:
                 self._volume = float(change.value)
                 for voice in range(len(self._voices)):
                     self._control(voice, _ticks(change.position), VOLUME, self._volume)
+            elif change.name == "patch":
+                self._patch = str(change.value)
+                for voice in range(len(self._voices)):
+                    self._set_program(voice, _ticks(change.position))
         for note, tone, muted in passage.notes:
             if muted:
                 continue
@@ -120,11 +125,16 @@ class MidiRecorder:
         for voice in range(len(self._voices), voices):
             self._voices.append(track := _Track())
             track.put(0, MetaMessage("track_name", name=f"Voice {voice + 1}"))
-            if (program := self._settings.program(voice)) is not None:
-                channel = self._settings.channel(voice)
-                track.put(0, Message("program_change", channel=channel, program=program))
+            self._set_program(voice, 0)
             if self._volume is not None:
                 self._control(voice, 0, VOLUME, self._volume)
+
+    def _set_program(self, voice: int, tick: int) -> None:
+        if (program := self._settings.program(voice, self._patch)) is not None:
+            channel = self._settings.channel(voice)
+            self._voices[voice].put(
+                tick, Message("program_change", channel=channel, program=program)
+            )
 
     def _control(self, voice: int, tick: int, control: int, share: float) -> None:
         channel, value = self._settings.channel(voice), controller_value(share)

@@ -151,3 +151,14 @@ async def test_our_own_echo_steers_nothing_while_pads_and_keys_still_do(jack):
     assert [command.name for command in performance.heard] == ["now", "subject"]
     assert [note[:2] for note in performance.heard[1].value.split()] == ["D6", "E6"]
     assert len(said(performance, "echoes")) == 1
+
+
+async def test_a_light_that_the_controller_sends_back_presses_no_pad(jack, monkeypatch):
+    monkeypatch.setattr("anton_live.controls.midi_in.echo._LATEST_LIGHT", 5)  # For a busy machine.
+    pad, lamps = jack.sender("pad"), jack.receiver("pad-lamps")
+    controls = [{"note": 60, "command": "panic", "light": [5, 9]}]
+    async with on_stage(midi_in={"port": "pad", "controls": controls}) as performance:
+        await eventually(lambda: lamps.messages)
+        pad.send(lamps.messages[0].data, [0xB0, 7, 0])
+        await eventually(lambda: performance.heard)
+    assert performance.heard == [("volume", 0)]
