@@ -11,7 +11,16 @@ from benchmarks.common import unit
 
 SPEED = ("anton_solve", "fux_solve", "palestrina", "midi_timing", "launch")
 CONFORMANCE = ("anton_counts", "anton_phrases", "checking", "fux_corpus", "style")
-ENDURANCE = ("outputs", "regenerate", "clock_follow", "footprint", "faults", "soak", "stage_page")
+ENDURANCE = (
+    "outputs",
+    "regenerate",
+    "commands",
+    "clock_follow",
+    "footprint",
+    "faults",
+    "soak",
+    "stage_page",
+)
 
 
 def main() -> int:
