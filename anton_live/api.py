@@ -23,6 +23,7 @@ from anton_live.jobs.checking import Verdict
 from anton_live.jobs.options import JobOptions
 from anton_live.jobs.sources import read_source
 from anton_live.music.score import Score
+from anton_live.outputs import score_files
 
 Piece = Score | str | os.PathLike[str]
 Count = int | Literal["all"] | None
@@ -100,7 +101,7 @@ def write(
     """The suffix picks the format unless one is named. A failure leaves an old file as it was."""
     if not isinstance(score, Score):
         raise InputError(f"write takes a Score and then a path, not {values.shown(score)}")
-    writing.write(score, path, format, highlight=highlight, instrument=instrument)
+    score_files.write(score, path, format, highlight=highlight, instrument=instrument)
     name = writing.format_of(path) if format is None else writing.format_named(format)
     if remark := loss_remark(score, name):
         logging.getLogger("anton_live").info(remark)

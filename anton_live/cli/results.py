@@ -12,9 +12,10 @@ from time import monotonic
 from anton_live import values
 from anton_live.cli.progress import Progress, tell
 from anton_live.errors import InputError, SetupError
-from anton_live.formats.write import FORMATS, format_named, format_of, is_text, render, write
+from anton_live.formats.write import FORMATS, format_named, format_of, is_text
 from anton_live.formats.write.losses import loss_remark
 from anton_live.music.score import Score
+from anton_live.outputs.score_files import render, write
 from anton_live.textfile import replacing
 
 _SEPARATORS = {"json": b"", "human": b"\n", "facts": b"\n", "lilypond": b"\n"}

@@ -7,8 +7,9 @@ import mido
 import pytest
 
 from anton_live.errors import InputError, SetupError
-from anton_live.formats.write import FORMATS, format_named, render, write
+from anton_live.formats.write import FORMATS, format_named
 from anton_live.music.score import Blank, Mark, PhraseHead
+from anton_live.outputs.score_files import render, write
 from tests.support.notated import everything, piece
 
 PAPER_SOLO = "G3 C4 C3 D3 C3 C4 B3 D4 G3 A3 F3 G3 C3 E3 B2 C3"

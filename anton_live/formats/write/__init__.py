@@ -2,9 +2,7 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Iterable
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +10,7 @@ from typing import NamedTuple
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.formats.json_score import score_to_json
-from anton_live.formats.write.options import Options, tempo_map
+from anton_live.formats.write.options import Options
 from anton_live.music.score import Score
 from anton_live.textfile import replacing
 
@@ -26,6 +24,8 @@ class Writer(NamedTuple):
     text: bool = True
 
 
+AUDIO = "wav"
+"""It has a name and a suffix here, but only `outputs.score_files` can write it."""
 FORMATS = {
     "human": Writer((".txt",), "human", "to_human"),
     "facts": Writer((".lp",), "facts", "to_facts"),
@@ -35,7 +35,7 @@ FORMATS = {
     "mxl": Writer((".mxl",), "musicxml", "to_mxl", text=False),
     "lilypond": Writer((".ly",), "lilypond", "to_lilypond"),
     "csound": Writer((".csd",), "csound", "to_csound"),
-    "wav": Writer((".wav",), "", "_to_wav", text=False),
+    AUDIO: Writer((".wav",), "", "", text=False),
     "svg": Writer((".svg",), "svg", "to_svg"),
 }
 _BY_SUFFIX = {suffix: name for name, writer in FORMATS.items() for suffix in writer.suffixes}
@@ -73,6 +73,8 @@ def render(
 ) -> bytes:
     """`highlight` holds the (voice, note) pairs to colour, counted from 1. Text is UTF-8."""
     writer = FORMATS[format_named(format)]
+    if not writer.function:
+        raise InputError(f"{format} is audio, which cannot be written here")
     options = Options(frozenset((voice, note) for voice, note in highlight), instrument, labels)
     module = import_module(f".{writer.module}", __name__)
     result: str | bytes = getattr(module, writer.function)(score, options)
@@ -92,9 +94,6 @@ def write(
     name = format_of(path) if format is None else format_named(format)
     if name == "musicxml" and Path(path).suffix.lower() == ".mxl":
         name = "mxl"
-    if name == "wav":
-        _render_wav(score, Path(path), instrument)  # Too large to pass through memory.
-        return
     data = render(score, name, highlight=highlight, instrument=instrument, labels=labels)
     with replacing(Path(path)) as draft:
         draft.write_bytes(data)
@@ -102,16 +101,3 @@ def write(
 
 def _to_json(score: Score, options: Options) -> str:
     return json.dumps(score_to_json(score)) + "\n"
-
-
-def _to_wav(score: Score, options: Options) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "score.wav")
-        _render_wav(score, path, options.instrument)
-        return path.read_bytes()
-
-
-def _render_wav(score: Score, path: Path, patch: str | None) -> None:
-    from anton_live.outputs.render import render_wav
-
-    render_wav(replace(score, tempo=tempo_map(score)[0][1]), path, patch)
