@@ -1,6 +1,7 @@
 """The `anton` command. It imports only the module of the command that is run."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -39,8 +40,20 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def _never_fail_to_print() -> None:
+    """Messages hold signs such as ♭, which Windows' encoding for redirected output lacks."""
+    for stream in (sys.stdout, sys.stderr):
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ:
+            stream.reconfigure(encoding="utf-8")
+        if stream.errors == "strict" or not stream.encoding.lower().startswith("utf"):
+            stream.reconfigure(errors="backslashreplace")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    _never_fail_to_print()
     try:
         early = argparse.Namespace(solver_process=None)
         if words[:1] == ["play"]:

@@ -1,11 +1,10 @@
-"""Single keys in the terminal."""
+"""What each key does in the terminal."""
 
-import asyncio
-import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 
+from anton_live.controls.keyboard import reading_keys
 from anton_live.performance import Performance
 
 KEYS = {
@@ -43,40 +42,10 @@ def press(performance: Performance, key: str) -> None:
             performance.send(*spec.stepped(performance.wanted(name), steps))
 
 
-def _in_foreground() -> bool:
-    try:
-        return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
-    except (AttributeError, OSError, ValueError):
-        return False
-
-
 @contextmanager
 def listening(performance: Performance) -> Iterator[bool]:
-    """Says whether keys are heard. A background job that touched the terminal would be frozen."""
-    if not _in_foreground():
-        yield False
-        return
-    import termios
-    import tty
-
-    descriptor, loop = sys.stdin.fileno(), asyncio.get_running_loop()
-
-    def read() -> None:
-        typed = ""
-        with suppress(OSError):
-            typed = os.read(descriptor, 256).decode("latin-1")
-        if not typed:
-            loop.remove_reader(descriptor)
-        for key in typed.partition("\x1b")[0]:  # An arrow key ends in a letter that is no command.
-            press(performance, key)
-
-    before = termios.tcgetattr(descriptor)
-    tty.setcbreak(descriptor)
-    loop.add_reader(descriptor, read)
-    performance.expect_regeneration()
-    try:
-        yield True
-    finally:
-        loop.remove_reader(descriptor)
-        with suppress(termios.error):
-            termios.tcsetattr(descriptor, termios.TCSANOW, before)
+    """Says whether keys are heard."""
+    with reading_keys(partial(press, performance)) as heard:
+        if heard:
+            performance.expect_regeneration()
+        yield heard

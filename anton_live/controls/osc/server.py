@@ -3,7 +3,7 @@
 import asyncio
 import socket
 from collections.abc import AsyncIterator, Iterable, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from math import inf
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -21,17 +21,16 @@ if TYPE_CHECKING:
 _ROOT, _STATE, _ERROR = "/anton/", "/anton/state", "/anton/error"
 _MOST_CALLERS = 8
 _MOST_IN_A_PACKET = 128
-_MOST_UNSENT_BYTES = 2**16
+_LARGEST_PACKET = 2**16
 _COMPLAINT_SECONDS = 1.0
 
-_Peer = tuple[asyncio.DatagramTransport, Any]
+_Peer = tuple[socket.socket, Any]
 """A socket, and an address to which it sends."""
 
 
-class OscServer(asyncio.DatagramProtocol):
+class OscServer:
     def __init__(self, performance: "Performance") -> None:
         self._performance, self._throttle = performance, Throttle(performance)
-        self._socket: Any = None
         self._targets: list[_Peer] = []
         self._callers: dict[_Peer, None] = {}
         self._state = performance.state
@@ -47,11 +46,20 @@ class OscServer(asyncio.DatagramProtocol):
         self._throttle.close()
         self._state_changed({**self._performance.state, "playing": False, "status": "ended"})
 
-    def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._socket = transport
+    async def listen(self, own: socket.socket) -> None:
+        """Windows reports a reply to a closed port as a failed read, and asyncio's own datagram
+        transport there never reads again."""
+        loop = asyncio.get_running_loop()
+        while True:
+            try:
+                data, sender = await loop.sock_recvfrom(own, _LARGEST_PACKET)
+            except OSError:
+                await asyncio.sleep(0.001)
+            else:
+                loop.call_soon(self._take, data, (own, sender))
+                await asyncio.sleep(0)  # A flood must not hold up the conductor.
 
-    def datagram_received(self, data: bytes, addr: Any) -> None:
-        caller = self._socket, addr
+    def _take(self, data: bytes, caller: _Peer) -> None:
         for _, (address, arguments) in zip(range(_MOST_IN_A_PACKET), unpack(data), strict=False):
             try:
                 if address == _STATE or address.startswith(f"{_STATE}/"):
@@ -109,41 +117,48 @@ class OscServer(asyncio.DatagramProtocol):
 
 
 def _send(peers: Iterable[_Peer], packet: bytes) -> None:
-    for address, transport in {address: transport for transport, address in peers}.items():
-        if not transport.is_closing() and _unsent(transport) < _MOST_UNSENT_BYTES:
-            transport.sendto(packet, address)
+    for address, own in {address: own for own, address in peers}.items():
+        with suppress(OSError):  # Nobody listens, or the buffer is full.
+            # macOS refuses an address for a socket that is connected.
+            own.send(packet) if _is_connected(own) else own.sendto(packet, address)
 
 
-def _unsent(transport: Any) -> int:
-    return int(transport.get_write_buffer_size())
+def _is_connected(own: socket.socket) -> bool:
+    with suppress(OSError):
+        return bool(own.getpeername())
+    return False
+
+
+async def _open(address: Address, stack: AsyncExitStack, *, listening: bool) -> socket.socket:
+    """If not `listening` it is connected, so it hears nobody else and opens no way in."""
+    found = await asyncio.get_running_loop().getaddrinfo(*address, type=socket.SOCK_DGRAM)
+    # Most OSC programs use IPv4 only, where `localhost` may name IPv6 first.
+    family, kind, _, _, place = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+    own = stack.enter_context(socket.socket(family, kind))
+    own.setblocking(False)
+    own.bind(place) if listening else own.connect(place)
+    return own
 
 
 async def _open_target(target: Address, stack: AsyncExitStack) -> _Peer:
-    """A connected socket, which hears nobody else and so opens no way in."""
-    loop = asyncio.get_running_loop()
     try:
-        found = await loop.getaddrinfo(*target, type=socket.SOCK_DGRAM)
-        # Most OSC programs listen on IPv4 only, where `localhost` may name IPv6 first.
-        address = min(found, key=lambda entry: entry[0] != socket.AF_INET)[4]
-        transport, _ = await loop.create_datagram_endpoint(
-            asyncio.DatagramProtocol, remote_addr=(str(address[0]), target.port)
-        )
+        own = await _open(target, stack, listening=False)
     except (OSError, UnicodeError) as error:
         raise SetupError(f"cannot send OSC to {target.host}:{target.port}: {error}") from None
-    stack.callback(transport.close)
-    return transport, transport.get_extra_info("peername")
+    return own, own.getpeername()
 
 
 async def _listen(server: OscServer, address: Address, stack: AsyncExitStack) -> None:
-    loop = asyncio.get_running_loop()
     try:
-        transport, _ = await loop.create_datagram_endpoint(lambda: server, local_addr=address)
+        own = await _open(address, stack, listening=True)
     except (OSError, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise SetupError(
             f"cannot listen for OSC on {address.host}:{address.port}: {reason}"
         ) from None
-    stack.callback(transport.close)
+    task = asyncio.create_task(server.listen(own))
+    stack.push_async_callback(asyncio.wait, [task])
+    stack.callback(task.cancel)
 
 
 @asynccontextmanager
