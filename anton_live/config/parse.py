@@ -9,20 +9,25 @@ from anton_live.choices import PARSERS, Choices
 from anton_live.commands.cues import Cue, parse_cue
 from anton_live.commands.table import Command, CommandTable
 from anton_live.controls.registry import section_parsers
+from anton_live.devices.port_names import MIDI_BACKENDS
 from anton_live.errors import InputError
 from anton_live.live.config import Config, Table
 from anton_live.outputs.patch_names import find_patch, shipped_patches
 from anton_live.outputs.recorders import recordable
-from anton_live.outputs.settings import MIDI_BACKENDS, SYNTH_BACKENDS, MidiSettings, SynthSettings
+from anton_live.outputs.settings import SYNTH_BACKENDS, MidiSettings, SynthSettings
 
 VERSION = 1
 _OFF = "off"
 _name = values.matching(r"[A-Za-z0-9_-]{1,64}", "a name of 1 to 64 letters, digits, _ and -")
 _latency = values.number(-1000, 1000)
+_programs = values.listed(values.integer(1, 128))
 _MIDI_OUT = {
     "port": values.text,
     "channels": values.listed(values.integer(1, 16)),
-    "programs": values.listed(values.integer(1, 128)),
+    "programs": _programs,
+    "patch_programs": lambda table: values.parse_table(
+        table, dict.fromkeys(table if isinstance(table, Mapping) else (), _programs)
+    ),
     "latency_ms": _latency,
     "backend": values.one_of(MIDI_BACKENDS),
 }

@@ -71,3 +71,29 @@ def test_strikes_and_releases_alternate_whatever_the_schedules(schedules):
             assert ((status % 16, pitch) in down) == (status < 0x90)
             down ^= {(status % 16, pitch)}
     assert down == set()
+
+
+def test_the_patch_command_changes_the_programs_and_the_opening_patch_does_not():
+    rig = Rig(channels=(1, 2), patch_programs={"glass": (9, 10)})
+    assert rig.at(0, Schedule(patch="viols")) == ["b0077f", "b1077f"]
+    assert rig.at(1, Schedule(patch="viols", patch_chosen=True)) == ["c028", "c129"]
+    assert rig.at(2, Schedule(patch="viols", patch_chosen=True)) == []
+    assert rig.at(3, Schedule(patch="/my/glass.py", patch_chosen=True)) == ["c008", "c109"]
+    assert rig.at(4, Schedule(patch="/my/other.py", patch_chosen=True)) == ["c04a", "c144"]
+
+
+def test_no_program_is_sent_where_none_is_wanted():
+    rig = Rig(channels=(1,), programs=())
+    assert rig.at(0, Schedule(patch="lute", patch_chosen=True)) == ["b0077f"]
+
+
+def test_each_of_eight_voices_gets_a_channel_which_is_left_alone_until_then():
+    rig = Rig()
+    rig.sender.introduce()
+    rig.at(0, Schedule())
+    assert {message[0] % 16 for message in rig.sent} == {0, 1, 2, 3}
+    rig.at(1, Schedule(tuple(Tone(n, n, 80 - 5 * n, 80, 1, 2, n / 7) for n in range(8))))
+    rig.sender.silence()
+    for channel in range(8):
+        kinds = [message[0] >> 4 for message in rig.sent if message[0] % 16 == channel]
+        assert kinds == [0xC, 0xB, 0xB, 0x9, 0x8, 0xB, 0xB]

@@ -1,6 +1,7 @@
 """Measures sound, since no test can listen."""
 
 import wave
+from itertools import groupby
 
 import numpy as np
 
@@ -39,3 +40,15 @@ def first_sound(samples, level=0.0):
 def sharpest_corner(samples):
     """Near 0 for any tone far below the sampling rate, while a step of size s gives 6s."""
     return np.abs(np.diff(samples, 4, axis=0)).max()
+
+
+def steady_pitches(samples, rate):
+    """The notes of one voice, in order and without repeats.
+
+    On a busy machine a server's samples fall behind the clock, so their times say little.
+    """
+    frames = (samples[n : n + rate // 12] for n in range(first_sound(samples), len(samples), 1200))
+    peaks = (spectrum(frame, rate) for frame in frames if decibels(frame) > -35)
+    track = (round(pitches[levels.argmax()]) for pitches, levels in peaks)
+    steady = [pitch for pitch, run in groupby(track) if len(list(run)) > 3]
+    return [pitch for pitch, _ in groupby(steady)]

@@ -9,8 +9,8 @@ from anton_live import values
 from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import Binding, parse_bindings
 from anton_live.controls.midi_in.maps import DEFAULT_MAP, learnt_map_path, read_map
+from anton_live.devices.port_names import MIDI_BACKENDS
 from anton_live.errors import InputError
-from anton_live.outputs.settings import MIDI_BACKENDS
 
 _DRUMS = 10
 _DEFAULT, _NONE, _OFF = "default", "none", "off"
