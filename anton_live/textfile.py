@@ -4,12 +4,13 @@ import codecs
 import os
 import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from anton_live.codepages import decode_legacy
 from anton_live.errors import InputError, SetupError
 
 _MEGABYTE = 2**20
@@ -32,15 +33,19 @@ def read_bytes(path: Path, limit: int = _MEGABYTE) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, else Windows-1252, with any line ends turned into `\\n`."""
+def decode(data: bytes, remark: Callable[[str], None] | None = None) -> str:
+    """UTF-8, UTF-16, UTF-32 or the likeliest code page, with any line ends turned into `\\n`."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        if b"\0" in data:
+            raise InputError("this is not a text file") from None
+        text, assumed = decode_legacy(data)
+        if remark:
+            remark(f"assuming the encoding {assumed} (if letters look wrong, save as UTF-8)")
     if "\0" in text:
         raise InputError("this is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")

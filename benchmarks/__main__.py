@@ -10,7 +10,7 @@ from importlib.metadata import version
 from benchmarks.common import unit
 
 SPEED = ("anton_solve", "fux_solve", "palestrina", "midi_timing", "launch")
-CONFORMANCE = ("anton_counts", "anton_phrases", "checking", "fux_corpus", "style")
+CONFORMANCE = ("anton_counts", "anton_phrases", "checking", "fux_corpus", "readers", "style")
 ENDURANCE = (
     "outputs",
     "regenerate",
@@ -18,6 +18,7 @@ ENDURANCE = (
     "clock_follow",
     "footprint",
     "faults",
+    "fuzzing",
     "soak",
     "stage_page",
 )

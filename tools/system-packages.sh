@@ -17,6 +17,7 @@ if [ "$1" = build ]; then
 else
     want jackd jackd2
     want lilypond lilypond
+    want mscore3 musescore3
     want csound csound
     want mosquitto mosquitto
     want openssl openssl

@@ -89,7 +89,9 @@ class _Checker:
     def _results(self, file: str, name: str, named: bool) -> list[tuple[Score, Verdict]]:
         found = readings(file, self.job.hints)
         if self.destination and len(found) > 1:
-            raise InputError(f"{name} holds {len(found)} pieces; a score can be written for one")
+            raise InputError(
+                f"{name} holds {len(found)} pieces; to write a score, pick one: {name}#2"
+            )
         said: dict[str, None] = {}
         job = replace(self.job, say=said.setdefault)
         results = []

@@ -49,7 +49,7 @@ def readings(source: str, hints: Hints) -> list[Reading]:
 def one_piece(source: str, job: JobOptions) -> Score:
     found = readings(source, job.hints)
     if len(found) > 1:
-        raise InputError(f"{source} holds {len(found)} pieces; give a file with one")
+        raise InputError(f"{source} holds {len(found)} pieces; pick one, as in {source}#2")
     for sentence in found[0].assumed:
         job.say(sentence)
     return found[0].score

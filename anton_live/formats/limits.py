@@ -9,8 +9,11 @@ BYTES = {
     "json": 128 * MEGABYTE,
     "musicxml": 32 * MEGABYTE,
     "mxl": 32 * MEGABYTE,
+    "mei": 32 * MEGABYTE,
+    "musescore": 32 * MEGABYTE,
     "midi": 8 * MEGABYTE,
     "facts": 4 * MEGABYTE,
+    "abc": MEGABYTE,
     "typed": MEGABYTE,
     "kern": MEGABYTE,
 }
@@ -19,6 +22,8 @@ NOTES = 1_000_000
 POSITIONS = 50_000
 """Notes in one voice of a facts file, where a single fact can ask for any number of them."""
 VOICES = 16
+BARS = 250_000
+"""In ABC and MEI, where a few signs can ask for any number of silent ones."""
 QUARTERS = 1_000_000
 FINEST_DIVISION = 100_000
 """Of a quarter note. Sums of ever finer fractions would take ever longer."""
@@ -33,6 +38,11 @@ def check_bytes(size: int, format: str) -> None:
 def check_notes(count: int) -> None:
     if count > NOTES:
         raise InputError(f"there are more notes than the limit of {NOTES:,}")
+
+
+def check_bars(count: int) -> None:
+    if count > BARS:
+        raise InputError(f"there are more bars than the limit of {BARS:,}")
 
 
 def check_voices(count: int) -> None:

@@ -73,7 +73,7 @@ def test_the_users_word_overrides_guess_and_file(data):
     ("data", "cause"),
     [
         (b" \n", "the file is empty"),
-        (b"\x89PNG\r\n\0\0\0\0", "not a text file"),
+        (b"\x7fELF\x82\r\n\0\0\0\0", "not a text file"),
         (render(DUET, "lilypond"), "LilyPond is not read"),
         (b'{"format": "anton-live/1",\n "voices": [}', "line 2, column 13"),
         (b'{"a":' + b"[" * 100_000, "nested too deeply"),

@@ -13,7 +13,7 @@ def test_a_theme_is_in_minims_from_time_zero():
     assert [note[:3] for note in parse_theme("r D4 A4:1 g")] == line("62@0+2 69@2+1 67@3+2")
 
 
-@pytest.mark.parametrize("text", ["", "D4", "D4 ? E4", "D4 H4", "D4:0 E4"])
+@pytest.mark.parametrize("text", ["", "D4", "D4 ? E4", "D4 J4", "D4:0 E4"])
 def test_a_bad_theme_is_refused(text):
     with pytest.raises(InputError):
         parse_theme(text)
@@ -85,7 +85,7 @@ def test_our_own_text_layout_comes_back():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("D4 E4\nD4 H4", "line 2: 'H4' is not a note name"),
+        ("D4 E4\nD4 J4", "line 2: 'J4' is not a note name"),
         ("D4:x E4", "'x' is not a length"),
         ("D4~ E4", "tied to something other"),
         ("D4:4 E4 | D4", "bar 1 do not make 4"),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
+from anton_live.formats.read.detect import detect
 from anton_live.formats.read.draft import Draft, Hints
 from anton_live.formats.read.settle import check_size, overridden, settle
 from anton_live.music.score import Score
@@ -16,34 +17,10 @@ from anton_live.textfile import decode, read_bytes
 
 __all__ = ["Hints", "Reading", "read", "read_data", "read_file"]
 
-_READERS = {
-    "facts": "facts",
-    "json": "json",
-    "kern": "kern",
-    "midi": "midi",
-    "musicxml": "musicxml",
-    "mxl": "musicxml",
-    "typed": "typed",
-}
-_BINARY = ("midi", "musicxml", "mxl")
-_SUFFIXES = {
-    **dict.fromkeys((".mid", ".midi"), "midi"),
-    **dict.fromkeys((".musicxml", ".xml"), "musicxml"),
-    **dict.fromkeys((".json", ".jsonl"), "json"),
-    ".mxl": "mxl",
-    ".krn": "kern",
-    ".lp": "facts",
-}
-_FOREIGN = {
-    "LilyPond": r"\\version\s",
-    "Csound": r"<CsoundSynthesizer>",
-    "SVG": r"<svg\b",
-    "WAV": r"\ARIFF....WAVE",
-    "PDF": r"\A%PDF-",
-    "ABC": r"(?m)^X:\s*[0-9]+\s*$",
-}
-_HEAD = 65536
-_FACT = re.compile(r"(?m)^[^%#\n]{0,200}?(?:[a-z]\w\w\( {0,9}[\w\"]|:-)|^ *#(const|script|include)")
+_MODULES = {"mxl": "musicxml"}
+"""Any other format's reader is in the module of its name."""
+_BINARY = ("midi", "musicxml", "mxl", "mei", "musescore")
+_CHOICE = re.compile(r"(.+)#([0-9]{1,9})")
 
 
 class Reading(NamedTuple):
@@ -58,19 +35,38 @@ def read(path: str | os.PathLike[str], hints: Hints | None = None) -> Score:
 
 
 def read_file(path: Path, hints: Hints | None = None) -> list[Reading]:
-    return read_data(read_bytes(path, max(limits.BYTES.values())), str(path), hints)
+    """`book.abc#12` is the tune with `X:12`, and in any other format the twelfth piece."""
+    number = None
+    if (choice := _CHOICE.fullmatch(path.name)) and not os.path.exists(path):
+        path, number = path.with_name(choice[1]), int(choice[2])
+    data = read_bytes(path, max(limits.BYTES.values()))
+    return _read(data, str(path), hints or Hints(), number, local=True)
 
 
 def read_data(data: bytes, name: str, hints: Hints | None = None) -> list[Reading]:
     """Every piece in the data, and at least one. The name starts any error."""
-    hints = hints or Hints()
+    return _read(data, name, hints or Hints(), None, local=False)
+
+
+def _read(data: bytes, name: str, hints: Hints, number: int | None, local: bool) -> list[Reading]:
+    remarks: list[str] = []
     try:
         format = detect(data, name)
         limits.check_bytes(len(data), format)
-        module = import_module(f"{__name__}.{_READERS[format]}")
-        reader: Callable[..., Sequence[Draft | Score]] = getattr(module, f"read_{format}")
-        pieces = reader(data if format in _BINARY else decode(data), hints)
-        return [_reading(piece, hints) for piece in pieces]
+        module = import_module(f"{__name__}.{_MODULES.get(format, format)}")
+        if format == "musescore" and not local:  # An upload must not start a program.
+            raise InputError(module.HOW_TO_EXPORT)
+        contents = data if format in _BINARY else decode(data, remarks.append)
+        if format == "abc" and number is not None:
+            pieces, number = module.read_abc(contents, hints, number), None
+        else:
+            reader: Callable[..., Sequence[Draft | Score]] = getattr(module, f"read_{format}")
+            pieces = reader(contents, hints)
+        if number is not None and not 1 <= number <= len(pieces):
+            raise InputError(f"there is no piece {number}; the file holds {len(pieces)}")
+        chosen = pieces if number is None else [pieces[number - 1]]
+        first, *others = (_reading(piece, hints) for piece in chosen)
+        return [first._replace(assumed=(*remarks, *first.assumed)), *others]
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -81,28 +77,3 @@ def _reading(piece: Draft | Score, hints: Hints) -> Reading:
         return Reading(overridden(piece, hints), ())
     score = settle(piece, hints)
     return Reading(score, tuple(piece.assumed))
-
-
-def detect(data: bytes, name: str) -> str:
-    if data.startswith(b"MThd") or (data.startswith(b"RIFF") and data[8:12] == b"RMID"):
-        return "midi"
-    if data.startswith(b"PK"):
-        return "mxl"
-    # Enough to tell formats apart in any encoding, even where a character is cut in half.
-    head = data[:_HEAD].replace(b"\0", b"").decode("latin-1").lstrip("\xef\xbb\xbf\xff\xfe \t\r\n")
-    head = head.replace("\r", "\n")
-    if not head and len(data) <= _HEAD:
-        raise InputError("the file is empty")
-    for format, pattern in _FOREIGN.items():
-        if re.search(pattern, head[:400]) and not head.startswith(("{", "[")):
-            raise InputError(f"{format} is not read; use MusicXML, MIDI, **kern, JSON or facts")
-    if head.startswith("<"):
-        return "musicxml"
-    if re.match(r'\{\s*["}]|\[\s*[{\]]', head):
-        return "json"
-    if re.search(r"(?im)^\*\*[a-z]", head):
-        return "kern"
-    if _FACT.search(head.lower()):
-        return "facts"
-    named = _SUFFIXES.get(Path(name).suffix.lower(), "typed")
-    return "typed" if named == "facts" and not head.startswith("%") else named

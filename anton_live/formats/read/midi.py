@@ -1,134 +1,102 @@
 """Standard MIDI files, from a sequencer, a notation program or a player's hands."""
 
-import io
 from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from mido import MidiFile
-
-from anton_live.errors import InputError
 from anton_live.formats import limits
-from anton_live.formats.header import parse_header
+from anton_live.formats.read import midi_meta
 from anton_live.formats.read.draft import Draft, Hints
-from anton_live.formats.read.midi_mend import mended
-from anton_live.formats.read.quantize import Played, find_timing
+from anton_live.formats.read.exact import exact_onsets
+from anton_live.formats.read.exact_lengths import Struck, exact_lengths
+from anton_live.formats.read.midi_events import DEFAULT_TEMPO, Track, parse_midi
+from anton_live.formats.read.quantize import Played, Timing, common_step, find_timing
 from anton_live.formats.read.releases import written_notes
 from anton_live.formats.read.separate import mean_pitch, separate
-from anton_live.music.meter import Meter
-from anton_live.music.pitch import pitch_class
 from anton_live.music.score import Note, Voice
-from anton_live.music.spelling import key_signature
 
 _DRUMS = 9
-_DEFAULT_TEMPO = 120
 _USUAL_TICKS = 480
 _FINEST_WRITTEN = 72
 _CLEARLY_HIGHER = 2
 """Semitones by which a later track must lie above an earlier one to be taken as the upper."""
 
 
-class _Struck(NamedTuple):
-    start: int
-    end: int
-    pitch: int
-    velocity: int
+class _Stream(NamedTuple):
+    """The notes of one channel of one track."""
+
+    track: int
+    notes: list[Struck]
 
 
 def read_midi(data: bytes, _hints: Hints) -> list[Draft]:
     draft = Draft()
-    file = _open(data, draft)
-    ticks = file.ticks_per_beat
-    _read_settings(file, ticks, draft)
-    tracks = [_streams(track, draft) for track in file.tracks]
-    limits.check_notes(sum(len(stream) for track in tracks for stream in track))
-    limits.check_voices(sum(map(len, tracks)))
-    limits.check_time(
-        Fraction(max((n.end for t in tracks for s in t for n in s), default=0), ticks)
-    )
-    if draft.header and (voices := _as_we_wrote(tracks[1:], ticks)):
-        draft.voices = voices
-    elif streams := [stream for track in tracks for stream in track]:
-        draft.voices = _as_played(streams, ticks, draft)
+    ticks, tracks = parse_midi(data, draft.remark)
+    streams = [_Stream(n, notes) for n, t in enumerate(tracks) for notes in _channels(t, draft)]
+    limits.check_voices(len(streams))
+    limits.check_time(Fraction(max((n.end for s in streams for n in s.notes), default=0) // ticks))
+    draft.header = midi_meta.own_header(tracks)
+    if draft.header and (own := _as_we_wrote(streams, len(tracks), ticks)):
+        draft.voices = own
+        midi_meta.add_tempos_and_keys(tracks, ticks, draft)
+        midi_meta.add_meters(tracks, ticks, draft)
+        midi_meta.add_words(tracks, range(1, len(tracks)), lambda t: Fraction(t, ticks), draft)
+    elif streams:
+        first = min(stream.notes[0].start for stream in streams)
+        _begin_at(midi_meta.empty_bars(tracks, ticks, draft, first), streams, tracks)
+        midi_meta.add_tempos_and_keys(tracks, ticks, draft)
+        _read_foreign(streams, tracks, ticks, draft)
     return [draft]
 
 
-def _open(data: bytes, draft: Draft) -> Any:
-    sound = mended(data, draft.remark)
-    try:
-        file = MidiFile(file=io.BytesIO(sound), clip=True)
-    except Exception as error:  # mido raises whatever its parsing runs into.
-        raise InputError(f"the MIDI file is damaged: {error or 'it ends too soon'}") from None
-    if file.type == 2 and len(file.tracks) > 1:
-        raise InputError("MIDI type 2 holds separate pieces and is not read; save as type 0 or 1")
-    if file.ticks_per_beat < 0:  # Frames of film, which have no beat: take the default tempo.
-        frames, ticks = -(file.ticks_per_beat >> 8), file.ticks_per_beat & 0xFF
-        file.ticks_per_beat = frames * ticks * 60 // _DEFAULT_TEMPO
-    if not file.ticks_per_beat:
-        raise InputError("the MIDI file is damaged: a beat has no ticks")
-    return file
+def _begin_at(origin: int, streams: list[_Stream], tracks: list[Track]) -> None:
+    if not origin:
+        return
+    for track in tracks:
+        track.metas = [meta._replace(tick=max(0, meta.tick - origin)) for meta in track.metas]
+    for stream in streams:
+        stream.notes[:] = (
+            Struck(max(0, start - origin), max(1, end - origin), *sound)
+            for start, end, *sound in stream.notes
+        )
 
 
-def _timed(track: Any) -> Iterator[tuple[int, Any]]:
-    now = 0
-    for message in track:
-        now += message.time
-        yield now, message
-
-
-def _read_settings(file: Any, ticks: int, draft: Draft) -> None:
-    metas = [pair for track in file.tracks for pair in _timed(track) if pair[1].is_meta]
-    for tick, meta in sorted(metas, key=lambda pair: pair[0]):
-        if meta.type == "set_tempo" and meta.tempo:
-            draft.add_tempo(Fraction(tick, ticks), 60_000_000 / meta.tempo)
-        elif meta.type == "time_signature" and draft.meter is None:
-            if 0 < meta.numerator < 100 and meta.denominator <= 32:
-                draft.meter = Meter(meta.numerator, meta.denominator)
-        elif meta.type == "key_signature" and draft.signature is None:
-            name = meta.key.removesuffix("m")
-            draft.signature_mode = mode = "major" if name == meta.key else "minor"
-            draft.signature = key_signature(mode, pitch_class(name), name)
-        elif meta.type == "text" and draft.header is None:
-            draft.header = parse_header(meta.text)
-
-
-def _streams(track: Any, draft: Draft) -> list[list[_Struck]]:
+def _channels(track: Track, draft: Draft) -> list[list[Struck]]:
     """The notes of each channel. A key struck twice is let go in the same order."""
-    channels: dict[int, list[_Struck]] = defaultdict(list)
+    channels: dict[int, list[Struck]] = defaultdict(list)
     down: dict[tuple[int, int], deque[tuple[int, int]]] = defaultdict(deque)
     starts: dict[int, list[int]] = defaultdict(list)
-    now = 0
-    for now, message in _timed(track):
-        if message.type not in ("note_on", "note_off"):
-            continue
-        held = down[message.channel, message.note]
-        if message.type == "note_on" and message.velocity:
-            held.append((now, message.velocity))
-            starts[message.channel].append(now)
+    for now, channel, pitch, velocity in track.keys:
+        held = down[channel, pitch]
+        if channel == _DRUMS:
+            draft.remark("leaving out the drums on channel 10")
+        elif velocity:
+            held.append((now, min(velocity, 127)))
+            starts[channel].append(now)
         elif held:
             start, velocity = held.popleft()
             if now > start:
-                channels[message.channel].append(_Struck(start, now, message.note, velocity))
+                channels[channel].append(Struck(start, now, pitch, velocity))
+            else:
+                draft.remark("leaving out the notes that last no time")
     for (channel, pitch), held in down.items():
         for start, velocity in held:
             draft.remark("ending each note that is never let go at the next note")
             others = starts[channel]
             later = bisect_right(others, start)
-            end = others[later] if later < len(others) else max(now, start + 1)
-            channels[channel].append(_Struck(start, end, pitch, velocity))
-    if channels.pop(_DRUMS, None):
-        draft.remark("leaving out the drums on channel 10")
+            end = others[later] if later < len(others) else max(track.end, start + 1)
+            channels[channel].append(Struck(start, end, pitch, velocity))
     return [sorted(channels[channel]) for channel in sorted(channels)]
 
 
-def _as_we_wrote(tracks: Sequence[Sequence[list[_Struck]]], ticks: int) -> tuple[Voice, ...]:
+def _as_we_wrote(streams: Sequence[_Stream], tracks: int, ticks: int) -> tuple[Voice, ...]:
     """A voice a track at exact times, or nothing if the file has been played over since."""
     voices = []
-    for streams in tracks:
-        struck = sorted(note for stream in streams for note in stream)
+    for track in range(1, tracks):
+        struck = sorted(note for s in streams if s.track == track for note in s.notes)
         notes = tuple(
             Note(pitch, Fraction(start, ticks), Fraction(end - start, ticks), velocity)
             for start, end, pitch, velocity in struck
@@ -138,34 +106,62 @@ def _as_we_wrote(tracks: Sequence[Sequence[list[_Struck]]], ticks: int) -> tuple
         if overlapping or (ticks == _USUAL_TICKS and finest > _FINEST_WRITTEN):
             return ()
         voices.append(notes)
-    return tuple(voices)
+    return tuple(voices) if all(stream.track for stream in streams) else ()
 
 
-def _as_played(struck: Sequence[list[_Struck]], ticks: int, draft: Draft) -> tuple[Voice, ...]:
-    streams = [
-        [Played(note.pitch, note.start / ticks, note.end / ticks, note.velocity) for note in stream]
-        for stream in struck
+def _read_foreign(streams: list[_Stream], tracks: list[Track], ticks: int, draft: Draft) -> None:
+    struck = [stream.notes for stream in streams]
+    played = [
+        [Played(note.pitch, note.start / ticks, note.end / ticks, note.velocity) for note in notes]
+        for notes in struck
     ]
-    timing = find_timing(streams, draft.tempo or _DEFAULT_TEMPO)
-    if timing.remark:
+    if exact := _sequenced(struck, played, ticks, draft):
+        lines, timing = exact
+    else:
+        timing = find_timing(played, draft.tempo or DEFAULT_TEMPO)
         draft.remark(timing.remark)
-    if timing.pace != 1:
-        draft.tempo, draft.tempo_changes = round((draft.tempo or _DEFAULT_TEMPO) * timing.pace), ()
-    # A recording often opens with a bar or two of counting in.
-    bar = (draft.meter or Meter(4, 4)).bar
-    if silence := min(timing.onsets.values()) // bar * bar:
-        timing = timing._replace(onsets={t: at - silence for t, at in timing.onsets.items()})
-        draft.tempo_changes = tuple(
-            (max(at - silence, bar * 0), t) for at, t in draft.tempo_changes
-        )
-    voices = [voice for stream in streams for voice in separate(written_notes(stream, timing))]
+        lines = [written_notes(stream, timing) for stream in played]
+    voices = [(v, s.track) for s, line in zip(streams, lines, strict=True) for v in separate(line)]
     limits.check_voices(len(voices))
     if len(voices) > len(streams):
         draft.remark(f"splitting the notes that sound together into {len(voices)} voices")
-    heights = [mean_pitch(voice) for voice in voices]
-    upside_down = heights[-1] > heights[0] + _CLEARLY_HIGHER
-    jumbled = any(lower > upper + 3 * _CLEARLY_HIGHER for upper, lower in pairwise(heights))
-    if upside_down or jumbled:
+    if _out_of_order([mean_pitch(voice) for voice, _ in voices]):
         draft.remark("ordering the voices from the highest down")
-        voices.sort(key=mean_pitch, reverse=True)
-    return tuple(voices)
+        voices.sort(key=lambda pair: mean_pitch(pair[0]), reverse=True)
+    draft.voices = tuple(voice for voice, _ in voices)
+    times = sorted(timing.onsets)
+
+    def written_time(tick: int) -> Fraction:
+        index = bisect_right(times, time := tick / ticks)
+        return timing.onsets[min(times[max(0, index - 1) : index + 1], key=lambda t: abs(t - time))]
+
+    midi_meta.add_words(tracks, [track for _, track in voices], written_time, draft)
+    if abs(timing.onsets[times[0]] - times[0]) > 0.3 or timing.pace != 1:
+        midi_meta.keep_opening(tracks, ticks, draft, timing.pace)
+    else:
+        midi_meta.add_meters(tracks, ticks, draft)
+
+
+def _sequenced(
+    struck: list[list[Struck]], played: list[list[Played]], ticks: int, draft: Draft
+) -> tuple[list[list[Note]], Timing] | None:
+    """The notes of each stream, unless the file was played by hand."""
+    found = exact_onsets(([note.start for note in notes] for notes in struck), ticks)
+    if found is None:
+        return None
+    if any(onsets.strays for onsets in found):
+        draft.remark("moving the few notes that are off the grid on to it")
+    lengths = exact_lengths(struck, [onsets.times for onsets in found], ticks, draft.remark)
+    own = [{tick / ticks: time for tick, time in onsets.times.items()} for onsets in found]
+    every = {played: time for onsets in own for played, time in onsets.items()}
+    whole = Timing(every, common_step(list(every.values())))
+    lines = [
+        written_notes(stream, whole._replace(onsets=onsets), known)
+        for stream, onsets, known in zip(played, own, lengths, strict=True)
+    ]
+    return lines, whole
+
+
+def _out_of_order(heights: Sequence[float]) -> bool:
+    upside_down = heights[-1] > heights[0] + _CLEARLY_HIGHER
+    return upside_down or any(low > high + 3 * _CLEARLY_HIGHER for high, low in pairwise(heights))

@@ -8,8 +8,6 @@ from statistics import median
 from typing import NamedTuple
 
 _GRIDS = tuple(Fraction(1, parts) for parts in (1, 2, 3, 4, 6))
-_WRITTEN_DIVISION = 144
-"""Every usual note value, down to a triplet within a triplet, is a multiple of 1/144."""
 _SLACK = 0.26
 """How far a player may be from the beat, in quarter notes."""
 _SHARE_OF_STEP = 0.3
@@ -29,33 +27,23 @@ class Timing(NamedTuple):
     onsets: dict[float, Fraction]
     step: Fraction
     """Notes end on multiples of this."""
-    remark: str | None = None
+    remark: str = ""
     pace: float = 1.0
     """Written quarter notes for each played one."""
 
 
 def find_timing(streams: Sequence[Sequence[Played]], tempo: float) -> Timing:
     times = sorted({note.start for stream in streams for note in stream})
-    exact = {time: at for time in times if (at := as_written(time)) is not None}
-    # A coarse clock puts even a hand's notes on its ticks, but spreads the notes of a chord.
-    if len(exact) == len(times) and all(b - a > 0.11 for a, b in pairwise(times)):
-        return Timing(exact, _common_step(list(exact.values())))
     gaps = _melodic_gaps(streams)
     # A player may start anywhere, and keep time from there.
     for origin in (0.0, _first_chord(times, tempo)):
         if onsets := _on_grid([time - origin for time in times], gaps, times):
-            step = _common_step(list(onsets.values()))
+            step = common_step(list(onsets.values()))
             return Timing(onsets, step, f"moving the notes on to a grid of {step} quarter note")
     return _by_ear(times, tempo)
 
 
-def as_written(time: float) -> Fraction | None:
-    """The time, if it is exactly one that notation has."""
-    at = Fraction(round(time * _WRITTEN_DIVISION), _WRITTEN_DIVISION)
-    return at if abs(time - at) < 1e-6 and at.denominator <= 18 else None
-
-
-def _common_step(onsets: Sequence[Fraction]) -> Fraction:
+def common_step(onsets: Sequence[Fraction]) -> Fraction:
     """The longest value of which all onsets are multiples."""
     denominator = lcm(*{onset.denominator for onset in onsets})
     return Fraction(gcd(*(int(at * denominator) for at in onsets)) or denominator, denominator)
@@ -140,4 +128,4 @@ def _by_ear(times: Sequence[float], tempo: float) -> Timing:
         pulse += 0.25 * (span / float(ratio) - pulse)
     onsets = {time: at for chord, at in zip(chords, written, strict=True) for time in chord}
     remark = "taking the beat from the playing, which does not follow the file's tempo"
-    return Timing(onsets, _common_step(written), remark, float(value) / first_pulse)
+    return Timing(onsets, common_step(written), remark, float(value) / first_pulse)

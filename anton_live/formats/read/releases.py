@@ -1,13 +1,13 @@
 """Finds the written lengths of played notes, whose onsets are already known."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import ceil, log2
 
 from anton_live.formats import limits
-from anton_live.formats.read.quantize import Played, Timing, as_written
+from anton_live.formats.read.quantize import Played, Timing
 from anton_live.music.score import Note
 
 _USUAL_TOUCH, _SHORTEST_TOUCH = 0.93, 0.66
@@ -17,26 +17,24 @@ _CORE = 0.7
 """The share of a played note that is over before its voice's next note begins."""
 
 
-def written_notes(stream: Sequence[Played], timing: Timing) -> list[Note]:
-    """A note lasts until the onset nearest its release, unless that leaves a real rest."""
+def written_notes(
+    stream: Sequence[Played], timing: Timing, known: Sequence[Fraction | None] = ()
+) -> list[Note]:
+    """A note of no `known` length lasts until the onset nearest its release, or a real rest."""
+    known = known or [None] * len(stream)
     chords: dict[Fraction, list[int]] = {}
     for note in stream:
         chords.setdefault(timing.onsets[note.start], []).append(note.pitch)
     onsets = sorted(chords)
-    struck = {note.start for note in stream}
-    exact = 2 * sum(note.end in struck for note in stream) >= len(stream) - 1 and not timing.remark
     single = len(onsets) == len(stream) and _overlap(stream) < _MOST_LEGATO
     notes = []
-    for note in stream:
+    for index, (note, length) in enumerate(zip(stream, known, strict=True), 1):
         start, held = timing.onsets[note.start], (note.end - note.start) * timing.pace
-        if exact and (end := as_written(note.end)) is not None and end > note.start:
-            length = end - (as_written(note.start) or 0)
-        else:
-            length = _length(note.pitch, start, held, onsets, chords, timing.step)
-        if single and (later := bisect_right(onsets, start)) < len(onsets):
-            length = min(length, onsets[later] - start)
+        length = length or _length(note.pitch, start, held, onsets, chords, timing.step)
+        if single and index < len(onsets):
+            length = min(length, onsets[index] - start)
         notes.append(Note(note.pitch, start, length, note.velocity))
-    return notes if exact or single else _thinned(notes, stream)
+    return notes if single or any(known) else _thinned(notes, stream)
 
 
 def _thinned(notes: list[Note], stream: Sequence[Played]) -> list[Note]:
