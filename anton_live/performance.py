@@ -41,8 +41,7 @@ class Performance:
 
     `await performance.run()` plays to the end. `async with performance:` plays while the block
     runs. `send` steers it, and `state` says how it stands. `run`, `send`, `state`, `states`, `end`
-    and `wait` are public. The package's own controls use the other methods too, and read
-    `config` and `playback`. They leave `conductor` and `lookahead` alone.
+    and `wait` are public. The package's own controls have the wider `Controllable`.
     """
 
     def __init__(

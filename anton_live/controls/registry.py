@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 from anton_live.commands.table import CommandTable
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 SectionParser = Callable[[Any, str, Path, CommandTable], Any]
 """Takes a config's table, the prefix for its errors, the config's folder and the commands."""
@@ -27,7 +27,7 @@ class Plugin(Protocol):
     def overrides(self, arguments: argparse.Namespace) -> Mapping[str, Any]:
         """Its flags, in the shape of its tables."""
 
-    def attach(self, performance: "Performance") -> AbstractAsyncContextManager[Any]:
+    def attach(self, performance: "Controllable") -> AbstractAsyncContextManager[Any]:
         """Entered while the solver warms up, and left after the last note."""
 
 

@@ -29,15 +29,17 @@ def draw(
     """In a low window the list of keys gives way first, then the figures, then the voices."""
     width, height = size
     head = [_progress(name, share) for name, share in grounding.items()]
-    lanes, pending, figures = [], [], []
+    lanes, urgent, figures = [], [], []
     if state["status"] != "starting":
         head += _flow(_headline(state), width)
         lanes = _lanes(timeline, position, width)
-        pending = _flow(_pending(state), width)
+        urgent = _flow(_pending(state), width)
+        if state["problem"]:
+            urgent += _flow([Text.assemble((state["problem"], "bold red"))], width)
         figures = _flow(_levels(state), width) + _flow(_health(state), width)
-    room = max(0, height - 1 - len(head) - len(pending))
+    room = max(0, height - 1 - len(head) - len(urgent))
     rest = [*figures, *(_flow(_legend(), width) if keys else ())][: max(0, room - len(lanes))]
-    lines = [*head, *lanes[:room], *pending, *rest]
+    lines = [*head, *lanes[:room], *urgent, *rest]
     for line in lines:
         line.truncate(width)
         line.rstrip()

@@ -24,16 +24,17 @@ async def frame_at(take, seconds, size):
     return lines
 
 
-@pytest.mark.parametrize("size", [(80, 24), (40, 24), (80, 6)])
+@pytest.mark.parametrize("size", [(80, 24), (40, 24), (80, 7)])
 async def test_every_pending_change_is_shown_with_its_bar(tmp_path, size):
     take = rehearsal(tmp_path, tempo=60, bars=8)
     subject = " ".join(["D4:3/2", "E4:1/2"] * 6)
     take.send_at(1, "preset", "bright")
     take.send_at(1, "subject", subject)
+    take.performance.report("port", "the port is gone")
     lines = await frame_at(take, 3.5, size)
     assert max(map(len, lines)) <= size[0] and len(lines) < size[1]
     words = " ".join(" ".join(lines).split())
-    for part in ("at bar 4: preset bright", "mode mixolydian", "tempo 176", subject):
+    for part in ("at bar 4: preset bright", "mode mixolydian", "tempo 176", subject, "is gone"):
         assert part in words
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.commands.table import CommandTable
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 
 def _parse(given: Any, prefix: str, folder: Path, commands: CommandTable) -> Any:
@@ -40,7 +40,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {"midi_in": given} if given else {}
 
 
-def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
+def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.midi_in.router import listening
 
     return listening(performance)

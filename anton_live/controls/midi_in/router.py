@@ -23,13 +23,13 @@ from anton_live.outputs.events import Schedule
 from anton_live.process.clock import now
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 
 class Router:
     """What the performer's hands do, from however many ports."""
 
-    def __init__(self, performance: "Performance") -> None:
+    def __init__(self, performance: "Controllable") -> None:
         self._performance = performance
         self._throttle, self._subject = Throttle(performance), PlayedSubject()
         self._answering: asyncio.TimerHandle | None = None
@@ -152,7 +152,7 @@ class Router:
 
 
 def _listener(
-    performance: "Performance", pattern: str, router: Router, follower: MidiFollower | None
+    performance: "Controllable", pattern: str, router: Router, follower: MidiFollower | None
 ) -> Listener:
     def hear(event: Event) -> None:
         if event.kind in CONTROL_KINDS:
@@ -170,7 +170,7 @@ def _listener(
 
 
 @asynccontextmanager
-async def listening(performance: "Performance") -> AsyncIterator[None]:
+async def listening(performance: "Controllable") -> AsyncIterator[None]:
     sections = performance.config.sections
     ports: tuple[str, ...] = sections["midi_in"].ports
     async with AsyncExitStack() as stack:

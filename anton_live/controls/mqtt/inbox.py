@@ -9,7 +9,7 @@ from anton_live.controls.mqtt.topics import POWER
 from anton_live.errors import InputError
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 POWER_SWITCH = CommandSpec(POWER, "switch", "at once", "Play or pause")
 QUOTED = 60
@@ -20,7 +20,7 @@ _LONGEST_PAYLOAD = 2_000
 
 class Inbox:
     def __init__(
-        self, performance: "Performance", answer: Callable[[str, dict[str, Any]], None]
+        self, performance: "Controllable", answer: Callable[[str, dict[str, Any]], None]
     ) -> None:
         """`answer` is given `ack` or `error`, and a JSON object."""
         self._performance, self._answer = performance, answer

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from anton_live.music.parsers import FASTEST, SLOWEST
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 _LATEST_ENTRY = 0.12
 """Seconds by which the music may come in late, where otherwise it waits for the next bar."""
@@ -35,7 +35,7 @@ class Helm:
     the bar, and goes on from there.
     """
 
-    def __init__(self, performance: "Performance") -> None:
+    def __init__(self, performance: "Controllable") -> None:
         self._performance, self._playback = performance, performance.playback
         self.tempo = self._playback.transport.tempo
         """As it was left by the last steering."""

@@ -11,7 +11,7 @@ from anton_live.errors import SetupError
 from anton_live.process.channel import Message
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 
 _JUMP = 0.2
@@ -27,7 +27,7 @@ class Report(NamedTuple):
 
 
 class LinkPeer:
-    def __init__(self, performance: "Performance", start_stop: bool) -> None:
+    def __init__(self, performance: "Controllable", start_stop: bool) -> None:
         self._performance, self._helm = performance, Helm(performance)
         self._start_stop = start_stop
         self._report: Report | None = None
@@ -97,7 +97,7 @@ class LinkPeer:
 
 
 @asynccontextmanager
-async def linked(performance: "Performance", start_stop: bool) -> AsyncIterator[None]:
+async def linked(performance: "Controllable", start_stop: bool) -> AsyncIterator[None]:
     if find_spec("aalink") is None:
         raise SetupError("Ableton Link needs an extra: pip install 'anton-live[link]'")
     peer = LinkPeer(performance, start_stop)

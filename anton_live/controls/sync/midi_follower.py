@@ -11,7 +11,7 @@ from anton_live.controls.sync.helm import Beat, Helm
 from anton_live.controls.sync.pulses import PULSES_A_QUARTER, PULSES_A_SIXTEENTH, PulseTracker
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 _STEER_SECONDS = 0.1
 _LOST_SECONDS = 1.0
@@ -20,7 +20,7 @@ _LOST_SECONDS = 1.0
 class MidiFollower:
     """The music waits for a start, a continue or the `play` command."""
 
-    def __init__(self, performance: "Performance") -> None:
+    def __init__(self, performance: "Controllable") -> None:
         self._performance, self._helm = performance, Helm(performance)
         self._tracker = PulseTracker(self._helm.tempo)
         self._song_pulse = 0
@@ -103,7 +103,7 @@ class MidiFollower:
 
 
 @asynccontextmanager
-async def following(performance: "Performance") -> AsyncIterator[MidiFollower]:
+async def following(performance: "Controllable") -> AsyncIterator[MidiFollower]:
     async def watch() -> None:
         while True:
             await asyncio.sleep(_LOST_SECONDS / 2)

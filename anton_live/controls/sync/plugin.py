@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.controls.sync.settings import parse_settings
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 SECTIONS = {"sync": parse_settings}
 
@@ -32,7 +32,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {"sync": given} if given else {}
 
 
-def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
+def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.sync.session import in_sync
 
     return in_sync(performance)

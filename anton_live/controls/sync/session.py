@@ -16,11 +16,11 @@ from anton_live.outputs.events import Schedule, Signal
 from anton_live.outputs.midi import MidiOutput
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 
 @contextmanager
-def _sending(performance: "Performance") -> Iterator[None]:
+def _sending(performance: "Controllable") -> Iterator[None]:
     playback = performance.playback
     output = next((o for o in performance.outputs if isinstance(o, MidiOutput)), None)
     if output is None:
@@ -43,7 +43,7 @@ def _sending(performance: "Performance") -> Iterator[None]:
 
 
 @asynccontextmanager
-async def _following_port(performance: "Performance", pattern: str) -> AsyncIterator[None]:
+async def _following_port(performance: "Controllable", pattern: str) -> AsyncIterator[None]:
     def hear(event: Event) -> None:
         follower.hear(event, listener.grain)
 
@@ -57,7 +57,7 @@ async def _following_port(performance: "Performance", pattern: str) -> AsyncIter
 
 
 @asynccontextmanager
-async def in_sync(performance: "Performance") -> AsyncIterator[None]:
+async def in_sync(performance: "Controllable") -> AsyncIterator[None]:
     sections = performance.config.sections
     settings: SyncSettings = sections["sync"]
 

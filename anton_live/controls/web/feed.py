@@ -17,7 +17,7 @@ from anton_live.outputs.events import Schedule
 from anton_live.version import __version__
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 FORMAT = "anton-live-stream/1"
 _PAUSE = 0.05
@@ -54,7 +54,7 @@ class Mailbox:
 class Feed:
     """It passes on the schedules, so the page plays exactly the tones that the synth does."""
 
-    def __init__(self, performance: "Performance") -> None:
+    def __init__(self, performance: "Controllable") -> None:
         self.performance = performance
         self.history = History(performance.playback)
         self.sheets: dict[str, Sheet] = {}

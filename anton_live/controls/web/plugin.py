@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.controls.web.settings import USUAL_PORT, parse_settings, split_address
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 SECTIONS = {"web": parse_settings}
 
@@ -28,7 +28,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {} if arguments.web is None else {"web": split_address(arguments.web)}
 
 
-def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
+def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.web.serving import serving
 
     return serving(performance)

@@ -12,11 +12,11 @@ from anton_live.controls.web.feed import Feed
 from anton_live.controls.web.settings import WebSettings
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 
 @asynccontextmanager
-async def serving(performance: "Performance") -> AsyncIterator[None]:
+async def serving(performance: "Controllable") -> AsyncIterator[None]:
     settings: WebSettings = performance.config.sections["web"]
     with listen(settings) as listener:
         token = settings.token

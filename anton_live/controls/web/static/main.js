@@ -93,6 +93,7 @@ function showState() {
   write($("#underruns"), state.underruns);
   $("#headroom").classList.toggle("low", state.headroom !== null && state.headroom < LOW_HEADROOM);
   $("#underrun-gauge").hidden = !state.underruns;
+  write($("#problem"), state.problem ?? "");
   write($("#pending"), coming(state));
   const fallbacks = Object.entries(state.fallbacks).flatMap(([rung, count]) => (count ? `${count} ${rung}` : []));
   write($("#about"), `${state.name} · seed ${state.seed} · fallbacks: ${fallbacks.join(", ") || "none"}`);
