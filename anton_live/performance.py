@@ -17,6 +17,7 @@ from anton_live.live.conductor import Conductor, SignalSource
 from anton_live.live.cues import CueList
 from anton_live.live.dispatcher import Dispatcher
 from anton_live.live.events import Events, Topic
+from anton_live.live.fader import Fader
 from anton_live.live.health import HealthReport
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder
@@ -32,8 +33,6 @@ from anton_live.live.state import State, StateKeeper
 from anton_live.live.transport import Position
 from anton_live.outputs.events import Output
 from anton_live.rulebooks.registry import RULEBOOKS
-
-_FADE_STEPS_A_SECOND = 20
 
 
 class Performance:
@@ -67,7 +66,7 @@ class Performance:
         self._health = HealthReport(self._recordings)
         self._assemble(clock or (OfflineClock() if offline else StageClock()))
         self._task: asyncio.Task[None] | None = None
-        self._fade: asyncio.Task[None] | None = None
+        self._fader = Fader(self.conductor)
         self._begun = False
         self._started, self._ending = asyncio.Event(), asyncio.Event()
 
@@ -178,18 +177,7 @@ class Performance:
 
     def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
         """Glides a second volume, from 0 to 1, that commands and recordings know nothing of."""
-
-        async def glide(start: float, steps: int) -> None:
-            for step in range(1, steps + 1):
-                self.playback.gain = start + (gain - start) * step / steps
-                self.conductor.wake()
-                await asyncio.sleep(seconds / steps)
-
-        if self._fade:
-            self._fade.cancel()
-        steps = max(1, min(200, round(seconds * _FADE_STEPS_A_SECOND)))
-        self._fade = asyncio.create_task(glide(self.playback.gain, steps))
-        return self._fade
+        return self._fader.fade(gain, seconds)
 
     def end(self) -> None:
         """Ends the performance now. The `stop` command closes with a cadence instead."""

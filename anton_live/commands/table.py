@@ -15,7 +15,7 @@ from anton_live.music.pitch import PITCH_CLASS_NAMES, usual_name
 from anton_live.rulebooks.registry import RULEBOOKS, all_options, users_of
 
 Value = bool | float | str | None
-Kind = Literal["button", "switch", "number", "choice", "text"]
+CommandKind = Literal["button", "switch", "number", "choice", "text"]
 AUTOMATIC = "auto"
 NO_SUBJECT = "none"
 _LONGEST_TEXT = 400
@@ -37,7 +37,7 @@ class CommandSpec:
     """Unless it is a button or text, the state has a field of the same name."""
 
     name: str
-    kind: Kind
+    kind: CommandKind
     acts: Literal["at once", "next bar", "next phrase"]
     summary: str
     choices: tuple[str, ...] = ()

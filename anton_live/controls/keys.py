@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from anton_live.controls.interface import Controllable
 from anton_live.controls.keyboard import reading_keys
-from anton_live.performance import Performance
 
 KEYS = {
     "regenerate": "r",
@@ -29,7 +29,7 @@ KEYS = {
 LEGEND = (("space", "play/pause"), *((" ".join(keys), name) for name, keys in KEYS.items()))
 
 
-def press(performance: Performance, key: str) -> None:
+def press(performance: Controllable, key: str) -> None:
     if key == "q":
         performance.end()
     elif key == " ":
@@ -43,7 +43,7 @@ def press(performance: Performance, key: str) -> None:
 
 
 @contextmanager
-def listening(performance: Performance) -> Iterator[bool]:
+def listening(performance: Controllable) -> Iterator[bool]:
     """Says whether keys are heard."""
     with reading_keys(partial(press, performance)) as heard:
         if heard:

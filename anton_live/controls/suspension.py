@@ -6,8 +6,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
+from anton_live.controls.interface import Controllable
 from anton_live.controls.keyboard import in_foreground, terminal_modes_kept
-from anton_live.performance import Performance
 
 _DELIVERY_SECONDS = 0.15
 """For the pause to reach the outputs, which run on while this process stands still."""
@@ -15,7 +15,7 @@ _ERASE_DOWN_AND_SHOW_CURSOR = "\r\x1b[J\x1b[?25h"
 
 
 class _Suspension:
-    def __init__(self, performance: Performance, restore_terminal: Callable[[], None]) -> None:
+    def __init__(self, performance: Controllable, restore_terminal: Callable[[], None]) -> None:
         self._performance, self._restore_terminal = performance, restore_terminal
         self._loop = asyncio.get_running_loop()
         self._timer: asyncio.TimerHandle | None = None
@@ -61,7 +61,7 @@ class _Suspension:
 
 
 @contextmanager
-def pausing_when_suspended(performance: Performance) -> Iterator[None]:
+def pausing_when_suspended(performance: Controllable) -> Iterator[None]:
     if not hasattr(signal, "SIGTSTP"):
         yield
         return

@@ -2,23 +2,26 @@
 
 import asyncio
 import sys
+from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
+from anton_live.controls.interface import Controllable
+from anton_live.controls.keyboard import in_foreground
 from anton_live.controls.keys import listening
 from anton_live.controls.plain_log import describe_setup, summary
 from anton_live.controls.printer import Printer
 from anton_live.engine.requests import Setup
-from anton_live.performance import Performance
 
 _FRAME_SECONDS = 0.125
+_KEPT_MESSAGES = 1000
 
 
 @contextmanager
-def terminal(performance: Performance, printer: Printer) -> Iterator[None]:
+def terminal(performance: Controllable, printer: Printer) -> Iterator[None]:
     grounding: dict[str, float] = {}
-    messages: list[str] = []
+    messages: deque[str] = deque(maxlen=_KEPT_MESSAGES)
 
     def note_progress(progress: tuple[Setup, float]) -> None:
         name, share = describe_setup(progress[0]), progress[1]
@@ -37,7 +40,9 @@ def terminal(performance: Performance, printer: Printer) -> Iterator[None]:
         while True:
             position, size = float(playback.position_now()), repainter.size
             scene = (performance.state, playback.timeline, position, dict(grounding), size)
-            if printer.idle and (messages or scene != shown):
+            if keys and not in_foreground():
+                shown = None  # After Ctrl-Z and `bg`, the terminal is the shell's.
+            elif printer.idle and (messages or scene != shown):
                 printer.do(partial(repainter.paint, draw(*scene, keys), tuple(messages)))
                 shown = scene
                 messages.clear()

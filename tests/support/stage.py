@@ -130,6 +130,7 @@ class Rehearsal:
 
     async def run(self):
         await self.performance.run()
+        assert not [message for message in self.messages if "listener failed" in message]
         return json.loads(self.path.read_text())
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.controls.osc.settings import parse_settings
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 SECTIONS = {"osc": parse_settings}
 
@@ -25,7 +25,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {"osc": given} if given else {}
 
 
-def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
+def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.osc.server import serving
 
     return serving(performance)

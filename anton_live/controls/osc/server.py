@@ -16,7 +16,7 @@ from anton_live.errors import InputError, SetupError
 from anton_live.live.config import Config
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 _ROOT, _STATE, _ERROR = "/anton/", "/anton/state", "/anton/error"
 _MOST_CALLERS = 8
@@ -29,7 +29,7 @@ _Peer = tuple[socket.socket, Any]
 
 
 class OscServer:
-    def __init__(self, performance: "Performance") -> None:
+    def __init__(self, performance: "Controllable") -> None:
         self._performance, self._throttle = performance, Throttle(performance)
         self._targets: list[_Peer] = []
         self._callers: dict[_Peer, None] = {}
@@ -162,7 +162,7 @@ async def _listen(server: OscServer, address: Address, stack: AsyncExitStack) ->
 
 
 @asynccontextmanager
-async def serving(performance: "Performance") -> AsyncIterator[None]:
+async def serving(performance: "Controllable") -> AsyncIterator[None]:
     settings: OscSettings = performance.config.sections["osc"]
 
     def reloaded(config: Config) -> None:

@@ -15,7 +15,7 @@ _MOST_BARS = 2000
 _MOST_TEMPOS = 10_000
 
 
-class Excerpt(NamedTuple):
+class RecentMusic(NamedTuple):
     """What a worker needs to write a download."""
 
     timeline: Timeline
@@ -52,7 +52,7 @@ class History:
         past = [segment for segment in self._segments if segment.bar < remembered]
         self._segments = [s for s in (*past, *timeline.segments) if s.end_bar > oldest]
 
-    def excerpt(self, minutes: float, seed: int, stopped: bool) -> Excerpt:
+    def excerpt(self, minutes: float, seed: int, stopped: bool) -> RecentMusic:
         """From the start of a phrase to the end of the sounding bar."""
         self.keep_up()
         if not self._bars:
@@ -63,10 +63,10 @@ class History:
         timeline = Timeline(tuple(Step(s.bar, s.intent, replace(s)) for s in self._segments))
         start = max(timeline.segment_in(first).phrase_start, timeline.segments[0].start)
         end = now if stopped and now > first else now + 1
-        return Excerpt(timeline, timeline.bar_at(start), end, tuple(self._tempos), seed)
+        return RecentMusic(timeline, timeline.bar_at(start), end, tuple(self._tempos), seed)
 
 
-def score_of(excerpt: Excerpt) -> Score:
+def score_of(excerpt: RecentMusic) -> Score:
     timeline = excerpt.timeline
     score = timeline.excerpt(excerpt.first_bar, excerpt.end_bar)
     start, end = (timeline.position_of(bar) for bar in (excerpt.first_bar, excerpt.end_bar))
@@ -85,7 +85,7 @@ def score_of(excerpt: Excerpt) -> Score:
     )
 
 
-def write(excerpt: Excerpt, format: str) -> bytes:
+def write(excerpt: RecentMusic, format: str) -> bytes:
     """A worker's job."""
     from anton_live.formats.write import render
 
