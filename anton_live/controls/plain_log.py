@@ -31,7 +31,8 @@ def log_plainly(performance: Performance, printer: Printer) -> None:
         ]
         if phrase["fallback"]:
             parts.append(f"fallback: {phrase['fallback']}")
-        parts.append(f"headroom {performance.state['headroom']}x")
+        if (headroom := performance.state["headroom"]) is not None:  # A replay solves nothing.
+            parts.append(f"headroom {headroom}x")
         say(f"bar {phrase['bar']}: {', '.join(parts)}")
 
     def state_changed(state: dict[str, Any]) -> None:

@@ -73,7 +73,7 @@ def read_replay(path: Path, commands: CommandTable) -> Replay:
     stored = score.details.get("performance")
     if not isinstance(stored, dict):
         raise InputError(f"{path} is not a JSON recording made by `anton play --record`")
-    if stored.get("version") != VERSION:
+    if str(stored.get("version")) != str(VERSION):
         raise InputError(f"{path} was recorded by a later release; upgrade anton-live")
     try:
         return _replay(score, stored, commands)

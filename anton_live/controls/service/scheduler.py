@@ -4,11 +4,13 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import aclosing, suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from anton_live.commands.table import Command
 from anton_live.controls.service.schedule import ScheduleEntry, latest_turn
-from anton_live.performance import Performance
+
+if TYPE_CHECKING:
+    from anton_live.performance import Performance
 
 _POLL_SECONDS = 1.0
 _SMALL_CORRECTION_SECONDS = 300
@@ -26,7 +28,10 @@ class _Due(NamedTuple):
 
 class Scheduler:
     def __init__(
-        self, performance: Performance, turns: dict[str, str], now: Callable[[], float] = time.time
+        self,
+        performance: "Performance",
+        turns: dict[str, str],
+        now: Callable[[], float] = time.time,
     ) -> None:
         self.turns = turns
         """Name the turns that last set the `hours` and the `preset`. They are saved."""

@@ -5,13 +5,16 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from anton_live.controls.service.scheduler import Scheduler
 from anton_live.controls.service.state_file import default_path
 from anton_live.controls.service.state_saver import StateSaver
 from anton_live.controls.service.systemd import notifying
 from anton_live.live.config import Config
-from anton_live.performance import Performance
+
+if TYPE_CHECKING:
+    from anton_live.performance import Performance
 
 
 def state_path(config: Config) -> Path | None:
@@ -22,7 +25,7 @@ def state_path(config: Config) -> Path | None:
 
 
 @asynccontextmanager
-async def serving(performance: Performance) -> AsyncIterator[None]:
+async def serving(performance: "Performance") -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         scheduler = Scheduler(performance, {})
         # Saved settings are another performance's, and would lead a replay off its recording.
@@ -38,7 +41,7 @@ async def serving(performance: Performance) -> AsyncIterator[None]:
 
 @asynccontextmanager
 async def _saving(
-    performance: Performance, path: Path, scheduler: Scheduler
+    performance: "Performance", path: Path, scheduler: Scheduler
 ) -> AsyncIterator[None]:
     saver = StateSaver(performance, path)
     subscriptions = [

@@ -4,7 +4,7 @@ import asyncio
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from anton_live.commands.table import COMMANDS, Command
 from anton_live.controls.service.state_file import (
@@ -17,7 +17,9 @@ from anton_live.controls.service.state_file import (
 from anton_live.errors import InputError, SetupError
 from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS
-from anton_live.performance import Performance
+
+if TYPE_CHECKING:
+    from anton_live.performance import Performance
 
 # `hold` and `subject` belong to the music of the moment, which a restart does not bring back.
 _KEPT = tuple(s.name for s in COMMANDS if s.kind not in ("button", "text") and s.name != "hold")
@@ -46,7 +48,7 @@ def ranked(saved: Saved, config: Config) -> dict[str, Any]:
 
 
 class StateSaver:
-    def __init__(self, performance: Performance, path: Path) -> None:
+    def __init__(self, performance: "Performance", path: Path) -> None:
         self.turns: Callable[[], dict[str, str]] = dict
         self._performance, self._path = performance, path
         self._lock = StateLock(path)
@@ -133,8 +135,8 @@ class StateSaver:
         )
 
     async def _save(self) -> bool:
-        """Says whether there was anything to write."""
-        if (saved := self._snapshot()) == self._written:
+        """Says whether there was anything to write, or a failure to try again."""
+        if (saved := self._snapshot()) == self._written and not self._failure:
             return False
         try:
             await asyncio.to_thread(self._write, saved)
@@ -146,7 +148,8 @@ class StateSaver:
 
     def _write(self, saved: Saved) -> None:
         self._lock.take()
-        write_state(self._path, saved)
+        if saved != self._written:
+            write_state(self._path, saved)
 
     def _report(self, failure: str) -> None:
         lost = f"{failure}; changed settings will not survive a restart"

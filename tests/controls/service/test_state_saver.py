@@ -114,3 +114,12 @@ async def test_a_second_daemon_of_the_name_warns_and_leaves_the_file_to_the_firs
         second = await run("tempo 99")
         assert "another daemon of this name is using" in second.found["problem"]
     assert saved() == {"tempo": 70}
+
+
+async def test_the_warning_ends_when_the_first_daemon_does(monkeypatch):
+    monkeypatch.setattr("anton_live.controls.service.state_saver._RETRY_SECONDS", 0)
+    state = {"service": {"state": True}, "tempo": 400}
+    async with Daemon(**state) as first, Daemon(**state) as second:
+        assert second.state["problem"]
+        first.end()
+        await until(lambda: not second.state["problem"])
