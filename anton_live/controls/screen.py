@@ -98,7 +98,9 @@ def _levels(state: State) -> list[Text]:
 
 
 def _health(state: State) -> list[Text]:
-    entries = [f"seed {state['seed']}", f"headroom {state['headroom']}x"]
+    entries = [f"seed {state['seed']}"]
+    if state["headroom"] is not None:  # A replay solves nothing.
+        entries.append(f"headroom {state['headroom']}x")
     entries.append(f"underruns {state['underruns']}")
     entries += [f"{rung} {count}" for rung, count in state["fallbacks"].items() if count]
     return [Text.assemble((entry, "dim")) for entry in entries]

@@ -183,3 +183,13 @@ def test_endless_output_is_streamed_and_ctrl_c_ends_it():
         process.send_signal(signal.SIGINT)
         _, err = process.communicate()
     assert (process.returncode, b"Traceback" in err) == (130, False)
+
+
+def test_a_file_that_is_replaced_is_named(anton):
+    for words, notice in (
+        (["-o", "a.mid"], "replacing the earlier a.mid"),
+        (["-o", "a.json", "--count", 2], "replacing the earlier a.json"),
+        (["-o", "a.mid", "--count", 2], "replaced the earlier a-1.mid and 1 more"),
+    ):
+        assert "earlier" not in anton(*SHORT, *words).err
+        assert notice in anton(*SHORT, *words).err

@@ -4,6 +4,7 @@ import json
 import pytest
 
 from anton_live.cli.main import main
+from anton_live.performance import Performance
 from tests.support.daemon import Daemon, until
 
 pytestmark = pytest.mark.needs("mosquitto")
@@ -83,3 +84,13 @@ async def test_the_config_gives_name_and_login(broker, anton, tmp_path):
 async def test_errors_without_a_broker(anton, words, cause):
     status, text = await anton(*words)
     assert (status, cause in text) == (2, True)
+
+
+async def test_status_says_that_a_daemon_without_its_audio_device_is_silent(broker, anton):
+    listener, synth = broker.start().listen(), {"device": "no such card"}
+    async with Performance(name="shop", mqtt=broker.url, synth=synth) as daemon:
+        await until(lambda: listener.latest("anton/shop/state").get("playing"))
+        _, text = await anton("status", "--name", "shop")
+    assert "status     silent\n" in text
+    assert "outputs    synth is not working\n" in text
+    assert f"problem    synth: {daemon.state['outputs']['synth']['problem']}\n" in text
