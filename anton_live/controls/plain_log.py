@@ -3,16 +3,16 @@
 import os
 from typing import Any
 
+from anton_live.controls.interface import Controllable
 from anton_live.controls.printer import Printer
 from anton_live.engine.requests import Setup
-from anton_live.performance import Performance
 
 
 def describe_setup(setup: Setup) -> str:
     return f"{setup.rules} {setup.style} in {setup.mode}"
 
 
-def log_plainly(performance: Performance, printer: Printer) -> None:
+def log_plainly(performance: Controllable, printer: Printer) -> None:
     status = "playing"
 
     def say(line: str) -> None:

@@ -3,8 +3,9 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from anton_live.controls.interface import Controllable
 from anton_live.controls.mqtt.client import BackgroundClient
 from anton_live.controls.mqtt.discovery import describe_device, discovery_topic
 from anton_live.controls.mqtt.inbox import Inbox
@@ -12,15 +13,12 @@ from anton_live.controls.mqtt.name_claim import Claimant
 from anton_live.controls.mqtt.settings import MqttSettings
 from anton_live.controls.mqtt.topics import EVERYONE, ONLINE, Received, as_json, topic
 
-if TYPE_CHECKING:
-    from anton_live.performance import Performance
-
 
 class _Bridge:
     """For one set of settings."""
 
     def __init__(
-        self, performance: "Performance", name: str, claimant: Claimant, settings: MqttSettings
+        self, performance: Controllable, name: str, claimant: Claimant, settings: MqttSettings
     ) -> None:
         self.settings, self._performance, self._name = settings, performance, name
         self._birth = f"{settings.discovery_prefix}/status"
@@ -83,7 +81,7 @@ class _Bridge:
 
 
 @asynccontextmanager
-async def bridged(performance: "Performance") -> AsyncIterator[None]:
+async def bridged(performance: Controllable) -> AsyncIterator[None]:
     name, reloaded = performance.config.name, asyncio.Event()
     settings: MqttSettings = performance.config.sections["mqtt"]
     settings.check_files()

@@ -4,13 +4,11 @@ import asyncio
 import time
 from collections.abc import Callable
 from contextlib import aclosing, suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from anton_live.commands.table import Command
+from anton_live.controls.interface import Controllable
 from anton_live.controls.service.schedule import ScheduleEntry, latest_turn
-
-if TYPE_CHECKING:
-    from anton_live.performance import Performance
 
 _POLL_SECONDS = 1.0
 _SMALL_CORRECTION_SECONDS = 300
@@ -29,7 +27,7 @@ class _Due(NamedTuple):
 class Scheduler:
     def __init__(
         self,
-        performance: "Performance",
+        performance: Controllable,
         turns: dict[str, str],
         now: Callable[[], float] = time.time,
     ) -> None:

@@ -5,16 +5,13 @@ import os
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from anton_live.controls.interface import Controllable
 from anton_live.controls.service.scheduler import Scheduler
 from anton_live.controls.service.state_file import default_path
 from anton_live.controls.service.state_saver import StateSaver
 from anton_live.controls.service.systemd import notifying
 from anton_live.live.config import Config
-
-if TYPE_CHECKING:
-    from anton_live.performance import Performance
 
 
 def state_path(config: Config) -> Path | None:
@@ -25,7 +22,7 @@ def state_path(config: Config) -> Path | None:
 
 
 @asynccontextmanager
-async def serving(performance: "Performance") -> AsyncIterator[None]:
+async def serving(performance: Controllable) -> AsyncIterator[None]:
     async with AsyncExitStack() as stack:
         scheduler = Scheduler(performance, {})
         # Saved settings are another performance's, and would lead a replay off its recording.
@@ -41,7 +38,7 @@ async def serving(performance: "Performance") -> AsyncIterator[None]:
 
 @asynccontextmanager
 async def _saving(
-    performance: "Performance", path: Path, scheduler: Scheduler
+    performance: Controllable, path: Path, scheduler: Scheduler
 ) -> AsyncIterator[None]:
     saver = StateSaver(performance, path)
     subscriptions = [

@@ -4,9 +4,10 @@ import asyncio
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from anton_live.commands.table import COMMANDS, Command
+from anton_live.controls.interface import Controllable
 from anton_live.controls.service.state_file import (
     Saved,
     StateLock,
@@ -17,9 +18,6 @@ from anton_live.controls.service.state_file import (
 from anton_live.errors import InputError, SetupError
 from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS
-
-if TYPE_CHECKING:
-    from anton_live.performance import Performance
 
 # `hold` and `subject` belong to the music of the moment, which a restart does not bring back.
 _KEPT = tuple(s.name for s in COMMANDS if s.kind not in ("button", "text") and s.name != "hold")
@@ -48,7 +46,7 @@ def ranked(saved: Saved, config: Config) -> dict[str, Any]:
 
 
 class StateSaver:
-    def __init__(self, performance: "Performance", path: Path) -> None:
+    def __init__(self, performance: Controllable, path: Path) -> None:
         self.turns: Callable[[], dict[str, str]] = dict
         self._performance, self._path = performance, path
         self._lock = StateLock(path)

@@ -5,12 +5,9 @@ import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from math import inf
-from typing import TYPE_CHECKING
 
+from anton_live.controls.interface import Controllable
 from anton_live.live.state import State
-
-if TYPE_CHECKING:
-    from anton_live.performance import Performance
 
 _BEATS_A_TIMEOUT = 4
 
@@ -32,7 +29,7 @@ def _status_line(state: State) -> str:
 
 
 @contextmanager
-def notifying(performance: "Performance", address: str) -> Iterator[None]:
+def notifying(performance: Controllable, address: str) -> Iterator[None]:
     """Speaks only from the conductor's own steps, so a stalled conductor falls silent."""
     playback, interval = performance.playback, _beat_seconds()
     position = playback.position
