@@ -43,6 +43,14 @@ def test_playing_to_a_click(seed, voices, playing):
     assert [voice[:-1] for voice in found] == [voice[:-1] for voice in voices]
 
 
+@pytest.mark.parametrize("ticks", [48, 96, 120])
+@pytest.mark.parametrize("error", [0, 0.03])
+def test_a_hand_on_a_coarse_clock_is_not_taken_for_tuplets(ticks, error):
+    for seed in range(4):
+        found = timed(score_of(midi(by_hand(DUET, seed, error), ticks=ticks)))
+        assert [voice[:-1] for voice in found] == [voice[:-1] for voice in DUET]
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_two_hands_with_no_click(seed):
     played = by_hand(DUET, seed, error=0.04, pace=1.23, late=0.6)

@@ -58,6 +58,10 @@ def test_notes(text, notes, remark):
     assert remark in remarks(text) if remark else not remarks(text)
 
 
+def test_a_line_of_rests_is_no_title():
+    assert timed(score_of("rest A4\nD4 F4"))[0] == line("69@1+1")
+
+
 def test_a_dash_is_a_rest_where_another_voice_moves():
     assert timed(score_of("A4 B4 C5 / D4 - F4"))[1] == line("62@0+1 65@2+1")
 

@@ -17,6 +17,7 @@ from anton_live.music.signs import Sign
 
 NOTE = re.compile(r"([_^=]{0,2})([A-Ga-g])([,']*)([0-9/]*)(\.?-)?")
 _LENGTH = re.compile(r"([1-9][0-9]{0,3})?(/{0,6})([1-9][0-9]{0,3})?")
+_MOST_NOTES = 20_000
 _USUAL_TUPLETS = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}
 _SYLLABLE = re.compile(r"((?:\\.|[^\s_*|\\-])+)(-?)|([_*|-])")
 
@@ -110,6 +111,8 @@ class AbcVoice:
             self._tuplets = [(ratio, left - 1) for ratio, left in self._tuplets if left > 1]
         self._last = Chord(heads, length, self._bar, self.fermata)
         self.items.append(self._last)
+        if len(self.sung) >= _MOST_NOTES:
+            raise InputError(f"a voice has more notes than the limit of {_MOST_NOTES:,}")
         self.fermata = False
         if heads:
             self.sung.append(self._last)

@@ -38,14 +38,17 @@ def exact_onsets(streams: Iterable[Iterable[int]], ticks: int) -> list[Onsets] |
         if onsets is None:
             return None
         found.append(onsets)
-    return found if sum(o.evidence for o in found) > 0 or _plain(found) else None
+    in_step = any(time.denominator <= 2 for onsets in found for time in onsets.times.values())
+    return (
+        found if (in_step and sum(o.evidence for o in found) > 0) or _plain(found, ticks) else None
+    )
 
 
-def _plain(found: Sequence[Onsets]) -> bool:
+def _plain(found: Sequence[Onsets], ticks: int) -> bool:
     """A coarse clock gives no evidence. It does spread the notes of a played chord."""
     times = sorted({time for onsets in found for time in onsets.times.values()})
     return (
-        not any(onsets.strays for onsets in found)
+        all(time * ticks == tick for onsets in found for tick, time in onsets.times.items())
         and all(144 % time.denominator == 0 for time in times)
         and all(later - time > _CLOSEST_WRITTEN for time, later in pairwise(times))
     )
@@ -67,7 +70,13 @@ def _fitted(starts: Sequence[int], ticks: int) -> Onsets | None:
                 return None
         for tick, offset in zip(group, offsets, strict=True):
             times[tick] = Fraction(beat * parts + round(offset * parts / ticks), parts)
-    return Onsets(times, evidence, strays)
+    awkward = sum(_is_awkward(later - time) for time, later in pairwise(times.values()))
+    return Onsets(times, evidence - _STRAY_COST * awkward, strays)
+
+
+def _is_awkward(length: Fraction) -> bool:
+    """Such as 17/16, which is a quarter note played late far more often than it is written."""
+    return length.denominator > 4 and length.numerator > 8
 
 
 @lru_cache(maxsize=4096)

@@ -56,7 +56,7 @@ def exact_lengths(
             if touch:
                 remark(f"joining the notes, which all sound for {touch.share:.0%} of their time")
         lengths = [line.length(note, touch) for note in line.notes]
-        known = sum(length is not None for length in lengths)
+        known = sum(map(line.is_telling, line.notes, lengths))
         found.append(lengths if known >= _MOSTLY * len(lengths) else [None] * len(lengths))
     return found
 
@@ -72,7 +72,7 @@ class _Line:
             self.divisions[beat] = lcm(self.divisions.get(beat, 1), time.denominator)
         tuplets = {time.denominator for time in onsets.values()} - _USUAL_PARTS
         self.parts = [*sorted(_USUAL_PARTS), *sorted(tuplets)]
-        self.early = int(ticks >= 24)
+        self.early = int(ticks >= 48)
         """Many programs let go one tick early, where a tick is no note value."""
         self.joined = 0
         self.parted: Counter[tuple[int, int]] = Counter()
@@ -104,7 +104,16 @@ class _Line:
         touches += [_Touch(gap=r - held) for held, r in common if 4 * (r - held) < self.ticks]
         support = {touch: sum(n for _, n in self._explained(touch)) for touch in touches}
         best = max(support, key=support.__getitem__, default=None)
-        return best if best and support[best] > self.joined else None
+        least = max(self.joined, 0.4 * self.parted.total())
+        return best if best and support[best] > least else None
+
+    def is_telling(self, note: Struck, length: Fraction | None) -> bool:
+        """Whether a hand would hardly have let go just there. Any tick is near some 64th."""
+        if length is None or note.end in self.onsets:
+            return length is not None
+        start = self.onsets[note.start]
+        parts = lcm(4, self.divisions[floor(start)])
+        return length.numerator <= 3 or parts % (start + length).denominator == 0
 
     def could_be_rests(self) -> bool:
         """Whether each gap is a whole number of sixteenths, or of their triplets."""

@@ -1,7 +1,7 @@
 """Standard MIDI files, from a sequencer, a notation program or a player's hands."""
 
 from bisect import bisect_right
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -46,18 +46,20 @@ def read_midi(data: bytes, _hints: Hints) -> list[Draft]:
         midi_meta.add_words(tracks, range(1, len(tracks)), lambda t: Fraction(t, ticks), draft)
     elif streams:
         first = min(stream.notes[0].start for stream in streams)
-        _begin_at(midi_meta.empty_bars(tracks, ticks, draft, first), streams, tracks)
+        _begin_at(midi_meta.empty_bars(tracks, ticks, draft, first), streams, tracks, ticks)
         midi_meta.add_tempos_and_keys(tracks, ticks, draft)
         _read_foreign(streams, tracks, ticks, draft)
     return [draft]
 
 
-def _begin_at(origin: int, streams: list[_Stream], tracks: list[Track]) -> None:
-    if not origin:
-        return
-    for track in tracks:
+def _begin_at(origin: int, streams: list[_Stream], tracks: list[Track], ticks: int) -> None:
+    """Some programs start every note a tick or two late, after its controllers."""
+    for track in tracks if origin else ():
         track.metas = [meta._replace(tick=max(0, meta.tick - origin)) for meta in track.metas]
-    for stream in streams:
+    lags = Counter(4 * (note.start - origin) % ticks for s in streams for note in s.notes[:200])
+    ((lag, count),) = lags.most_common(1)
+    origin += lag // 4 if not lags[0] and 10 * lag < ticks and 3 * count > lags.total() else 0
+    for stream in streams if origin else ():
         stream.notes[:] = (
             Struck(max(0, start - origin), max(1, end - origin), *sound)
             for start, end, *sound in stream.notes

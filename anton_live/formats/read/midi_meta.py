@@ -15,7 +15,9 @@ from anton_live.music.signs import Part, Sign, SignKind
 from anton_live.textfile import decode
 
 _TEXT, _NAME, _LYRIC, _TEMPO, _METER, _KEY = 0x01, 0x03, 0x05, 0x51, 0x58, 0x59
-_NO_NAME = re.compile(r"(?i)untitled.*|(control|tempo|conductor|master)( ?track)?|track ?[0-9]*|")
+_NO_NAME = re.compile(
+    r"(?i)untitled.*|(control|tempo|conductor|master)( ?track)?|(track|inst|uniqueContext) ?[0-9]*|"
+)
 _COMMON_TIME = Meter(4, 4)
 _NO_KEY = (0, "major")
 _EARLY = Fraction(1, 9)
@@ -73,8 +75,12 @@ def empty_bars(tracks: Sequence[Track], ticks: int, draft: Draft, first: int) ->
 def add_meters(tracks: Sequence[Track], ticks: int, draft: Draft) -> None:
     end = max((voice[-1].end for voice in draft.voices if voice), default=Fraction(0))
     changes = [change for change in _signatures(tracks, ticks, draft) if change[0] < end]
-    if len(changes) > 1 and changes[1][1] == changes[0][1] and changes[1][0] < changes[0][1].bar:
-        draft.pickup = changes[1][0]  # The signature is stated again at the first full bar.
+    if len(changes) > 1 and (over := changes[1][0] % changes[0][1].bar):
+        # A signature starts a bar, so the bars before it began after a pickup.
+        draft.pickup = over
+        draft.remark(
+            "taking the first bar for a pickup, since a later signature falls inside a bar"
+        )
     for start, meter in _without_split_bars(changes, end):
         draft.add_meter(start, meter)
 
@@ -104,39 +110,40 @@ def keep_opening(tracks: Sequence[Track], ticks: int, draft: Draft, pace: float)
         draft.remark(f"counting in {draft.meter}, since the playing does not follow the bars")
     draft.signs = [sign for sign in draft.signs if sign.kind != SignKind.KEY or not sign.start]
     if pace != 1:
-        draft.tempo, draft.tempo_changes = round((draft.tempo or DEFAULT_TEMPO) * pace), ()
+        tempo, draft.tempo, draft.tempo_changes = draft.tempo or DEFAULT_TEMPO, None, ()
+        draft.add_tempo(Fraction(0), float(round(tempo * pace)))
 
 
 def add_words(
     tracks: Sequence[Track], homes: Sequence[int], time_of: Callable[[int], Fraction], draft: Draft
 ) -> None:
     """The title, the parts' names and the lyrics. `homes` has the track of each voice."""
-    names = [_name(track, draft) for track in tracks]
+    karaoke = any(meta.data.startswith(b"@K") for meta in _metas(tracks, _TEXT))
+    kind = _TEXT if karaoke and not _metas(tracks, _LYRIC) else _LYRIC
+    texts = _texts([meta.data for meta in _metas(tracks, _NAME) + _metas(tracks, kind)], draft)
+    names = [_name(track, texts) for track in tracks]
     if len(tracks) == 1 or 0 not in homes:
         draft.title = names[0]
     if len(tracks) > 1:
         draft.parts = tuple(Part(names[track]) for track in homes)
-    karaoke = any(meta.data.startswith(b"@K") for meta in _metas(tracks, _TEXT))
-    kind = _TEXT if karaoke and not _metas(tracks, _LYRIC) else _LYRIC
     for number, track in enumerate(tracks):
         sung = [meta for meta in _metas([track], kind) if not meta.data.startswith((b"@", b"%"))]
         own = [voice for voice, home in enumerate(homes) if home == number]
         if sung and any(draft.voices):
-            syllables = _syllables(_texts([meta.data for meta in sung], draft))
+            syllables = _syllables([texts.get(meta.data, "") for meta in sung])
             timed = [(time_of(m.tick), s) for m, s in zip(sung, syllables, strict=True) if s]
             _add_lyrics(timed, own or range(len(homes)), draft)
 
 
-def _name(track: Track, draft: Draft) -> str | None:
-    name = _texts([meta.data for meta in _metas([track], _NAME)[:1]], draft)[0].strip(" :")
+def _name(track: Track, texts: dict[bytes, str]) -> str | None:
+    name = next((texts.get(meta.data, "") for meta in _metas([track], _NAME)), "").strip(" :")
     return None if _NO_NAME.fullmatch(name) else name
 
 
-def _texts(pieces: Sequence[bytes], draft: Draft) -> list[str]:
+def _texts(pieces: Sequence[bytes], draft: Draft) -> dict[bytes, str]:
     """MIDI states no encoding, and one syllable is too little to guess it from."""
     joined = b"\n".join(re.sub(rb"[\x00-\x1f]+", b" ", piece[:200]) for piece in pieces)
-    texts = decode(b"\n" + joined, draft.remark).split("\n")[1:]
-    return texts if len(texts) >= len(pieces) else [""] * len(pieces)
+    return dict(zip(pieces, decode(b"\n" + joined, draft.remark).split("\n")[1:], strict=False))
 
 
 def _syllables(texts: Sequence[str]) -> list[str]:

@@ -7,9 +7,10 @@ from typing import Any
 
 from anton_live import values
 from anton_live.errors import InputError
+from anton_live.formats import limits
 from anton_live.formats.read.layout import is_layout, typed_lines
 from anton_live.formats.read.typed_names import parse_name
-from anton_live.formats.read.typed_notes import HIGHEST_DEGREE, LENGTH
+from anton_live.formats.read.typed_notes import HIGHEST_DEGREE, LENGTH, RESTS
 from anton_live.formats.read.typed_settings import (
     FREE_TEXT,
     SETTINGS,
@@ -20,7 +21,7 @@ from anton_live.formats.read.typed_settings import (
 from anton_live.formats.read.typed_under import UNDER
 from anton_live.music import tree as trees
 
-_LABEL = re.compile(r"([^\W_][\w .()'-]{0,30}?) ?[:=](?!\|)(.*)")
+_LABEL = re.compile(r"([^\W_][\w .()'-]{0,30}?) ?[:=](.*)")
 _VOICE_NAME = (
     r"(?:(?:upper|lower|middle|top|bottom) )?(?:voice|part|sopran[ou]?s?|alt(?:o|us)?|tenore?"
     r"|bass(?:o|us)?|baritone|treble|superius|quintus|cantus(?: firmus)?|counterpoint|melody)"
@@ -34,6 +35,7 @@ _COMMENT = re.compile(r"%|(?<!\S)#")
 _COMMENT_AFTER_TEXT = re.compile(r"\s[#%]+\s+(?![0-9])")
 _DECORATION = re.compile(r"[-=_*+]{3,}|```\w*")
 _MOST_LINES = 20_000
+_MOST_ENTRIES = 40
 
 
 @dataclass
@@ -62,6 +64,8 @@ class TypedText:
     def read(self, text: str) -> None:
         lines = text.split("\n")
         self.layout = is_layout(lines)
+        if not self.layout and sum(map(bool, map(str.strip, lines))) > _MOST_LINES:
+            raise InputError(f"there are more lines than the limit of {_MOST_LINES:,}")
         numbered = list(typed_lines(lines) if self.layout else _continued(lines))
         last = max((number for number, line in numbered if _has_notes(line)), default=0)
         for number, line in numbered:
@@ -72,6 +76,7 @@ class TypedText:
         self.lines = [line for line in self.lines if line.text.strip(" |") or line.under]
 
     def _line(self, number: int, line: str, notes_follow: bool) -> None:
+        line = line.rstrip(";, \t") if line.endswith(";") else line
         if line[:1] == line[-1:] == '"':  # A spreadsheet has quoted it.
             line = line[1:-1].strip()
         if not line or _DECORATION.fullmatch(line):
@@ -81,8 +86,10 @@ class TypedText:
                 self.remark(f"leaving out the words on line {number}")
             self.heading = self.heading or _COMMENT_AFTER_TEXT.split(line)[0].strip("*: ")
         else:
-            while line:
-                line = self._entry(number, line).strip()
+            for _ in range(_MOST_ENTRIES):
+                if not (line := self._entry(number, line).strip()):
+                    return
+            raise InputError(f"a line has more voices than the limit of {limits.VOICES}")
 
     def _entry(self, number: int, line: str) -> str:
         """Takes what stands before the first `;` or `/`, and returns the rest."""
@@ -113,8 +120,9 @@ class TypedText:
     def _uncommented(self, number: int, text: str) -> str:
         """A `#` after a bare letter is its sharp, if notes go on after it."""
         for found in _COMMENT.finditer(text):
-            before, after = text[max(0, found.start() - 9) : found.start()], text[found.end() :]
-            rest = re.sub(r"^#? ?[0-9]?(?![0-9])(:\S+|[~^])?", "", after[:200])
+            start = found.start()
+            before, after = text[max(0, start - 9) : start], text[start + 1 : start + 100]
+            rest = re.sub(r"^#? ?[0-9]?(?![0-9])(:\S+|[~^])?", "", after)
             notes = all(map(_is_note, _COMMENT.split(rest)[0].split()[:8]))
             name = parse_name(re.split(r"[\s|,]", before.rstrip())[-1])
             bare = found[0] == "#" and name and not name.sign and not name.octave
@@ -126,7 +134,7 @@ class TypedText:
                     f"line {number}: taking {values.shown('#' + after)} for a comment; "
                     "a sharp follows its letter, as in F#4"
                 )
-            return text[: found.start()]
+            return text[:start]
         return text
 
     def _voice(self, number: int, label: str | None, body: str) -> None:
@@ -139,7 +147,7 @@ class TypedText:
         if label and not _KNOWN_LABEL.fullmatch(label) and sum(map(_is_note, words[:9])) < 3:
             raise InputError(f"{values.shown(label.lower())} is not one of {', '.join(SETTINGS)}")
         if len(self.lines) >= _MOST_LINES:
-            raise InputError(f"there are more lines of notes than the limit of {_MOST_LINES:,}")
+            raise InputError(f"there are more lines than the limit of {_MOST_LINES:,}")
         if self._headed and not label:
             if self._headed.text and self._headed.block != self._block:
                 self._headed = None
@@ -174,7 +182,7 @@ def _labelled(line: str) -> tuple[str | None, str]:
         word = re.split(r"[\s|,;~^]|/(?![0-9])", body.strip())[0]
         timed = LENGTH.fullmatch(word) and (body[:1] != " " or not _is_note(word))
         notes = _is_note(label.split()[-1].split("-")[-1]) or label.isdigit()
-        glued = re.search(r"\D[0-9]$", label) and body[:1] != " "
+        glued = body[:1] == "|" or (re.search(r"\D[0-9]$", label) and body[:1] != " ")
         named = setting_named(label) or _KNOWN_LABEL.fullmatch(label)
         if (named or not _is_note(label.split()[0])) and not (notes and (timed or glued)):
             return label.strip(), body
@@ -188,7 +196,7 @@ def _free_text(text: str) -> tuple[str, str]:
     for found in list(re.finditer(";", text[:1000]))[:9]:
         rest = text[found.end() :].strip()
         label = _labelled(rest)[0] or ""
-        if setting_named(label) or label.lower() in UNDER or _has_notes(rest):
+        if setting_named(label) or label.lower() in UNDER or (" " in rest and _has_notes(rest)):
             return text[: found.start()], rest
     return text, ""
 
@@ -196,7 +204,7 @@ def _free_text(text: str) -> tuple[str, str]:
 def _is_note(word: str) -> bool:
     text = re.split(r"[:~^]", word.strip("|,;/"))[0]
     number = text.isascii() and text.isdigit() and HIGHEST_DEGREE < int(text[:4]) < 128
-    return number or text in ("", "?", "*", "r", "-") or parse_name(text) is not None
+    return number or text.lower() in ("", "?", "*", *RESTS) or parse_name(text) is not None
 
 
 def _has_notes(line: str) -> bool:

@@ -23,7 +23,7 @@ _LETTER_LENGTHS = {"b": 32, "w": 16, "h": 8, "q": 4, "e": 2, "s": 1}
 LENGTH = re.compile(
     r"[0-9]{1,6}(/[1-9][0-9]{0,3}|\.[0-9]{1,4})?|\.[0-9]{1,4}|[bwhqesBWHQES]\.{0,2}"
 )
-_RESTS = ("r", "rest", "-", "_")
+RESTS = ("r", "rest", "-", "_")
 _BAR_LINE = r":\|*:(?!\S)|:?\|+\]?:?"
 _WORD = re.compile(rf"{_BAR_LINE}|(?:(?!:\|)[^\s,|])+")
 _WORD_WITH_COMMAS = re.compile(rf"{_BAR_LINE}|(?:(?!:\|)[^\s|])+")
@@ -130,7 +130,7 @@ def _word(typed: str, naming: Naming, near: int) -> Word:
         raise InputError(
             f"{values.shown(typed)}: ^ is a fermata and follows its note; a sharp is #"
         )
-    if text in ("?", "*") or text.lower() in _RESTS:
+    if text in ("?", "*") or text.lower() in RESTS:
         if word.tied:
             raise InputError(f"{values.shown(typed)}: only a note can be tied")
         return word._replace(kind=text if text in ("?", "*") else "rest")
