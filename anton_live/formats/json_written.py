@@ -27,11 +27,14 @@ _clef = values.matching(r"[CFG][1-5]([-+](8|15))?", "a clef such as G2, F4, C3 o
 
 
 def written_to_json(score: Score) -> Json | None:
+    """A program may have taken voices out of the score and left their parts and signs."""
+    voices = len(score.voices)
+    parts = score.parts if len(score.parts) == voices else ()
     fields = present(
         composer=score.composer,
-        parts=[present(name=part.name, clef=part.clef) for part in score.parts] or None,
+        parts=[present(name=part.name, clef=part.clef) for part in parts] or None,
         bars=[_bar_to_json(bar) for bar in score.stated_bars] or None,
-        signs=[_sign_to_json(sign) for sign in score.signs] or None,
+        signs=[_sign_to_json(sign) for sign in score.signs if (sign.voice or 0) < voices] or None,
     )
     return {"version": _VERSION, **fields} if fields else None
 

@@ -13,6 +13,7 @@ from anton_live.music.score import Note, Voice
 from anton_live.music.signs import Part, Sign, SignKind
 
 _NOTES_FOR_EACH_DIVIDED = 8
+_MIDDLE_C = 60
 
 
 class Written(NamedTuple):
@@ -52,7 +53,8 @@ def add_staves(
     for index, staff in enumerate(staves):
         layers, heads = _joined(staff)
         found = _voices(layers)
-        if len(found) > 1 and (line := _undivided(layers, closes, 0 < index == len(staves) - 1)):
+        bass = index == len(staves) - 1
+        if len(found) > 1 and (line := _undivided(layers, closes, bass and (index > 0 or mean_pitch(found[0]) < _MIDDLE_C))):
             found = line
             draft.unread.add("divided notes")
             draft.remark(f"reading one of the divided notes in staff {index + 1}")
