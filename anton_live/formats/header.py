@@ -16,6 +16,7 @@ def header_text(score: Score) -> str:
     bare = replace(score, voices=((),) * len(score.voices))
     unlabelled = replace(bare, marks=())
     least = replace(unlabelled, phrases=(), blanks=(), tempo_changes=(), details={})
+    least = replace(least, signs=(), stated_bars=())
     for kept in (bare, unlabelled, least):
         text = f"{FORMAT} {json.dumps(score_to_json(kept), separators=(',', ':'))}"
         if len(text) <= _LONGEST:

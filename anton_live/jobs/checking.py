@@ -141,7 +141,9 @@ def check(job: JobOptions, score: Score) -> Verdict:
     for line in assumed:
         job.say(line)
     if len(found) == 1 and not (job.asked_rules() or score.rules):
-        for line in second_opinions(trials[0].excerpts[0].score, books[0], trials[0].errors):
+        for line in second_opinions(
+            trials[0].excerpts[0].score, job.flags, books[0], trials[0].errors
+        ):
             job.say(line)
     judged = [one for section in by_section for one in section]
     errors = _in_order([item for one in judged for item in one.own(one.report.errors)], judged)
@@ -159,7 +161,7 @@ def _rulebook(job: JobOptions, score: Score, section: Section, trials: _Trials) 
         return section.rules, asked[1] if asked and asked[
             0
         ] == section.rules else "as the file says"
-    return asked or written_in(trials.excerpts[0].score, trials.errors)
+    return asked or written_in(trials.excerpts[0].score, job.flags, trials.errors)
 
 
 def _in_order(findings: list[Finding], judged: list[Judged]) -> tuple[Finding, ...]:

@@ -217,14 +217,14 @@ class Numbering:
 
     def __init__(self, excerpt: Excerpt, judged: Score) -> None:
         self._excerpt = excerpt
-        self._starts = [[i.start for i in line_of(judged, v)] for v in range(len(judged.voices))]
-        self._whole = [[i.start for i in line_of(excerpt.whole, v)] for v in excerpt.voices]
+        self._lines = [line_of(judged, voice) for voice in range(len(judged.voices))]
+        self._whole = [line_of(excerpt.whole, voice) for voice in excerpt.voices]
 
     def start(self, voice: int, note: int) -> Fraction:
-        starts = self._starts[voice - 1]
-        return starts[min(note, len(starts)) - 1] if starts else Fraction(0)
+        line = self._lines[voice - 1]
+        return line[min(note, len(line)) - 1].start if line else Fraction(0)
 
     def in_whole(self, voice: int, note: int) -> tuple[int, int]:
         time = self._excerpt.time_in_whole(self.start(voice, note))
-        number = bisect_right(self._whole[voice - 1], time)
+        number = bisect_right(self._whole[voice - 1], time, key=lambda item: item.start)
         return self._excerpt.voices[voice - 1] + 1, max(1, number)

@@ -60,7 +60,9 @@ class JobOptions:
         if score.rules:
             return score.rules, "as the file says"
         first = sections(score)[:1]
-        claim, rules = candidates(first[0].excerpts(score)[0].score if first else score)[0]
+        claim, rules = candidates(
+            first[0].excerpts(score)[0].score if first else score, self.flags
+        )[0]
         return rules, claim.reason
 
     def choose_rules(self, score: Score | None) -> str:

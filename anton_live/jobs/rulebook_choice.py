@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from anton_live.choices import Choices
 from anton_live.engine.rulebook import Claim
+from anton_live.errors import InputError
+from anton_live.jobs.vetting import vet
 from anton_live.music.score import Score
 from anton_live.rulebooks.registry import RULEBOOKS
 
@@ -20,28 +23,38 @@ class Candidate(NamedTuple):
     rules: str
 
 
-def candidates(score: Score) -> list[Candidate]:
-    """The strongest claim first. A rulebook for fewer voices counts only if all are."""
+def candidates(score: Score, flags: Choices) -> list[Candidate]:
+    """The strongest claim first. One that the voices or flags rule out counts only if all are."""
     fit = [info for info in RULEBOOKS.values() if info.most_checked >= len(score.voices)]
-    claims = (Candidate(c, i.name) for i in fit or RULEBOOKS.values() if (c := i.claim(score)))
+    claims = [Candidate(c, i.name) for i in fit or RULEBOOKS.values() if (c := i.claim(score))]
+    claims = [found for found in claims if _suits(flags, found.rules)] or claims
     return sorted(claims, key=lambda found: (found.claim.strength, found.rules), reverse=True)
 
 
-def written_in(score: Score, errors: ErrorCount) -> tuple[str, str]:
+def _suits(flags: Choices, rules: str) -> bool:
+    """`--allow` with a rule of only one rulebook says which the user means."""
+    try:
+        vet(flags, [rules])
+    except InputError:
+        return False
+    return True
+
+
+def written_in(score: Score, flags: Choices, errors: ErrorCount) -> tuple[str, str]:
     """The rulebook, and why."""
-    best, *others = candidates(score)
+    best, *others = candidates(score, flags)
     for claim, rules in others:
         if claim.if_legal > best.claim.strength and errors(best.rules) and errors(rules) == 0:
             return rules, "all of which this music keeps"
     return best.rules, best.claim.reason
 
 
-def second_opinions(score: Score, chosen: str, errors: ErrorCount) -> Iterator[str]:
+def second_opinions(score: Score, flags: Choices, chosen: str, errors: ErrorCount) -> Iterator[str]:
     """A stricter rulebook is worth a word only if it might well have been chosen."""
     if sum(map(len, score.voices)) > _MOST_NOTES_COMPARED:
         return
     own = errors(chosen) or 0
-    for claim, rules in candidates(score):
+    for claim, rules in candidates(score, flags):
         close = claim.strength >= _CLOSE_CLAIM
         if rules == chosen or not (close or own >= _FACTOR) or (count := errors(rules)) is None:
             continue

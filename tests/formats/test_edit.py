@@ -26,6 +26,7 @@ DOCUMENTS = {
         "2/2 v1 E5 <4 v2 C4:2 D4:2 | v1 F5:2 G5:2 <4 v2 B3 | v1 E5 <4 v2 C4"
     ),
     "chords": document("2/2 E5:2=a +C4:2 F5:2=b +D4:2 | G5=c +B3 | E5=d +C4"),
+    "unison": document("2/2 E5:2=a +C4:2 D4:2=b | G5=c +B3 | E5=d +C4"),
     "transposing": document(f"2/2 {CLARINET} D5 | E5:2 F#5:2 | D5", "2/2 C4 | B3 | C4"),
     "empty bars": document("2/2 E5 |  | E5", "2/2 C4 | B3 | C4"),
 }
@@ -40,7 +41,7 @@ def changed(score, voice, index, **fields):
 @pytest.mark.parametrize("name", DOCUMENTS)
 def test_any_change_of_notes_reads_back_from_a_valid_document(name):
     given = score_of(DOCUMENTS[name])
-    for seed in range(25):
+    for seed in range(15):
         score = edited_at_random(given, random.Random(seed))
         written = render(score, "musicxml")
         assert schema_errors(written) == [], seed

@@ -56,6 +56,7 @@ def signs(score, *kinds):
         ("2/2 C4 | 3/2 C4:6 | 2/2 C4", None, "1:2/2@0 2:3/2@4 3:2/2@10"),
         ("4/4 C4:1 | C4:3 :| | C4:1 | C4", [0, 1, "X1", 2], "0:4/4@3-3 1:4/4@4 1:4/4@7-3 2:4/4@8"),
         ("1/4 C4:1 | 4/4 C4 | C4", None, "1:4/4@3-3 2:4/4@4 3:4/4@8"),
+        ("4/4 C4 | 3/4 C4:3 :| | 1/4 C4:1 | 4/4 C4", None, "1:4/4@0 2:4/4@4 3:4/4@7-3 4:4/4@8"),
         ("1/4 r:1 | 3/4 C4:3 | C4:3", [0, 1, 2], "1:3/4@0 2:3/4@3"),
         ("2/2 C4:8 | C4:8 | C4:8", None, "1:4/2@0 2:4/2@8 3:4/2@16"),
         ("C4:3 | C4:3 | C4:3", None, "1:3/4@0 2:3/4@3 3:3/4@6"),
@@ -186,3 +187,8 @@ def test_a_users_own_field_called_written_is_kept_and_ours_is_vetted():
 def test_bars_are_found_without_counting_through_them():
     bar = Bars(Meter(3, 4)).at(Fraction(3 * 10**12 + 1))
     assert (bar.number, bar.downbeat) == (10**12 + 1, 3 * 10**12)
+
+
+def test_a_silent_part_does_not_lengthen_a_split_bar():
+    sung = "4/4 C4:3 :| | D4:1 | C4"
+    assert bars(score_of(document("4/4 r | r | r", sung, sung))) == "1:4/4@0 2:4/4@3-3 3:4/4@4"

@@ -1,5 +1,6 @@
 """Repeats, several exercises in a file, locks and unfinished work."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -167,10 +168,16 @@ def test_the_written_part_of_an_unfinished_exercise_is_repaired(anton):
 
 
 def test_music_that_keeps_the_anton_rules_stays_under_them():
-    duet = compose(style="duet", notes=12, seed=1)
-    slow = tuple(
-        tuple(n._replace(start=4 * n.start, length=4 * n.length) for n in v) for v in duet.voices
+    quartet = (
+        "79 84 82 80 79 81 83 84 72 74 77 75 / 72 72 74 72 75 74 74 72 72 70 68 67 / "
+        "67 67 65 63 63 65 62 67 63 62 60 60 / 60 63 62 63 58 53 55 51 51 53 53 48"
     )
-    verdict = check(replace(duet, voices=slow, rules=None, phrases=()))
-    assert not check(replace(duet, voices=slow), rules="fux").legal
+    in_whole_notes = score_of(re.sub("([0-9]+)", r"\1:4", quartet), mode="minor", key="C4")
+    assert not check(in_whole_notes, rules="fux").legal
+    verdict = check(in_whole_notes)
     assert (verdict.rules, verdict.legal) == ("anton", True)
+
+
+def test_allowing_a_rule_of_one_rulebook_chooses_it():
+    duet = document(*ON_D)
+    assert check(score_of(duet), allow="split-melody").rules == "anton"

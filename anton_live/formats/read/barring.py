@@ -86,6 +86,11 @@ def _written(draft: Draft, usual: Meter) -> list[Bar]:
         if first.length < meters[1].bar and (first.uncounted or first.number == "0" or short):
             meters[0] = meters[1]
     strains = {sign.start for sign in draft.signs if sign.kind in _NEW_STRAIN}
+    for n in range(1, len(written) - 2):  # They do the same to the halves of a split bar.
+        halves, around = written[n : n + 2], meters[n - 1]
+        whole = sum(half.length for half in halves) == around.bar and meters[n + 2] == around
+        if whole and halves[1].start in strains:
+            meters[n : n + 2] = around, around
     endings = {sign.start for sign in draft.signs if sign.kind == SignKind.ENDING}
     bars: list[Bar] = []
     for (start, length, label, uncounted), meter in zip(written, meters, strict=True):

@@ -104,7 +104,7 @@ def _read_bars(parts: list[PartReader], draft: Draft) -> Fraction:
             raise InputError(f"bar {number if number.isalnum() else count}: {error}") from None
         meter = present[0][0].meter or Meter(4, 4)
         length = _length(measures, meter.bar, upbeat=uncounted or not start)
-        if any(measure.end > start + length and not measure.is_rest for measure in measures):
+        if any(_has_spare_rests(measure, start + length) for measure in measures):
             draft.remark("leaving out rests that run past the end of their bar")
         for (part, _), measure in zip(present, measures, strict=True):
             part.close(measure, start + length)
@@ -119,9 +119,14 @@ def _length(measures: list[Measure], usual: Fraction, upbeat: bool) -> Fraction:
     """That of the longest part, unless only rests make it differ from the others."""
     start = measures[0].start
     lengths = [measure.end - start for measure in measures]
-    sung = [measure.end - start for measure in measures if not measure.is_rest]
-    if upbeat and any(sung) and max(sung) < usual:
+    sung = [measure.end - start for measure in measures if measure.sounds_until > start]
+    agreed = len(sung) > 1 and len(set(sung)) == 1
+    if (upbeat or agreed) and any(sung) and max(sung) < usual:
         return max(sung)
     if usual in lengths and max(measure.sounds_until for measure in measures) <= start + usual:
-        return usual if usual in sung or not any(sung) or max(sung) < usual else max(sung)
+        return usual if usual in sung else max([usual, *sung])
     return max(lengths) or usual
+
+
+def _has_spare_rests(measure: Measure, end: Fraction) -> bool:
+    return any(slot.start >= end and slot.element.tag == "note" for slot in measure.slots)

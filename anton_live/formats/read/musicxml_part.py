@@ -58,11 +58,6 @@ class Measure:
     signature: int = 0
     transposition: int = 0
 
-    @property
-    def is_rest(self) -> bool:
-        """Whether one rest, of whatever length, stands for the whole bar."""
-        return self.sounds_until == self.start and len(self.slots) <= 1
-
 
 def number_in(element: Element, path: str, default: int | None = None) -> Fraction:
     text = (element.findtext(path) or "").strip()

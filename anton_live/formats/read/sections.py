@@ -28,8 +28,9 @@ def section_starts(score: Score) -> list[Fraction]:
     doubtful = {sign.start for sign in score.signs_of(SignKind.DOUBLE_BAR)}
     starts, end = [Fraction(0)], Fraction(0)
     ends = sorted(sure)
-    spans = sorted((note.start, note.end) for voice in score.voices for note in voice)
-    for start, stop in spans if ends or doubtful or _may_have_cantus(score) else ():
+    if not (ends or doubtful or _may_have_cantus(score)):
+        return starts
+    for start, stop in sorted((note.start, note.end) for voice in score.voices for note in voice):
         if end and start >= end and len(starts) < _MOST_SECTIONS:
             line = bisect_left(ends, end)
             paused = end in doubtful or (start > end and start - end >= score.bars.at(end).length)

@@ -54,7 +54,11 @@ def add_staves(
         layers, heads = _joined(staff)
         found = _voices(layers)
         bass = index == len(staves) - 1
-        if len(found) > 1 and (line := _undivided(layers, closes, bass and (index > 0 or mean_pitch(found[0]) < _MIDDLE_C))):
+        if len(found) > 1 and (
+            line := _undivided(
+                layers, closes, bass and (index > 0 or mean_pitch(found[0]) < _MIDDLE_C)
+            )
+        ):
             found = line
             draft.unread.add("divided notes")
             draft.remark(f"reading one of the divided notes in staff {index + 1}")

@@ -7,6 +7,7 @@ added staves and bars, and labels. So everything that a score has no place for s
 import io
 import re
 import zipfile
+from fractions import Fraction
 from xml.etree.ElementTree import register_namespace, tostring
 
 from anton_live.errors import InputError
@@ -23,10 +24,10 @@ from anton_live.formats.read.xml_safe import (
 )
 from anton_live.formats.write.edit import heading, labels, staves
 from anton_live.formats.write.edit.accidentals import mend_accidentals
-from anton_live.formats.write.edit.notes import VoiceEditor
+from anton_live.formats.write.edit.notes import VoiceEditor, remove_colours
 from anton_live.formats.write.edit.tree import Edit
 from anton_live.formats.write.options import Options
-from anton_live.music.score import Score
+from anton_live.music.score import Score, Voices
 
 register_namespace("xlink", "http://www.w3.org/1999/xlink")
 _ROOT = re.compile(r"<!--.*?-->|(<(?:\w+:)?score-(?:part|time)wise\b)", re.S)
@@ -39,14 +40,21 @@ def edited(score: Score, options: Options) -> str:
     document = read_document(parse_xml(data, comments=True))
     place_bars(document.draft, score.meter)
     edit = Edit(document, score)
-    staves.add_bars(edit)
+    if _rhythms(score.voices) != _rhythms(document.draft.voices):
+        staves.add_bars(edit)
     lanes = staves.lanes_of(edit, score.source.voices)
+    edit.singers.update(h.origin.element for lane in lanes for tied in lane.heads for h in tied)
+    remove_colours(edit)
     for voice, lane in enumerate(lanes):
         VoiceEditor(edit, voice, lane, options.highlight).apply()
     mend_accidentals(edit)
     labels.update(edit, lanes, score.marks if options.labels else ())
     heading.update(edit)
     return _serialised(edit, xml_text(data).lstrip())
+
+
+def _rhythms(voices: Voices) -> list[list[tuple[Fraction, Fraction]]]:
+    return [[note[1:3] for note in voice] for voice in voices]
 
 
 def _serialised(edit: Edit, original: str) -> str:

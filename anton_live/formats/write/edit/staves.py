@@ -7,6 +7,7 @@ from itertools import count
 from math import lcm
 from xml.etree.ElementTree import Element
 
+from anton_live.errors import InputError
 from anton_live.formats.read.draft import Draft, WrittenBar
 from anton_live.formats.read.musicxml_part import PartReader
 from anton_live.formats.write.edit.tree import (
@@ -31,7 +32,9 @@ def add_bars(edit: Edit) -> None:
         bar = edit.score.bars.at(end + edit.shift)
         bars.append(WrittenBar(end, bar.end - edit.shift - end, bar.name))
     for part in document.parts:
-        if not part.measures or len(part.measures) == len(bars):
+        if not part.measures:
+            raise InputError("a part of the MusicXML file has no bars, so nothing can be added")
+        if len(part.measures) == len(bars):
             continue
         last, staves = part.measures[-1].element, part.sung_staves()
         for added in bars[len(part.measures) :]:

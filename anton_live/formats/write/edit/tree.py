@@ -1,6 +1,7 @@
 """The state of an edit, and small changes to elements that keep the schema's order."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -35,6 +36,8 @@ class Edit:
     score: Score
     touched: dict[Measure, set[Element]] = field(default_factory=dict)
     """The notes whose pitch is new, or which have gone."""
+    singers: Counter[Element] = field(default_factory=Counter)
+    """How many voices share each note, as two do in a unison among chords."""
 
     @property
     def shift(self) -> Fraction:
