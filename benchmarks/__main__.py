@@ -10,7 +10,15 @@ from importlib.metadata import version
 from benchmarks.common import unit
 
 SPEED = ("anton_solve", "fux_solve", "palestrina", "midi_timing", "launch")
-CONFORMANCE = ("anton_counts", "anton_phrases", "checking", "fux_corpus", "readers", "style")
+CONFORMANCE = (
+    "anton_counts",
+    "anton_phrases",
+    "checking",
+    "fux_corpus",
+    "readers",
+    "own_scores",
+    "style",
+)
 ENDURANCE = (
     "outputs",
     "regenerate",

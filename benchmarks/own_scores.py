@@ -15,13 +15,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.readers import theirs
 from lxml import etree
 
 from anton_live import read, write
 from anton_live.cli.main import main as anton
 from anton_live.formats.write.svg import new_toolkit
 from benchmarks.common import table
+from benchmarks.readers import theirs
 from benchmarks.readers_notation import by_music21, corpus, parsed
 from tests.support.edits import edited_at_random, sounding
 from tests.support.musicxml import schema_errors, tree, uncoloured

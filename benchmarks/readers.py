@@ -9,6 +9,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -74,9 +75,11 @@ def is_undivided(score: Score, found: Notes, other: Notes) -> bool:
 
 def corpora() -> dict[str, Callable[[bool], Iterator[Case]]]:
     """Each takes whether to be quick."""
-    from benchmarks import readers_abc, readers_mei
+    from benchmarks import readers_abc, readers_mei, readers_notation
 
-    return {"abc": readers_abc.cases, "mei": readers_mei.cases}
+    composers = ("palestrina", "bach", "monteverdi")
+    notation = {name: partial(readers_notation.cases, name) for name in composers}
+    return {**notation, "abc": readers_abc.cases, "mei": readers_mei.cases}
 
 
 def _causes(cases: Iterator[Case]) -> dict[str, list[str]]:

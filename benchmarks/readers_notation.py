@@ -12,9 +12,8 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.readers import UNEXPLAINED, Case, Contents, Notes, is_undivided, ours, theirs
-
 from anton_live.formats.read import read_file
+from benchmarks.readers import UNEXPLAINED, Case, Contents, Notes, is_undivided, ours, theirs
 
 _CACHE = Path(tempfile.gettempdir(), f"anton-live-music21-{version('music21')}")
 

@@ -190,5 +190,8 @@ def test_bars_are_found_without_counting_through_them():
 
 
 def test_a_silent_part_does_not_lengthen_a_split_bar():
-    sung = "4/4 C4:3 :| | D4:1 | C4"
-    assert bars(score_of(document("4/4 r | r | r", sung, sung))) == "1:4/4@0 2:4/4@3-3 3:4/4@4"
+    sung = "4/4 C4 | C4:3 :| | D4:1 | C4"
+    assert (
+        bars(score_of(document("4/4 r | r | r | r", sung, sung)))
+        == "1:4/4@0 2:4/4@4 3:4/4@7-3 4:4/4@8"
+    )

@@ -11,8 +11,10 @@ from anton_live.formats.header import header_text
 from anton_live.formats.write.musicxml_notes import (
     add,
     add_lyrics,
+    clef_element,
     harmony_elements,
     label_element,
+    name_part,
     note_element,
     tempo_element,
 )
@@ -35,7 +37,6 @@ _CONTAINER = (
 )
 
 _SYMBOLS = {"C": "common", "C|": "cut"}
-_OCTAVES = {"-15": -2, "-8": -1, "+8": 1, "+15": 2}
 _JUMP_SOUNDS = {
     SignKind.TO_CODA: {"tocoda": "coda"},
     SignKind.FINE: {"fine": "yes"},
@@ -107,13 +108,6 @@ def _part_list(root: Element, score: Score) -> None:
         name_part(part, score, voice - 1)
     if voices > 1:
         add(parts, "part-group", type="stop", number="1")
-
-
-def name_part(entry: Element, score: Score, voice: int) -> None:
-    name = plain_text(score.part(voice).name or "")
-    add(
-        entry, "part-name", name or f"Voice {voice + 1}", **({} if name else {"print-object": "no"})
-    )
 
 
 def _part(part: Element, voice: int, staff: Staff, bars: list[BarLayout], divisions: int) -> None:
@@ -209,12 +203,3 @@ def _attributes(
         attributes.append(clef_element(clef))
     if len(attributes):
         measure.append(attributes)
-
-
-def clef_element(clef: str) -> Element:
-    element = Element("clef")
-    add(element, "sign", clef[0])
-    add(element, "line", clef[1])
-    if clef[2:] in _OCTAVES:
-        add(element, "clef-octave-change", _OCTAVES[clef[2:]])
-    return element

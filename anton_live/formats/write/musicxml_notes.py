@@ -1,4 +1,4 @@
-"""The MusicXML elements for notes, and for what stands over and under them."""
+"""The MusicXML elements that both a fresh layout and an edited document need."""
 
 import re
 from collections.abc import Iterator
@@ -7,11 +7,13 @@ from xml.etree.ElementTree import Element, SubElement
 
 from anton_live.formats.write.notation.staves import Head, Label
 from anton_live.formats.write.options import HIGHLIGHT_COLOUR, plain_text
+from anton_live.music.score import Score
 from anton_live.music.signs import SignKind
 
 _TYPE_NAMES = "long breve whole half quarter eighth 16th 32nd 64th 128th 256th"
 _TYPES = {Fraction(16, 2**n): name for n, name in enumerate(_TYPE_NAMES.split())}
 ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_OCTAVES = {"-15": -2, "-8": -1, "+8": 1, "+15": 2}
 _FIGURE_SIGNS = {"#": "sharp", "##": "double-sharp", "b": "flat", "bb": "flat-flat", "n": "natural"}
 
 
@@ -19,6 +21,22 @@ def add(parent: Element, tag: str, text: object = None, **attributes: str) -> El
     child = SubElement(parent, tag, attributes)
     child.text = None if text is None else str(text)
     return child
+
+
+def name_part(entry: Element, score: Score, voice: int) -> None:
+    name = plain_text(score.part(voice).name or "")
+    add(
+        entry, "part-name", name or f"Voice {voice + 1}", **({} if name else {"print-object": "no"})
+    )
+
+
+def clef_element(clef: str) -> Element:
+    element = Element("clef")
+    add(element, "sign", clef[0])
+    add(element, "line", clef[1])
+    if clef[2:] in _OCTAVES:
+        add(element, "clef-octave-change", _OCTAVES[clef[2:]])
+    return element
 
 
 def tempo_element(tempo: float, delay: Fraction) -> Element:

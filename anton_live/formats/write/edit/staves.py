@@ -19,8 +19,7 @@ from anton_live.formats.write.edit.tree import (
     moved_by,
     remove,
 )
-from anton_live.formats.write.musicxml import clef_element, name_part
-from anton_live.formats.write.musicxml_notes import add
+from anton_live.formats.write.musicxml_notes import add, clef_element, name_part
 from anton_live.formats.write.notation.staves import clef_for
 
 
