@@ -11,8 +11,9 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from anton_live.controls.web.sheets import Json, Sheet
+from anton_live.controls.web.sheets import Sheet
 from anton_live.errors import InputError
+from anton_live.formats.json_fields import Json
 from anton_live.formats.write.musicxml import score_element
 from anton_live.formats.write.notation.staves import label_text
 from anton_live.formats.write.options import Options

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 from anton_live.controls.keys import KEYS
 from anton_live.controls.web.history import History
-from anton_live.controls.web.sheets import Json, Sheet, sheets_of
+from anton_live.controls.web.sheets import Sheet, sheets_of
+from anton_live.formats.json_fields import Json
 from anton_live.outputs.events import Schedule
 from anton_live.version import __version__
 

@@ -7,9 +7,10 @@ from dataclasses import asdict, replace
 from anton_live import values
 from anton_live.choices import PARSERS, Choices
 from anton_live.controls.web import engrave
-from anton_live.controls.web.sheets import Json, outline
+from anton_live.controls.web.sheets import outline
 from anton_live.engine.findings import Finding
 from anton_live.errors import InputError
+from anton_live.formats.json_fields import Json
 from anton_live.formats.json_score import score_to_json
 from anton_live.formats.read import read_data
 from anton_live.formats.write import render

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from hashlib import blake2s
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from anton_live.formats.json_fields import Json
 from anton_live.formats.write.options import line_of
 from anton_live.live.timeline import PlacedPhrase, Timeline
 from anton_live.music.score import Note, Score, shifted
 from anton_live.music.spelling import key_name
 
-Json = dict[str, Any]
 _CAPTION_DETAILS = ("texture", "species")
 
 
