@@ -12,6 +12,7 @@ from anton_live.choices import PARSERS
 from anton_live.cli.options import add_musical_options
 from anton_live.controls.printer import Printer
 from anton_live.controls.registry import plugins
+from anton_live.controls.suspension import pausing_when_suspended
 from anton_live.performance import Performance
 
 _FADE_SECONDS = 1.0
@@ -57,6 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 async def _perform(performance: Performance) -> None:
     with Printer() as printer, ExitStack() as stack:
+        stack.enter_context(pausing_when_suspended(performance))
         if sys.stderr.isatty() and os.environ.get("TERM") != "dumb" and not performance.offline:
             from anton_live.controls.terminal import terminal
 

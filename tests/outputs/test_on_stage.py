@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
@@ -15,7 +16,7 @@ import pytest
 from pythonosc.udp_client import SimpleUDPClient
 
 from anton_live.formats.json_score import score_from_json
-from tests.support.audio import decibels, first_sound, read_wav, spectrum
+from tests.support.audio import read_wav, steady_pitches
 from tests.support.jack import wait_until
 from tests.support.outputs import has_ended, midi_voices, needs_pyo
 
@@ -85,14 +86,9 @@ def test_the_synth_plays_the_recorded_pitches(jack, tmp_path):
         recorder = jack.record(tmp_path / "heard.wav", 60)
     jack.stop_recording(recorder)
     (voice,), (samples, rate) = recorded(tmp_path), read_wav(tmp_path / "heard.wav")
-    # On a busy machine a dummy server's samples fall behind the clock, so only the order counts.
-    frames = (samples[n : n + rate // 12] for n in range(first_sound(samples), len(samples), 1200))
-    peaks = (spectrum(frame, rate) for frame in frames if decibels(frame) > -35)
-    track = (round(pitches[levels.argmax()]) for pitches, levels in peaks)
-    steady = [pitch for pitch, run in groupby(track) if len(list(run)) > 3]
     written = [pitch for pitch, _ in groupby(note.pitch for note in voice)]
     assert len(written) > 4
-    assert [pitch for pitch, _ in groupby(steady)] == written
+    assert steady_pitches(samples, rate) == written
 
 
 @pytest.mark.parametrize(
@@ -112,3 +108,26 @@ def test_no_note_hangs_and_no_process_stays(jack, tmp_path, monkeypatch, ending,
     wait_until(lambda: all(map(has_ended, children)) and ear.controls(120))
     assert not ear.hanging()
     assert all(recorded(tmp_path)) or ending == signal.SIGKILL
+
+
+def test_a_patch_cue_sends_programs_and_ctrl_z_pauses_without_losing_a_note(jack, tmp_path):
+    ear = jack.receiver()
+    options = "--style solo --bars 2 --tempo 120 --midi-out ear --synth off --record a.json"
+    command = [*ANTON, "play", "--rules", "anton", "--cue", "2:patch lute", *options.split()]
+    with subprocess.Popen(command, cwd=tmp_path, process_group=0) as process:
+        try:
+            wait_until(ear.hanging, 60)
+            process.send_signal(signal.SIGTSTP)
+            wait_until(lambda: psutil.Process(process.pid).status() == psutil.STATUS_STOPPED)
+            wait_until(lambda: not ear.hanging())
+            before = len(ear.strikes())
+            time.sleep(1.2)
+            assert len(ear.strikes()) == before < 4 and not ear.hanging()
+            process.send_signal(signal.SIGCONT)
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+    (voice,) = score_from_json(json.loads((tmp_path / "a.json").read_text())).voices
+    assert [strike.key[1] for strike in ear.strikes()] == [note.pitch for note in voice]
+    programs = [m.data[1] + 1 for m in ear.messages if m.data[0] == 0xC0]
+    assert [program for program, _ in groupby(programs)] == [75, 25]
