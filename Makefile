@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+NO_SYNTH_WHEEL := $(filter Linux-aarch64 Linux-arm%,$(shell uname -s)-$(shell uname -m))
 
 # Without cached bytecode, every process compiles the package again before its first note.
 unexport PYTHONDONTWRITEBYTECODE
@@ -36,6 +37,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(PIP) --editable .
+ifneq ($(NO_SYNTH_WHEEL),)
+	@sh tools/system-packages.sh synth
+	$(PIP) --editable '.[synth]' || echo "The synth could not be built: see docs/installing.md." >&2
+endif
 	@$(BIN)/python -m compileall -q anton_live
 	@touch $@
 

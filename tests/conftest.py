@@ -38,6 +38,8 @@ def corpora():
 
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
-    """No test reads or writes the developer's own state."""
-    for variable in ("XDG_STATE_HOME", "XDG_CONFIG_HOME"):
+    """No test reads or writes the developer's own state, or plays through the desktop's server."""
+    for variable in ("XDG_STATE_HOME", "XDG_CONFIG_HOME", "XDG_RUNTIME_DIR"):
         monkeypatch.setenv(variable, str(tmp_path_factory.mktemp("home")))
+    for variable in ("PULSE_SERVER", "PULSE_RUNTIME_PATH", "PIPEWIRE_RUNTIME_DIR"):
+        monkeypatch.delenv(variable, raising=False)
