@@ -4,6 +4,7 @@ RtMidi's JACK input will not do on stage: after a SysEx message that lacks its e
 everything that follows. It also forgets where in the period each message lay.
 """
 
+from math import inf
 from typing import Any
 
 from anton_live.devices.jack import JackClient, library, one_at_a_time, require_server
@@ -14,6 +15,7 @@ from anton_live.errors import SetupError
 from anton_live.process.clock import now
 
 _LONGEST_MESSAGE = 3
+_DEAF_SECONDS = 2.0
 _ALIAS = f"{CLIENT}:in"
 
 
@@ -28,6 +30,7 @@ class JackInput:
         self.own_ports: tuple[str, ...] = ()
         self._peer: str | None = None
         self._port: Any = None
+        self._last_cycle = inf
         self._receive: Receiver = lambda _message, _time: None
         with one_at_a_time():
             self._client = JackClient(client, self._process)
@@ -50,6 +53,7 @@ class JackInput:
             if peer is None and own != _ALIAS:
                 self._port.set_alias(_ALIAS)
             native.activate()
+            self._last_cycle = now()
             if peer and self._client.connect(own, peer):
                 self._client.await_link(own, peer)
             self.check()
@@ -63,11 +67,16 @@ class JackInput:
     def check(self) -> None:
         if self._peer and self._peer not in self._client.peers(self.own_ports[0]):
             raise SetupError(f"{self._peer!r} is disconnected")
+        if self._client.stalled(0.5):
+            self._last_cycle = now()  # The server is at fault, and may yet wake.
+        elif now() > self._last_cycle + _DEAF_SECONDS:
+            raise SetupError("JACK has stopped passing messages")
 
     def close(self) -> None:
         self._client.close()
 
     def _process(self, frames: int) -> None:
+        self._last_cycle = now()
         start, rate = None, self._client.rate
         for frame, data in self._port.incoming_midi_events() if self._port else ():
             if start is None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from anton_live.devices import libraries
+from anton_live.devices import jack_wakeups, libraries
 from anton_live.devices.jack import JackClient
 from anton_live.errors import AntonError, SetupError
 from anton_live.process.clock import now
@@ -11,14 +11,14 @@ from anton_live.process.parent import HEARTBEAT, Parent
 
 _RETRY_SECONDS = 0.5
 _RELINK_SECONDS = 30.0
-_SILENT_SECONDS = 1.0
+_SILENT_SECONDS, _CLOSING_SECONDS = 1.0, 3.0
 
 
 class RestartError(AntonError):
     """An opener raises this when only a new process can try again."""
 
 
-class Link(NamedTuple):
+class PortLink(NamedTuple):
     port: int
     """An index into the device's own ports."""
     peer: str
@@ -60,8 +60,9 @@ class DeviceKeeper(Generic[D]):
         self.device = self._open(opener)
         self._stalled = False
         self._next_check = 0.0
-        self._links: frozenset[Link] = frozenset()
-        self._broken_links: frozenset[Link] = parent.memory.get("links", frozenset())
+        self._links: frozenset[PortLink] = frozenset()
+        self._proven_links: frozenset[PortLink] | None = None
+        self._broken_links: frozenset[PortLink] = parent.memory.get("links", frozenset())
         self._relink_until = now() + _RELINK_SECONDS
         parent.remember(backend=self.device.backend)
         self._follow_links()
@@ -76,6 +77,15 @@ class DeviceKeeper(Generic[D]):
         if now() < self._next_check:
             return False
         self._next_check = now() + 0.8 * HEARTBEAT
+        try:
+            return self._look()
+        except SetupError as error:
+            # Closing a broken device can take seconds, and the user should know at once.
+            self._parent.send("missing", error)
+            self._parent.expect_silence(_CLOSING_SECONDS)
+            raise
+
+    def _look(self) -> bool:
         jack = self.device.jack
         if jack and jack.gone:
             raise SetupError("the JACK server has stopped")
@@ -86,7 +96,16 @@ class DeviceKeeper(Generic[D]):
                 self._parent.send("missing", SetupError("the JACK server does not answer"))
             else:
                 self.announce()
-        return not self._stalled and self._follow_links()
+        new_listener = not self._stalled and self._follow_links()
+        self._prove_links()
+        return new_listener
+
+    def _prove_links(self) -> None:
+        if self.device.jack and self._links != self._proven_links:
+            self._proven_links = self._links
+            ports = [*self.device.own_ports, *(link.peer for link in self._links)]
+            if dead := jack_wakeups.unreachable(ports):
+                raise SetupError(f"JACK does not pass anything to {dead[0]!r}")
 
     def _open(self, opener: Callable[[str | None], D]) -> D:
         while True:
@@ -112,7 +131,7 @@ class DeviceKeeper(Generic[D]):
         )
         before = self._links
         self._links = frozenset(
-            Link(index, peer) for index, port in enumerate(ports) for peer in links.peers(port)
+            PortLink(index, peer) for index, port in enumerate(ports) for peer in links.peers(port)
         )
         # A server that is shutting down drops every link, so one look does not make it forgotten.
         self._parent.remember(links=before | self._links | self._broken_links)

@@ -1,6 +1,7 @@
 import asyncio
 import os
 import signal
+from pathlib import Path
 from time import monotonic
 
 import psutil
@@ -137,4 +138,21 @@ async def test_a_frozen_then_restarted_server_is_reported_once_each_time(jack):
         "ear:in",
         "the JACK server has stopped",
         "ear:in",
+    ]
+
+
+async def test_a_connection_that_is_listed_but_dead_is_made_anew(jack):
+    ear, lines = jack.receiver(), []
+    # After a quick replug, libjack may go on waking the listener's predecessor.
+    wakeup = Path(f"/dev/shm/jack_sem.{os.getuid()}_{jack.name}_ear")
+    real = wakeup.rename(wakeup.with_name(f"{wakeup.name}-aside"))
+    wakeup.write_bytes(real.read_bytes())
+    async with opened(MidiOutput(MidiSettings("virtual"), lines.append)) as output:
+        real.rename(wakeup)
+        jack.connect("anton-live:out", ear.port)
+        output.play(Schedule(run_of(ENDLESS, 0.05)))
+        await eventually(ear.strikes)
+    assert [line.partition(": ")[2] for line in lines] == [
+        "JACK does not pass anything to 'ear:in'",
+        "anton-live:out",
     ]
