@@ -23,7 +23,7 @@ class Solvers(Protocol):
     async def solve(self, setup: Setup, request: PhraseRequest) -> Phrase | None: ...
 
 
-class _Worker:
+class _WarmSolver:
     def __init__(self, setup: Setup, pool: "SolverPool") -> None:
         self._setup, self._pool = setup, pool
         launched = pool.idle_processes.pop() if pool.idle_processes else None
@@ -74,7 +74,7 @@ class SolverPool:
         self.restarts = 0
         self.costs: deque[tuple[Setup, float]] = deque(maxlen=64)
         """The processor seconds of the latest tries."""
-        self._workers: dict[Setup, _Worker] = {}
+        self._workers: dict[Setup, _WarmSolver] = {}
         self._jobs: set[asyncio.Task[Phrase | None]] = set()
 
     async def warm(self, setup: Setup) -> None:
@@ -96,7 +96,7 @@ class SolverPool:
             job.exception()
 
     async def _ask(self, setup: Setup, request: PhraseRequest | None) -> Phrase | None:
-        worker = self._workers.pop(setup, None) or _Worker(setup, self)
+        worker = self._workers.pop(setup, None) or _WarmSolver(setup, self)
         self._workers[setup] = worker
         worker.users += 1
         worker.last_used = time.monotonic()

@@ -23,7 +23,7 @@ _RESTATE_SECONDS = 1.0
 _RECONNECTING_SECONDS = 60.0
 
 
-class _Performer:
+class _MidiLoop:
     def __init__(self, parent: Parent, keeper: DeviceKeeper[MidiPort]) -> None:
         self._parent, self._keeper, self._port = parent, keeper, keeper.device
         self._settings: MidiSettings = parent.settings
@@ -115,4 +115,4 @@ def work(parent: Parent) -> None:
     with closing(output_finder(parent.settings.port, parent.settings.backend, CLIENT)) as finder:
         keeper = DeviceKeeper(parent, finder)
     _ask_for_priority()
-    _Performer(parent, keeper).run()
+    _MidiLoop(parent, keeper).run()

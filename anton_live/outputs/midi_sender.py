@@ -12,7 +12,7 @@ NOTE_OFF, NOTE_ON, CONTROL, PROGRAM = 0x80, 0x90, 0xB0, 0xC0
 VOLUME, PAN, ALL_SOUND_OFF, ALL_NOTES_OFF = 7, 10, 120, 123
 _CLOCK_PULSE = b"\xf8"
 
-Key = tuple[int, int]
+MidiKey = tuple[int, int]
 """A channel and a pitch."""
 
 
@@ -27,7 +27,7 @@ class MidiSender:
         self,
         settings: MidiSettings,
         send: Callable[[Sequence[int]], None],
-        left_on: Iterable[Key] = (),
+        left_on: Iterable[MidiKey] = (),
     ) -> None:
         self.playhead = Playhead()
         self._settings, self._send = settings, send

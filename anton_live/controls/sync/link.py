@@ -5,7 +5,7 @@ from contextlib import asynccontextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from anton_live.controls.sync.helm import Beat, Helm
+from anton_live.controls.sync.beat_follower import Beat, BeatFollower
 from anton_live.devices.device_process import DeviceProcess
 from anton_live.errors import SetupError
 from anton_live.process.channel import Message
@@ -18,7 +18,7 @@ _JUMP = 0.2
 """Quarter notes by which the beat must stray to count as a new phase."""
 
 
-class Report(NamedTuple):
+class LinkReading(NamedTuple):
     beat: Beat
     peers: int
     playing: bool
@@ -28,15 +28,15 @@ class Report(NamedTuple):
 
 class LinkPeer:
     def __init__(self, performance: "Controllable", start_stop: bool) -> None:
-        self._performance, self._helm = performance, Helm(performance)
+        self._performance, self._follower = performance, BeatFollower(performance)
         self._start_stop = start_stop
-        self._report: Report | None = None
+        self._report: LinkReading | None = None
         self._orders = self._peers = 0
         self._quantum = 0.0
         self._playing = self._shared_playing = False
         self.child = DeviceProcess(
             "anton_live.controls.sync.link_child",
-            (self._helm.tempo, start_stop),
+            (self._follower.tempo, start_stop),
             label="Link session",
             notify=performance.notify,
             receive=self._receive,
@@ -49,7 +49,7 @@ class LinkPeer:
         self._share()
         if state["playing"] != self._playing:
             self._playing = state["playing"]
-            self._helm.let_go()
+            self._follower.let_go()
             if self._start_stop and self._playing != self._shared_playing:
                 self._shared_playing = self._playing
                 self._order(playing=self._playing)
@@ -64,23 +64,23 @@ class LinkPeer:
 
     def _share(self) -> None:
         """Passes on a tempo from a command or cue, and the length of the bar."""
-        if (tempo := self._performance.playback.transport.tempo) != self._helm.tempo:
-            self._helm.tempo = tempo
+        if (tempo := self._performance.playback.transport.tempo) != self._follower.tempo:
+            self._follower.tempo = tempo
             self._order(tempo=tempo)
-        if self._helm.bar != self._quantum:
-            self._quantum = self._helm.bar
+        if self._follower.bar != self._quantum:
+            self._quantum = self._follower.bar
             self._order(quantum=self._quantum)
 
     def _order(self, **settings: float) -> None:
         self._orders += 1
         self.child.send("set", (self._orders, settings))
 
-    def _take(self, report: Report) -> None:
+    def _take(self, report: LinkReading) -> None:
         earlier, self._report = self._report, report
         # Joining a session moves the beat to that session's phase.
         beat = report.beat
         if not earlier or abs(earlier.beat.quarters_at(beat.time) - beat.quarters) > _JUMP:
-            self._helm.let_go()
+            self._follower.let_go()
         if report.peers != self._peers:
             self._peers = report.peers
             self._performance.notify(f"Link peers: {report.peers}")
@@ -93,7 +93,9 @@ class LinkPeer:
         if report := self._report:
             # An older report must not undo a tempo that is on its way to the session.
             fresh = report.orders == self._orders
-            self._helm.steer(report.beat if fresh else report.beat._replace(tempo=self._helm.tempo))
+            self._follower.steer(
+                report.beat if fresh else report.beat._replace(tempo=self._follower.tempo)
+            )
 
 
 @asynccontextmanager

@@ -2,8 +2,8 @@
 
 import asyncio
 
-from anton_live.controls.sync.helm import Beat
-from anton_live.controls.sync.link import Report
+from anton_live.controls.sync.beat_follower import Beat
+from anton_live.controls.sync.link import LinkReading
 from anton_live.process.clock import now
 from anton_live.process.parent import Parent
 
@@ -28,7 +28,7 @@ async def _join(parent: Parent) -> None:
         before, quarters, after = now(), link.beat, now()
         if after - before < _SHARPEST_READING:
             beat = Beat(quarters, (before + after) / 2, link.tempo)
-            parent.send("report", Report(beat, link.num_peers, link.playing, orders))
+            parent.send("report", LinkReading(beat, link.num_peers, link.playing, orders))
         parent.remember(tempo=link.tempo)
         await asyncio.sleep(_REPORT_SECONDS)
 

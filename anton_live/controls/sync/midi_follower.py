@@ -7,7 +7,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from anton_live.controls.midi_in.messages import Event
-from anton_live.controls.sync.helm import Beat, Helm
+from anton_live.controls.sync.beat_follower import Beat, BeatFollower
 from anton_live.controls.sync.pulses import PULSES_A_QUARTER, PULSES_A_SIXTEENTH, PulseTracker
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ class MidiFollower:
     """The music waits for a start, a continue or the `play` command."""
 
     def __init__(self, performance: "Controllable") -> None:
-        self._performance, self._helm = performance, Helm(performance)
-        self._tracker = PulseTracker(self._helm.tempo)
+        self._performance, self._follower = performance, BeatFollower(performance)
+        self._tracker = PulseTracker(self._follower.tempo)
         self._song_pulse = 0
         """Where the song stands while it is stopped."""
         self._running = self._starting = self._lost = False
@@ -59,7 +59,7 @@ class MidiFollower:
 
     def _locate(self) -> None:
         self._tracker.restart(self._song_pulse)
-        self._helm.let_go()
+        self._follower.let_go()
         self._steered_at = -inf
 
     def _stop(self) -> None:
@@ -67,13 +67,13 @@ class MidiFollower:
             self._song_pulse = self._tracker.next_number
         self._running = self._starting = self._lost = False
         self._tracker.restart(self._song_pulse)
-        self._helm.let_go()
+        self._follower.let_go()
         self._performance.send("pause")
 
     def _pulse(self, time: float) -> None:
         if not self._running and time > self._heard_at + _LOST_SECONDS:
             self._tracker.restart(0)
-            self._helm.let_go()
+            self._follower.let_go()
         self._tracker.add(time)
         self._heard_at = time
         if self._lost:
@@ -92,14 +92,14 @@ class MidiFollower:
         if standing != self._standing:
             self._standing = standing
             if not state["playing"]:
-                self._helm.let_go()
+                self._follower.let_go()
             self._steer()
 
     def _steer(self) -> None:
         if line := self._tracker.line:
             tempo = 60 / (line.period * PULSES_A_QUARTER)
             beat = Beat(line.number / PULSES_A_QUARTER, line.time, tempo)
-            self._helm.steer(beat, None if self._running else 1 / PULSES_A_QUARTER)
+            self._follower.steer(beat, None if self._running else 1 / PULSES_A_QUARTER)
 
 
 @asynccontextmanager

@@ -26,7 +26,7 @@ class Pulse(NamedTuple):
     time: float
 
 
-class Line(NamedTuple):
+class PulseFit(NamedTuple):
     """A steady clock: it passes this pulse at this time."""
 
     number: float
@@ -40,7 +40,7 @@ class Line(NamedTuple):
         return pulse.time - self.time_of(pulse.number)
 
 
-def fit(pulses: Sequence[Pulse], noise: float = inf) -> Line:
+def fit(pulses: Sequence[Pulse], noise: float = inf) -> PulseFit:
     """Least squares. Where a ramp stands out from the noise, its tangent at the last pulse."""
     numbers, times = zip(*pulses, strict=True)
     middle, mean = fmean(numbers), fmean(times)
@@ -55,7 +55,7 @@ def fit(pulses: Sequence[Pulse], noise: float = inf) -> Line:
         weight = _dot(bends, bends)
         if abs(curve := _dot(bends, ys) / weight) > 2.5 * noise / sqrt(weight):
             time, slope = time + curve * bends[-1], slope + curve * (2 * last - skew)
-    return Line(numbers[-1], time, slope)
+    return PulseFit(numbers[-1], time, slope)
 
 
 def _dot(first: Sequence[float], second: Sequence[float]) -> float:
@@ -66,7 +66,7 @@ class PulseTracker:
     """Pulses that stray from the line are set aside until they show what has happened."""
 
     def __init__(self, tempo: float) -> None:
-        self.line: Line | None = None
+        self.line: PulseFit | None = None
         self.next_number = 0
         self.grain = 0.0
         """The seconds to which the pulses' times may have been rounded."""
@@ -106,7 +106,7 @@ class PulseTracker:
     def _spacings(self) -> list[float]:
         return [b.time - a.time for a, b in pairwise([self._pulses[-1], *self._strays])]
 
-    def _lost_on_the_grid(self, line: Line) -> int:
+    def _lost_on_the_grid(self, line: PulseFit) -> int:
         """How many pulses were lost, or doubled, if the latest are on the line but for that."""
         lateness = [line.lateness(pulse) for pulse in self._strays[-_ON_THE_GRID:]]
         lost = round(median(lateness) / line.period)
@@ -117,7 +117,7 @@ class PulseTracker:
         jump = max((span - line.period) * copysign(1, lost) for span in self._spacings())
         return lost if jump > max(line.period / 2, 1.25 * self.grain) else 0
 
-    def _start_afresh(self, line: Line) -> None:
+    def _start_afresh(self, line: PulseFit) -> None:
         """The tempo or the phase has changed, if the latest pulses agree among themselves."""
         recent = self._strays[-_FEW:]
         own = fit(recent)
@@ -151,7 +151,7 @@ class PulseTracker:
             for _ in range(len(self._pulses) - 4 * _FEW):
                 self._pulses.popleft()
 
-    def _fitted(self) -> Line:
+    def _fitted(self) -> PulseFit:
         pulses = list(self._pulses)
         count, last = len(pulses), pulses[-1]
         if count > 2 and (line := fit(pulses, self._noise)).period >= _SHORTEST_PERIOD:
@@ -159,7 +159,7 @@ class PulseTracker:
             if count >= 3 * _FEW or abs(line.period - self._period) > doubt:
                 return line
         # Too few pulses to contradict the tempo that was known.
-        known = Line(last.number, last.time, self._period)
+        known = PulseFit(last.number, last.time, self._period)
         return known._replace(time=last.time + median(map(known.lateness, pulses)))
 
 

@@ -7,7 +7,7 @@ from pyo import Clip, Mix, PyoObject, Server, Sig, STRev, Tanh
 from anton_live.outputs.patch import Patch
 from anton_live.outputs.sound.circuit import Circuit
 from anton_live.outputs.sound.tables import Tables
-from anton_live.outputs.sound.voice import Voice
+from anton_live.outputs.sound.voice import PoolVoice
 
 SMALLEST_ENSEMBLE = 4
 """Fewer voices play on the instrument for so many, and so sound softer together."""
@@ -30,7 +30,7 @@ class Instrument:
         voices: int,
     ) -> None:
         self._tail = 1.5 * patch.room * server.getSamplingRate()
-        self._voices = [Voice(server, patch, tables) for _ in range(_POOL_A_VOICE * voices)]
+        self._voices = [PoolVoice(server, patch, tables) for _ in range(_POOL_A_VOICE * voices)]
         self._circuit = Circuit()
         with self._circuit.wiring(server):
             level = _LEVEL / sqrt(voices)
@@ -46,7 +46,7 @@ class Instrument:
     def awake(self) -> bool:
         return self._circuit.awake
 
-    def take_voice(self, block: int) -> Voice | None:
+    def take_voice(self, block: int) -> PoolVoice | None:
         """The voice that has been silent longest, or failing that the nearest to silence."""
         if not self.awake:
             self._circuit.wake()

@@ -11,7 +11,7 @@ from pyo import Server
 
 from anton_live.errors import InputError
 from anton_live.outputs.recording.wav_blocks import BLOCK, CHANNELS, RATE, RenderJob
-from anton_live.outputs.sound.engine import Engine, voices_of
+from anton_live.outputs.sound.tone_player import TonePlayer, voices_of
 from anton_live.process.parent import Parent
 
 _SILENT_SECONDS = 15
@@ -23,22 +23,22 @@ class Renderer:
         self._server.deactivateMidi()
         self._server.setGlobalSeed(1)
         self._server.boot()
-        self.engine = Engine(self._server, patch, reverb)
+        self.player = TonePlayer(self._server, patch, reverb)
         self._server.start()
         self._output = int(self._server.getOutputAddr(), 16)
 
     def render(self, job: RenderJob, parent: Parent) -> bytes:
-        if (voices := voices_of(job.tones)) > self.engine.voices:
+        if (voices := voices_of(job.tones)) > self.player.voices:
             with suppress(InputError):
-                self.engine.instrument = self.engine.load(self.engine.patch, voices)
-        self.engine.playhead.follow(job.tones, job.first * BLOCK / RATE)
+                self.player.instrument = self.player.load(self.player.patch, voices)
+        self.player.playhead.follow(job.tones, job.first * BLOCK / RATE)
         changes = deque(sorted(job.changes, key=lambda change: change.seconds))
         blocks = []
         for block in range(job.first, job.last):
             while changes and changes[0].seconds < (block + 1) * BLOCK / RATE:
                 change = changes.popleft()
                 self._change(change.name, change.value)
-            self.engine.prepare(block * BLOCK / RATE)
+            self.player.prepare(block * BLOCK / RATE)
             self._server.process()
             blocks.append(ctypes.string_at(self._output, 4 * CHANNELS * BLOCK))
             parent.beat()
@@ -47,11 +47,11 @@ class Renderer:
 
     def _change(self, name: str, value: float | str) -> None:
         if name == "volume":
-            self.engine.set_volume(float(value))
+            self.player.set_volume(float(value))
         elif name == "patch":
             # As on stage, a patch that does not load leaves the sound as it was.
             with suppress(InputError):
-                self.engine.instrument = self.engine.load(str(value))
+                self.player.instrument = self.player.load(str(value))
 
 
 def work(parent: Parent) -> None:

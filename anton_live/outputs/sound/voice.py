@@ -14,7 +14,7 @@ _ROUNDING = 0.0005
 _PLAIN_VELOCITY = 80
 
 
-class Voice:
+class PoolVoice:
     def __init__(self, server: Server, patch: Patch, tables: Tables) -> None:
         self.silent_from = -inf
         self._rate: float = server.getSamplingRate()

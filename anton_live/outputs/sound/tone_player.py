@@ -11,7 +11,7 @@ from anton_live.outputs.patch_names import find_patch
 from anton_live.outputs.playhead import Playhead
 from anton_live.outputs.sound.instrument import SMALLEST_ENSEMBLE, Instrument
 from anton_live.outputs.sound.tables import Tables
-from anton_live.outputs.sound.voice import Voice
+from anton_live.outputs.sound.voice import PoolVoice
 
 _GLIDE = 0.06
 _PANIC_FADE = 0.015
@@ -21,7 +21,7 @@ def voices_of(tones: Iterable[Tone]) -> int:
     return max((tone.voice + 1 for tone in tones), default=0)
 
 
-class Engine:
+class TonePlayer:
     """`load` may run in another thread. All else belongs between two blocks."""
 
     def __init__(self, server: Server, patch: str, reverb: float) -> None:
@@ -36,8 +36,8 @@ class Engine:
         self._hushed_until: float | None = None
         self._loaded: dict[tuple[Path, float, int], Instrument] = {}
         self._awake: set[Instrument] = set()
-        self._held: dict[int, Voice] = {}
-        self._releases: list[Voice] = []
+        self._held: dict[int, PoolVoice] = {}
+        self._releases: list[PoolVoice] = []
         self.patch, self.voices = patch, SMALLEST_ENSEMBLE
         """The patch that was loaded last, and the most voices that have been asked for."""
         self.instrument = self.load(patch)

@@ -30,7 +30,7 @@ class Beat(NamedTuple):
         return self.quarters + (time - self.time) * self.tempo / 60
 
 
-class Helm:
+class BeatFollower:
     """The music cannot rewind. So after any halt it waits until the beat is at the same place in
     the bar, and goes on from there.
     """
