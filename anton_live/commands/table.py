@@ -117,7 +117,7 @@ COMMANDS = (
     CommandSpec("density", "number", "next phrase", "From calm to busy"),
     CommandSpec("volume", "number", "at once", "From silent to full"),
     CommandSpec("mute", "switch", "at once", "Go on composing in silence"),
-    CommandSpec("patch", "choice", "at once", "The synth's instrument"),
+    CommandSpec("patch", "choice", "at once", "The sound, on the synth and over MIDI"),
     CommandSpec("preset", "choice", "next phrase", "A named set of these values"),
     CommandSpec("subject", "text", "next phrase", "A theme for the voices to take up"),
     *(_option_command(option) for option in all_options().values() if option.command),

@@ -67,7 +67,14 @@ class MidiPort:
             raise SetupError(f"cannot open the MIDI port {self.name!r}: {error}") from None
 
     def send(self, message: Sequence[int]) -> None:
-        self._native.send_message(message)
+        try:
+            self._native.send_message(message)
+        except bindings.failures() as error:
+            if self.jack and self.jack.answers:
+                self.jack.settle()  # RtMidi may hear of the server's end first.
+            if self.jack and not self.jack.answers:
+                return  # The next check says what is wrong with the server.
+            raise SetupError(f"cannot send to {self.name!r}: {error}") from None
 
     def listen(self, receive: Receiver) -> None:
         bindings.listen(self._native, lambda message: receive(message, now()))

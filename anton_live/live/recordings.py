@@ -13,6 +13,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from anton_live.devices.port_names import VIRTUAL
 from anton_live.errors import AntonError, SetupError
 from anton_live.live.config import Config
 from anton_live.live.playback import Playback
@@ -20,7 +21,7 @@ from anton_live.music.score import Score
 from anton_live.outputs.events import Health, Passage, Recorder
 from anton_live.outputs.recorders import dated, open_recorder
 from anton_live.outputs.recording.files import move_aside
-from anton_live.outputs.settings import VIRTUAL, MidiSettings
+from anton_live.outputs.settings import MidiSettings
 from anton_live.textfile import unused_path
 
 

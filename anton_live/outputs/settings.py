@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from anton_live.devices.port_names import VIRTUAL as VIRTUAL
-
 _CHANNELS = tuple(channel for channel in range(1, 17) if channel != 10)
 """Channel 10 is for drums."""
 _GREETED_BY_DEFAULT = 4
