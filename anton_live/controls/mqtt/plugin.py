@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from anton_live.controls.mqtt.settings import parse_settings
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 SECTIONS = {"mqtt": parse_settings}
 
@@ -28,7 +28,7 @@ def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"mqtt": table} if table else {}
 
 
-def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
+def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.mqtt.bridge import bridged
 
     return bridged(performance)

@@ -12,7 +12,7 @@ from anton_live.controls.service.schedule import parse_schedule
 from anton_live.errors import InputError
 
 if TYPE_CHECKING:
-    from anton_live.performance import Performance
+    from anton_live.controls.interface import Controllable
 
 
 def _state(value: Any, folder: Path) -> bool | Path:
@@ -45,7 +45,7 @@ def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"service": {}} if os.environ.get("NOTIFY_SOCKET") else {}
 
 
-def attach(performance: "Performance") -> AbstractAsyncContextManager[Any]:
+def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.service.serving import serving
 
     return serving(performance)
