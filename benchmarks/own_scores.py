@@ -13,6 +13,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 from lxml import etree
@@ -20,6 +21,7 @@ from lxml import etree
 from anton_live import read, write
 from anton_live.cli.main import main as anton
 from anton_live.formats.write.svg import new_toolkit
+from anton_live.rulebooks.registry import RULEBOOKS
 from benchmarks.common import table
 from benchmarks.readers import theirs
 from benchmarks.readers_notation import by_music21, corpus, parsed
@@ -58,13 +60,20 @@ def main() -> int:
     parser.add_argument("--quick", action="store_true")
     count = 8 if parser.parse_args().quick else 100
     warnings.simplefilter("ignore")
-    chorales = [path for path in corpus("bach") if path.suffix == ".mxl"]
-    failed: dict[str, list[str]] = {}
+    paths = [path for path in corpus("bach") if path.suffix == ".mxl"]
+    random.Random(1).shuffle(paths)
+    # A few have an orchestra, and more voices than any rulebook checks.
+    most = max(info.most_checked for info in RULEBOOKS.values())
+    chorales = islice((path for path in paths if len(read(path).voices) <= most), count)
+    results: dict[str, dict[str, bool]] = {}
     with tempfile.TemporaryDirectory() as folder:
-        for path in sorted(random.Random(1).sample(chorales, count)):
+        for path in chorales:
             for trial, passed in trials(path, Path(folder, "out.musicxml")):
-                failed.setdefault(trial, []).extend([] if passed else [path.stem])
-    rows = ((trial, count - len(names), ", ".join(names[:8])) for trial, names in failed.items())
+                results.setdefault(trial, {})[path.stem] = passed
+    failed = {trial: [name for name in of if not of[name]] for trial, of in results.items()}
+    rows = (
+        (trial, sum(of.values()), ", ".join(failed[trial][:8])) for trial, of in results.items()
+    )
     table(("the chorale", f"of {count}", "but not"), rows)
     return any(names for trial, names in failed.items() if not trial.startswith("("))
 
