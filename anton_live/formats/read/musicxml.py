@@ -104,12 +104,13 @@ def _read_bars(parts: list[PartReader], draft: Draft) -> Fraction:
             raise InputError(f"bar {number if number.isalnum() else count}: {error}") from None
         meter = present[0][0].meter or Meter(4, 4)
         length = _length(measures, meter.bar, upbeat=uncounted or not start)
-        if any(_has_spare_rests(measure, start + length) for measure in measures):
+        end = start + length
+        if any(measure.end > end and _has_spare_rests(measure, end) for measure in measures):
             draft.remark("leaving out rests that run past the end of their bar")
         for (part, _), measure in zip(present, measures, strict=True):
-            part.close(measure, start + length)
+            part.close(measure, end)
         draft.bars.append(WrittenBar(start, length, number or None, uncounted))
-        limits.check_time(start := start + length)
+        limits.check_time(start := end)
     if len({bar.number for bar in draft.bars}) == 1:  # Some programs call every bar 0 or 1.
         draft.bars = [bar._replace(number=None) for bar in draft.bars]
     return start

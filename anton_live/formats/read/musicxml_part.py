@@ -87,7 +87,7 @@ class PartReader:
 
     def read(self, element: Element, start: Fraction) -> Measure:
         self.measures.append(measure := Measure(element, start, start, start))
-        time, full = start, False
+        time = start
         for child in element:
             if child.tag == "attributes":
                 self._attributes(child, time)
@@ -104,12 +104,11 @@ class PartReader:
             elif child.tag == "note" and child.find("grace") is not None:
                 self.draft.remark("leaving out the grace notes")
             elif child.tag in ("note", "forward"):
-                time = self._slot(child, time, measure, full)
+                time = self._slot(child, time, measure)
             else:
                 continue
             limits.check_time(time)
             measure.end = max(measure.end, time)
-            full = self.meter is not None and time == start + self.meter.bar
         measure.position, measure.divisions = time, self.divisions
         measure.signature, measure.transposition = self.signature, self.transposition
         return measure
@@ -118,7 +117,7 @@ class PartReader:
         """Reads the bar lines and jumps, now that the bar's length is known."""
         self.draft.signs += signs.on_bar_lines(measure.element, measure.start, end)
 
-    def _slot(self, element: Element, time: Fraction, measure: Measure, full: bool) -> Fraction:
+    def _slot(self, element: Element, time: Fraction, measure: Measure) -> Fraction:
         """Returns the time after it."""
         length, last = self._duration(element), measure.slots[-1] if measure.slots else None
         staff = (element.findtext("staff") or "1").strip()
@@ -126,7 +125,8 @@ class PartReader:
         if last and element.find("chord") is not None:
             start, layer = last.start, layer or last.layer
         else:
-            if full and last and layer and layer != last.layer:
+            other_voice = last and layer and layer != last.layer
+            if other_voice and self.meter and time == measure.start + self.meter.bar:
                 time = measure.start  # Some programs begin a second voice with no <backup>.
             start, time = time, time + length
         layer = layer or (last.layer if last and element.tag == "forward" else "1")
@@ -166,7 +166,7 @@ class PartReader:
             raise InputError("a note lies outside MIDI's range")
         spelling = None if self.transposition % 12 else spelling_of(letter, int(alteration))
         ties = {tie.get("type") for name in ("tie", "tied") for tie in element.iter(name)}
-        slot.measure.sounds_until = max(slot.measure.sounds_until, slot.end)
+        slot.measure.sounds_until = max(slot.measure.sounds_until, start + length)
         self.staves[slot.staff].append(
             Written(
                 Note(pitch, start, length, spelling=spelling),

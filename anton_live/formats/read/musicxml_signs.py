@@ -50,15 +50,15 @@ _MOST_VERSES = 99
 
 def on_note(note: Element, start: Fraction, length: Fraction) -> list[Sign]:
     found = []
-    for place, lyric in enumerate(note.iterfind("lyric"), 1):
-        text = " ".join(" ".join(part.text or "" for part in lyric.iterfind("text")).split())
-        syllabic = [(part.text or "").strip() for part in lyric.iterfind("syllabic")]
+    for place, lyric in enumerate(note.findall("lyric"), 1):
+        text = " ".join(" ".join(part.text or "" for part in lyric.findall("text")).split())
+        syllabic = [(part.text or "").strip() for part in lyric.findall("syllabic")]
         digits = re.findall(r"[0-9]{1,2}", lyric.get("number", ""))
         verse = min(int(digits[-1]) or 1 if digits else place, _MOST_VERSES)
         if text:
             text += "-" * (syllabic[-1:] in (["begin"], ["middle"]) and not text.endswith("-"))
             found.append(Sign(SignKind.LYRIC, start, text=text, number=verse))
-    for notations in note.iterfind("notations"):
+    for notations in note.findall("notations"):
         if notations.find("fermata") is not None:
             found.append(Sign(SignKind.FERMATA, start, length))
         if any(mark.tag in ("breath-mark", "caesura") for mark in notations.iter()):
@@ -70,7 +70,7 @@ def figure(element: Element) -> str:
     figures = (
         "".join(_ACCIDENTALS.get(one.findtext(tag, "").strip(), "") for tag in ("prefix", "suffix"))
         + one.findtext("figure-number", "").strip()
-        for one in element.iterfind("figure")
+        for one in element.findall("figure")
     )
     return "/".join(filter(None, figures))
 
@@ -87,7 +87,7 @@ def figures_under(
 
 def numeral(harmony: Element) -> str | None:
     """None for a chord symbol."""
-    if functions := [(part.text or "").strip() for part in harmony.iterfind("function")]:
+    if functions := [(part.text or "").strip() for part in harmony.findall("function")]:
         return "/".join(functions)
     root, kind = harmony.find("numeral/numeral-root"), harmony.find("kind")
     if root is None or kind is None:
