@@ -8,13 +8,16 @@ _OTHERS = (
     *(f"windows-{page}" for page in (1250, 1251, 1253, 1254, 1255, 1256, 1257)),
     *("koi8-r", "macroman", "cp850", "cp874", "cp932", "cp949", "gb18030", "big5"),
 )
-_ALPHABETS = tuple(
-    map(
-        frozenset,
-        ("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúüºª", "áàâãçéêíóôõúºª", "àèéìíîòóùúïçü", "åäæéöøóòô"),
-    )
-)
-"""French, German, Spanish, Portuguese, Italian and Catalan, and the Nordic languages."""
+_ALPHABETS = {
+    "French": "àâæçéèêëîïôœùûüÿ",
+    "German": "äöüßé",
+    "Spanish": "áéíñóúüºª",
+    "Portuguese": "áàâãçéêíóôõúºª",
+    "Italian": "àèéìòù",
+    "Catalan": "àèéíïòóúüç",
+    "Scandinavian": "åäæéöøóòô",
+    "Icelandic": "áðéíóúýþæö",
+}
 _WORD = re.compile(rb"[A-Za-z\x80-\x9f\xa1-\xff]+")
 _PUNCTUATION = str.maketrans(dict.fromkeys("\u2018\u2019“”„«»–—…·\xb4°©®§¡¿×€£½¼¾•", " "))
 _UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
@@ -43,7 +46,7 @@ def _looks_western(word: bytes) -> bool:
         accented = {letter for letter in part.lower() if not letter.isascii()}
         if re.search(r"[^ -~]{3}|^[^ -~]{2}$|[a-z][À-ÞŠŒŽŸ]", part):
             return False
-        if not any(accented <= alphabet for alphabet in _ALPHABETS):
+        if not any(accented <= set(alphabet) for alphabet in _ALPHABETS.values()):
             return False
     return True
 

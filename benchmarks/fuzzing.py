@@ -26,8 +26,8 @@ from anton_live.music.score import Score
 from benchmarks.common import table
 from benchmarks.fuzzing_samples import PARSERS, Parser
 
-SECONDS, SECONDS_A_MEGABYTE = 1, 40
-"""Of CPU time, for each input."""
+SECONDS = 1
+"""Of CPU time for each input, and the parser's `rate` on top."""
 MEGABYTES = 1000
 """The most that the process may hold."""
 _MEGABYTE = 2**20
@@ -52,6 +52,7 @@ _TOKEN = re.compile(rb"<(\w+)[^<>]*>[^<>]*</\1>|<[^<>]*>|[0-9]+|[A-Za-z]+|.", re
 class Outcome(NamedTuple):
     read: int
     refused: int
+    failed: int
     share: float
     """The most of its allowed time that an input took."""
     megabytes: float
@@ -94,7 +95,7 @@ def swollen(sample: bytes, chance: Random, size: int) -> bytes:
 
 
 def inputs(parser: Parser, seed: str, count: int) -> Iterator[bytes]:
-    """One input in 40 is swollen to 64 kB, and one in 1,000 to 1 MB."""
+    """One input in 40 is swollen to 64 kB, and one in 1,000 to 1 MB. The costly ones come last."""
     samples = parser.samples()
     for number in range(1, count + 1):
         chance = Random(f"{seed} {number}")
@@ -103,6 +104,9 @@ def inputs(parser: Parser, seed: str, count: int) -> Iterator[bytes]:
             yield damaged(sample, chance)
         else:
             yield swollen(sample, chance, 2**16 if number % 1000 else _MEGABYTE)
+    for before, repeated, after in parser.costly:
+        room = (2**17 if count >= 1000 else 2**15) - len(before + after)
+        yield (before + repeated * (room // len(repeated)) + after).encode("latin-1")
 
 
 def check_sound(score: Score) -> None:
@@ -126,13 +130,13 @@ def _peak_megabytes() -> float:
 
 
 def fuzz(name: str, seed: int, count: int) -> Outcome:
-    parser, counts, share = PARSERS[name], [0, 0], 0.0
+    parser, counts, share = PARSERS[name], [0, 0, 0], 0.0
     failures: dict[str, str] = {}
     signal.signal(signal.SIGPROF, _overdue)
     for sample in parser.samples():
         parser.parse(sample)
     for data in inputs(parser, f"{name} {seed}", count):
-        allowed = SECONDS + SECONDS_A_MEGABYTE * len(data) / _MEGABYTE
+        allowed = SECONDS + parser.rate * len(data) / _MEGABYTE
         start, held = process_time(), _peak_megabytes()
         try:
             signal.setitimer(signal.ITIMER_PROF, allowed)
@@ -151,6 +155,7 @@ def fuzz(name: str, seed: int, count: int) -> Outcome:
                 check_sound(score)
             counts[scores is None] += 1
         except (Exception, SystemExit) as error:
+            counts[2] += 1
             frames = traceback.extract_tb(error.__traceback__)
             place = next((f for f in frames[::-1] if "anton_live" in f.filename), frames[-1])
             key = f"{Path(place.filename).name}:{place.lineno} {repr(error)[:80]}"
@@ -174,11 +179,18 @@ def main() -> int:
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # Each has its own peak.
             found = pool.submit(fuzz, name, options.seed, count).result()
         failures.extend(f"{name}: {failure}" for failure in found.failures)
-        failed = count - found.read - found.refused
-        return name, found.read, found.refused, failed, f"{found.share:.0%}", found.megabytes
+        return (
+            name,
+            found.read,
+            found.refused,
+            found.failed,
+            PARSERS[name].rate,
+            f"{found.share:.0%}",
+            found.megabytes,
+        )
 
-    print(f"Allowed: {SECONDS} s, {SECONDS_A_MEGABYTE} s more for each MB, and {MEGABYTES} MB.")
-    header = ("parser", "read", "refused", "failed", "most of its time", "peak MB")
+    print(f"Allowed: {SECONDS} s, more for each MB of input, and {MEGABYTES} MB.")
+    header = ("parser", "read", "refused", "failed", "s a MB", "most of its time", "peak MB")
     table(header, map(row, options.names or PARSERS))
     print(*failures, sep="\n")
     return bool(failures)

@@ -2,17 +2,23 @@
 
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from mido import MidiFile
 
+from anton_live.commands.cues import parse_cue
+from anton_live.commands.table import CommandTable
+from anton_live.config.load import load_config
+from anton_live.controls.midi_in.maps import read_map
 from anton_live.formats.read import read_data
 from anton_live.formats.read.typed_notes import parse_theme
 from anton_live.formats.write import render
 from anton_live.music.score import Score
+from anton_live.resources import shipped
 from tests.support.pieces import DUET_TREE, LEGAL_DUET, by_hand, facts, midi, score_of, timed
 
 _DATA = Path(__file__).parents[1] / "tests" / "data"
@@ -75,10 +81,72 @@ _KERN = """!!!OTL: Ave
 *-\t*-\t*-
 """
 
+_TUNE = "X:1\nK:C\n"
+_TRACK = "MThd\0\0\0\6\0\0\0\1\0\x60MTrk\xff\xff\xff\xff\0\x90<@"
+_END = "\0\xff/\0"
+_PART = "<score-partwise><part><measure>{}", "</measure></part></score-partwise>"
+_NOTE = "<note><pitch><step>C</step><octave>4</octave></pitch><duration>1</duration></note>"
+_LAYER = (
+    '<mei><music><body><score><measure><staff><layer><note pname="c" oct="4" dur="4"/>',
+    "</layer></staff></measure></score></body></music></mei>",
+)
+_COSTLY = {
+    "x.txt": [
+        *(("D4 ", text, "") for text in ("a ", "a|", "a^ ", " ", "|", "C # ", "\\\n", ":", "~")),
+        *(("", text, "\nD4") for text in ("abc\n", "a", "a ;", "(X", "S: a\n\n", "title:", "\n")),
+        ("S:\n", "a b c d\n", ""),
+        ("a\n", "words: a\n", ""),
+        ("a\nfigures: ", "6-", "6"),
+        ("| 60 62\n| +2\n", "1 | 60\n", ""),
+    ],
+    "x.abc": [
+        *((_TUNE, text, "") for text in ("HC", "C|", "[CEG]", "C-", "C\n", "C&", "(3C", "C>")),
+        *((_TUNE + "C", text, "") for text in ('"', "[", "{", "!", "+C", ",", "|1", "[K:G]", ":")),
+        *((_TUNE + "CC\n", text, "") for text in ("w:a\n", "w:|\n", "+:a\n", "V:1\n", "M:3/4\n")),
+        (_TUNE + "C" * 9000 + "\n", "w:a||\n", ""),
+        ("X:1\n" + "M:3/4\n" * 3000 + "K:C\n", "[V:1]C[V:2]C", ""),
+        ("", "X:1\nK:C\nC\n", ""),
+        ("X:1\nK:", "a ", "\nC"),
+        (_TUNE, "C|:[M:3/4]D:|[M:2/4]", ""),
+    ],
+    "x.mid": [
+        (_TRACK, "\1<\0\1<@", _END),
+        (_TRACK, "\1<@", _END),
+        (_TRACK, "\x35<\0\7>@\x41>\0\3<@", _END),
+        (_TRACK, "\x60\xff\5\1a\0<\0\0<@", _END),
+        (_TRACK, "\x60\xffX\2\3\2\x60\xffX\2\5\3\0<\0\0<@", _END),
+        (_TRACK[:14], "MTrk\xff\xff\xff\xff" + _END, ""),
+        (_TRACK[:14], "JUNK\0\0\0\0", ""),
+    ],
+    "x.xml": [
+        (_PART[0].format(""), _NOTE, _PART[1]),
+        (_PART[0].format(_NOTE), "</measure><measure>", _PART[1]),
+        (_PART[0].format(_NOTE), "<a>", _PART[1]),
+        ("", "<!--", ""),
+    ],
+    "x.mei": [
+        (_LAYER[0], '<note pname="c" oct="4" dur="4" tie="m"/>', _LAYER[1]),
+        (
+            _LAYER[0],
+            '</layer></staff></measure><measure><staff><layer><multiRest num="999"/>',
+            _LAYER[1],
+        ),
+    ],
+    "x.krn": [
+        ("**kern\n", text, "") for text in ("4c\n", "4c\n=\n", "4c_\n", "4c ", "4c;\n=:|!\n")
+    ],
+    "x.json": [("", '{"a":', ""), ("[", "{},", "{}]"), ('{"format":"', "a", '"}')],
+    "x.lp": [("mode(major).", text, "") for text in ("rest(1,1).", "%*", "a(", " ", "part(1..4).")],
+}
+
 
 class Parser(NamedTuple):
     samples: Callable[[], list[bytes]]
     parse: Callable[[bytes], list[Score]]
+    rate: int = 80
+    """The CPU seconds allowed for each MB. The terse formats fit a note into a byte or two."""
+    costly: Sequence[tuple[str, str, str]] = ()
+    """Files made to be slow: a start, a stretch to repeat, and an end."""
 
 
 def _read(name: str, data: bytes) -> list[Score]:
@@ -87,6 +155,23 @@ def _read(name: str, data: bytes) -> list[Score]:
 
 def _theme(data: bytes) -> list[Score]:
     return [Score((parse_theme(data.decode(errors="replace")),), "major", 60)]
+
+
+def _cue(data: bytes) -> list[Score]:
+    parse_cue(data.decode(errors="replace"), CommandTable(["organ"], ["vespers"]))
+    return []
+
+
+def _toml(read: Callable[[Path], object], data: bytes) -> list[Score]:
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "x.toml")).write_bytes(data)
+        read(path)
+    return []
+
+
+def _configs() -> list[bytes]:
+    paths = sorted(shipped("configs").glob("*.toml"))
+    return [re.sub(rb"(?m)^#.*\n", b"", path.read_bytes()) for path in paths]
 
 
 def _files(pattern: str, *without: str) -> list[bytes]:
@@ -132,7 +217,8 @@ def _typed() -> list[bytes]:
 
 
 def _of(name: str, samples: Callable[[], list[bytes]]) -> Parser:
-    return Parser(samples, partial(_read, name))
+    rate = 80 if name in ("x.txt", "x.abc", "x.mid", "x.krn") else 15
+    return Parser(samples, partial(_read, name), rate, _COSTLY.get(name, ()))
 
 
 PARSERS = {
@@ -150,5 +236,12 @@ PARSERS = {
     "facts": _of(
         "x.lp",
         lambda: [facts("dorian", [25, 28, 27, 25]).encode(), render(score_of(LEGAL_DUET), "facts")],
+    ),
+    "cue": Parser(lambda: [b"9:tempo 90.5", b"17: key F#3", b"25:subject D4:2 A4 G4"], _cue),
+    "config": Parser(_configs, partial(_toml, load_config), 15),
+    "map": Parser(
+        lambda: _files("map-1.toml"),
+        partial(_toml, partial(read_map, commands=CommandTable(["organ"], ["vespers"]))),
+        15,
     ),
 }

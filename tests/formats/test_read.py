@@ -77,6 +77,8 @@ def test_the_users_word_overrides_guess_and_file(data):
         (render(DUET, "lilypond"), "LilyPond is not read"),
         (b'{"format": "anton-live/1",\n "voices": [}', "line 2, column 13"),
         (b'{"a":' + b"[" * 100_000, "nested too deeply"),
+        (b'{"tree": 1e999}', "not finite"),
+        (b'{"tree": NaN}', "not finite"),
         (TEXTS["json"].encode() + b"{}", "piece 2: "),
         (b"D4 " * (limits.MEGABYTE // 2), "limit of 1 MB for typed"),
         (b'{"voices": [' + b'"pitch",' * (limits.NOTES + 1), "more notes than the limit"),

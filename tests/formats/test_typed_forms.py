@@ -49,6 +49,7 @@ def signs(text, kind):
         ("d1 f1 e2", [26, 29, 40], "D1 lies outside any voice"),
         ("c4 d4 e2 f2", [60, 62, 40, 41], "a digit is the octave"),
         ("B:2 A:e r:1 G:h", [59, 57, 55], "no octave"),
+        ('"D4","F4","E4","D4"', CANTUS[0], ""),
         ("D4 F4 \\\nE4 D4", CANTUS[0], ""),
         ('"D4, F4,\u00a0E4, \uff24\uff14\u200b"', CANTUS[0], ""),
     ],
@@ -158,6 +159,7 @@ def test_a_title_that_looks_like_another_format():
     [
         ("Größe, cœur – “Canção”", "cp1252"),
         ("Dvořák: Biblické písně", "cp1250"),
+        ("Biblické písně", "cp1250"),
         ("Богородице Дево", "cp1251"),
         ("Άσκηση πρώτη", "cp1253"),
         ("対位法の練習", "cp932"),

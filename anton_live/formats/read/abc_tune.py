@@ -183,7 +183,7 @@ class Tune:
                     self._mark(kind, text, voice)
         self._goes_on, self._last_field = line.endswith("\\"), ""
         if started and not self._goes_on:
-            started.items.append(LineBreak(explicit=False))
+            started.end_line()
             if not started.meter and "|" not in line:
                 started.accidentals = {}
 

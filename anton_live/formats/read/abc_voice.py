@@ -18,6 +18,8 @@ from anton_live.music.signs import Sign
 NOTE = re.compile(r"([_^=]{0,2})([A-Ga-g])([,']*)([0-9/]*)(\.?-)?")
 _LENGTH = re.compile(r"([1-9][0-9]{0,3})?(/{0,6})([1-9][0-9]{0,3})?")
 _MOST_NOTES = 20_000
+_MOST_VERSES = 50
+_MOST_IN_A_BAR = 100
 _USUAL_TUPLETS = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}
 _SYLLABLE = re.compile(r"((?:\\.|[^\s_*|\\-])+)(-?)|([_*|-])")
 
@@ -143,6 +145,17 @@ class AbcVoice:
             self.accidentals = {}
             self._bar += line.text != "&"
 
+    def end_line(self) -> None:
+        """Collections of songs leave out the bar line where a line ends with a full bar."""
+        left = self.meter.bar if self.meter else Fraction(-1)
+        for item in reversed(self.items[-_MOST_IN_A_BAR:]):
+            if isinstance(item, BarLine) or left < 0:
+                break
+            left -= item.length if isinstance(item, Chord) else 0
+        if left == 0:
+            self.bar_line(BarLine("|"))
+        self.items.append(LineBreak(explicit=False))
+
     def start_line(self) -> None:
         self._line_start = len(self.sung)
 
@@ -155,6 +168,8 @@ class AbcVoice:
             fits = sum(s[2] != "|" for s in syllables) <= len(self.sung) - self._line_start + 1
             self._verse = 1, max(self._worded, self._line_start if fits else 0)
         (verse, index), self._worded = self._verse, len(self.sung)
+        if verse > _MOST_VERSES:
+            raise InputError(f"there are more verses than the limit of {_MOST_VERSES}")
         floor = index
         for word, hyphen, sign in syllables:
             if sign == "|":

@@ -2,6 +2,7 @@
 
 import json
 import re
+from math import isfinite
 
 from anton_live.errors import InputError
 from anton_live.formats import limits
@@ -31,7 +32,7 @@ def read_json(text: str, _hints: Hints) -> list[Score]:
 
 
 def _documents(text: str) -> list[object]:
-    decoder = json.JSONDecoder(parse_float=_number)
+    decoder = json.JSONDecoder(parse_float=_number, parse_constant=_number)
     documents: list[object] = []
     position = _skip(text, 0)
     while position < len(text):
@@ -42,8 +43,8 @@ def _documents(text: str) -> list[object]:
             raise InputError(f"{place}: the JSON is damaged: {error.msg}") from None
         except RecursionError:
             raise InputError("the JSON is nested too deeply") from None
-        except ValueError:
-            raise InputError("the JSON holds a number with too many digits") from None
+        except (ValueError, OverflowError):
+            raise InputError("the JSON holds a number that is too long, or not finite") from None
         documents += document if isinstance(document, list) else [document]
         position = _skip(text, end)
     return documents
@@ -52,6 +53,8 @@ def _documents(text: str) -> list[object]:
 def _number(text: str) -> float:
     """Some programs write every number with a point, as in `"pitch": 60.0`."""
     number = float(text)
+    if not isfinite(number):
+        raise OverflowError
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 

@@ -34,6 +34,8 @@ _VOICE_BREAK = re.compile(r"(?<![0-9])/|/(?![0-9])")
 _COMMENT = re.compile(r"%|(?<!\S)#")
 _COMMENT_AFTER_TEXT = re.compile(r"\s[#%]+\s+(?![0-9])")
 _DECORATION = re.compile(r"[-=_*+]{3,}|```\w*")
+_QUOTED = re.compile(r'"[^"]*"(,"[^"]*")*')
+"""As a spreadsheet writes a row."""
 _MOST_LINES = 20_000
 _MOST_ENTRIES = 40
 
@@ -77,14 +79,14 @@ class TypedText:
 
     def _line(self, number: int, line: str, notes_follow: bool) -> None:
         line = line.rstrip(";, \t") if line.endswith(";") else line
-        if line[:1] == line[-1:] == '"':  # A spreadsheet has quoted it.
-            line = line[1:-1].strip()
+        if _QUOTED.fullmatch(line):
+            line = line.replace('"', "").strip()
         if not line or _DECORATION.fullmatch(line):
             self._block += 1
         elif notes_follow and not self.lines and _is_heading(line):
             if self.heading or "title" in self.settings:
-                self.remark(f"leaving out the words on line {number}")
-            self.heading = self.heading or _COMMENT_AFTER_TEXT.split(line)[0].strip("*: ")
+                self.remark("leaving out the further lines of words above the notes")
+            self.heading = self.heading or _COMMENT_AFTER_TEXT.split(line)[0].strip("*:, ")
         else:
             for _ in range(_MOST_ENTRIES):
                 if not (line := self._entry(number, line).strip()):

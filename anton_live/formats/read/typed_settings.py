@@ -17,8 +17,8 @@ SETTINGS: dict[str, Callable[[str], Any]] = {
     "rules": values.one_of(RULEBOOKS),
     "pickup": parse_length,
     "names": values.one_of(LANGUAGES),
-    "title": str,
-    "composer": str,
+    "title": lambda text: " ".join(text.split()),
+    "composer": lambda text: " ".join(text.split()),
 }
 FREE_TEXT = ("title", "composer")
 _OTHER_NAMES = {
