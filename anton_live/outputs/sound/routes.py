@@ -21,6 +21,11 @@ _SERVER = "sound server"
 """The backend of a route through a desktop. A child that remembers it takes no card."""
 _PLUGINS = {PULSEAUDIO: ("pulse", "libasound2-plugins"), PIPEWIRE: ("pipewire", "pipewire-alsa")}
 """For each server, the ALSA plug-in that reaches it, and Debian's package of that."""
+_BUFFERS = {
+    "PULSE_LATENCY_MSEC": "60",
+    "PIPEWIRE_ALSA": "{ alsa.period-bytes=8192 alsa.buffer-bytes=24576 }",
+}
+"""pyo asks for about 12 ms, which crackles on a busy desktop. These give about 60."""
 
 
 class PortAudioDevice(NamedTuple):
@@ -59,6 +64,7 @@ def find_route(pattern: str | None, backend: str | None) -> Iterator[Route]:
     elif backend is None and jack.is_first_choice() and (route := _through_jack_if_there()):
         yield route
     elif servers := running_servers():
+        os.environ.update(_BUFFERS | dict(os.environ))
         for server in servers:
             with _only_device(_PLUGINS[server][0]):
                 if devices := portaudio_devices():
