@@ -76,7 +76,8 @@ def parse_table(given: Any, parsers: Mapping[str, Parser], prefix: str = "") -> 
         if key not in parsers:
             close = get_close_matches(str(key), parsers, 1)
             hint = f"did you mean {close[0]}? " if close else ""
-            raise InputError(f"{prefix}{key}: unknown key; {hint}allowed: {', '.join(parsers)}")
+            name = key if shown(key) == f"'{key}'" else shown(key)
+            raise InputError(f"{prefix}{name}: unknown key; {hint}allowed: {', '.join(parsers)}")
         try:
             if value is not None:
                 parsed[key] = parsers[key](value)

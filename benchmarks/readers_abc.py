@@ -66,6 +66,9 @@ REWRITES: dict[str, Callable[[str], str]] = {
     "music21 carries accidentals on where there are no bar lines": lambda tune: (
         tune.removeprefix(_VERSION) if "nobarlines" in tune else tune
     ),
+    "music21 carries an accidental past a full bar that ends a line unbarred": _in_music(
+        r"(?<=[\w,'])\s*$", " |"
+    ),
 }
 
 _UNDEFINED = _in_music(r"[<>](?=[^][|]*\])|[<>](?= *\|)", "")

@@ -32,6 +32,7 @@ def signs(text, kind):
         ("# D4 E4\nF4 G4", [65, 67], ""),
         ("D4 - F4 - E4 - D4", CANTUS[0], "dashes between"),
         ("D4-F4 | E4–D4", CANTUS[0], "dashes between"),
+        ("D4 -> F4 -- E4->D4", CANTUS[0], "dashes between"),
         ("D-F-E-D", CANTUS[0], "dashes between"),
         ("62-65-64-62", CANTUS[0], "dashes between"),
         ("D4 F4 - E4", [62, 65, 64], "reading - as a rest"),
@@ -60,7 +61,7 @@ def test_notes(text, notes, remark):
 
 
 def test_a_line_of_rests_is_no_title():
-    assert timed(score_of("rest A4\nD4 F4"))[0] == line("69@1+1")
+    assert timed(score_of("rest A4 % 2 notes\nD4 F4"))[0] == line("69@1+1")
 
 
 def test_a_dash_is_a_rest_where_another_voice_moves():
@@ -76,6 +77,8 @@ def test_a_dash_is_a_rest_where_another_voice_moves():
         ("1. ", "2. "),
         ("1: ", "2: "),
         ("V1: ", "V2: "),
+        ("Sop.: ", "Ten.: "),
+        ("[Soprano] ", "(Bass) "),
         ("B1: ", "B2: "),
         ("Soprano ", "Bass "),
         ("Oberstimme: ", "Unterstimme: "),
@@ -121,6 +124,7 @@ def test_a_blank_line_between_the_staves_of_a_quartet():
         ("D4 F4 E4 G4\nE4 D4", "voice 2 ends before voice 1; each line is a voice"),
         ("D4\nF4\nE4\nD4", "the notes of one voice go on one line"),
         ("D4 F4\n\nE4 D4", "as 2 voices"),
+        ("A4 A4\nD4 F4\nC#5 D5\nE4 D4", "a new system needs a blank line"),
         ("bars: 2\nD4 F4", "passing over `bars`"),
         ("D4:2 F4\n(X X)", "the tree replaces"),
     ],
@@ -138,6 +142,7 @@ def test_an_empty_bar_is_a_rest():
     [
         "Exercise one",
         "Psalm 100",
+        "Ex. 1",
         "A Mighty Fortress",
         "Mass in D",
         "Exercise #3: 1/2; 100%",
@@ -181,6 +186,8 @@ def test_a_stray_byte_does_not_spoil_unicode_text():
     [
         ("key: D minor", "minor", 2),
         ("Key = Dm", "minor", 2),
+        ("Key of G minor", "minor", 7),
+        ("D major", "major", 2),
         ("key: F#m", "minor", 6),
         ("key: B flat major", "major", 10),
         ("key: B-Dur", "major", 10),

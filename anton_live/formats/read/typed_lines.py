@@ -15,6 +15,7 @@ from anton_live.formats.read.typed_settings import (
     FREE_TEXT,
     SETTINGS,
     add_setting,
+    bare_setting,
     keep,
     setting_named,
 )
@@ -24,12 +25,16 @@ from anton_live.music import tree as trees
 _LABEL = re.compile(r"([^\W_][\w .()'-]{0,30}?) ?[:=](.*)")
 _VOICE_NAME = (
     r"(?:(?:upper|lower|middle|top|bottom) )?(?:voice|part|sopran[ou]?s?|alt(?:o|us)?|tenore?"
-    r"|bass(?:o|us)?|baritone|treble|superius|quintus|cantus(?: firmus)?|counterpoint|melody)"
+    r"|bass(?:o|us)?|baritone|treble|superius|quintus|cantus(?: firmus)?|melody"
+    r"|counterpoint|contrapunctus)"
 )
-_KNOWN_LABEL = re.compile(rf"(?i)(?:{_VOICE_NAME}|upper|lower|cpt?|c\.?f\.?|[a-z]|) ?[0-9]*|[IV]+")
+_KNOWN_LABEL = re.compile(
+    rf"(?i)(?:{_VOICE_NAME}|upper|lower|sop|ten|cpt?|c\.?f|[a-z]|)\.? ?[0-9]*|[IV]+"
+)
 _BARE_LABEL = re.compile(
     rf"(?i)({_VOICE_NAME}(?: [1-9](?![0-9:]))?|cpt?|c\.?f\.?|[1-9](?=[.)] ))[.)]?(?:\s(.*)|$)"
 )
+_BRACKETED_LABEL = re.compile(rf"(?i)^[\[(]({_VOICE_NAME} ?[0-9]?|[st]|c[fp])[\])]:?")
 _VOICE_BREAK = re.compile(r"(?<![0-9])/|/(?![0-9])")
 _COMMENT = re.compile(r"%|(?<!\S)#")
 _COMMENT_AFTER_TEXT = re.compile(r"\s[#%]+\s+(?![0-9])")
@@ -79,11 +84,16 @@ class TypedText:
 
     def _line(self, number: int, line: str, notes_follow: bool) -> None:
         line = line.rstrip(";, \t") if line.endswith(";") else line
+        line = _BRACKETED_LABEL.sub(r"\1:", line)
         if _QUOTED.fullmatch(line):
             line = line.replace('"', "").strip()
         if not line or _DECORATION.fullmatch(line):
             self._block += 1
         elif notes_follow and not self.lines and _is_heading(line):
+            if bare := bare_setting(line):
+                self.remark(f"reading {values.shown(line)} as `{bare[0]}: {bare[1]}`")
+                add_setting(self.settings, *bare)
+                return
             if self.heading or "title" in self.settings:
                 self.remark("leaving out the further lines of words above the notes")
             self.heading = self.heading or _COMMENT_AFTER_TEXT.split(line)[0].strip("*:, ")
@@ -221,8 +231,10 @@ def _is_heading(line: str) -> bool:
         return False
     if label and (setting_named(label) or _has_notes(line)):
         return False
-    words = _COMMENT_AFTER_TEXT.split(line[:200])[0].split()
-    prose = [w for w in words if not _is_note(w) and re.search(r"[^\W\d]{3}|[^ -ÿ]{2}", w)]
+    words = _COMMENT.split(line[:200])[0].split()
+    prose = [
+        w for w in words if not _is_note(w) and re.search(r"[^\W\d]{3}|[^ -ÿ]{2}|Ex\.|N[or]\.", w)
+    ]
     notes = [word for word in words if _is_note(word) and re.search(r"\D[0-9']", word)]
     numbers = sum(word.isdigit() for word in words)
     return bool(prose) and len(notes) < 2 and 4 * len(prose) >= len(words) and numbers < 3

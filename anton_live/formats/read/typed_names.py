@@ -51,6 +51,8 @@ def not_a_name(text: str) -> InputError:
         hint = "; a digit is an octave, and a length follows a colon, as in C4:2 and r:1"
     elif re.fullmatch(r"[A-Ga-g]-[0-9]", text):
         hint = f"; a flat is a b, as in {text[0]}b{text[2]}"
+    elif re.fullmatch(r"[STV][0-9]?", text):
+        hint = f"; a voice's label ends with a colon, as in `{text}: D4`"
     elif text[0] in "[<" or "+" in text:
         hint = "; give each note of a chord a voice of its own, a line for each"
     elif re.fullmatch(r"([A-G][#b]?[0-9]){2,9}", text):

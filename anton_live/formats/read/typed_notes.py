@@ -93,7 +93,7 @@ def _tidied(text: str, remark: Callable[[str], None]) -> str:
     if spaced := _SPACED_OCTAVE.search(text):
         remark(f"reading {spaced[0]} as {spaced[0].replace(' ', '')}")
         text = _SPACED_OCTAVE.sub(r"\1\2\3", text)
-    text = _JOINING_DASH.sub(" - ", text)
+    text = _JOINING_DASH.sub(" - ", re.sub(r"(?<!-)-{1,2}>|(?<= )--(?= )", "-", text))
     return re.sub(r"(~\^?)", r"\1 ", re.sub(r" (?=[~^](?!\w)|~)", "", text))
 
 

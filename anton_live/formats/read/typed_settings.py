@@ -54,6 +54,14 @@ def add_setting(settings: dict[str, Any], name: str, text: str) -> None:
     keep(settings, name, SETTINGS[name](text))
 
 
+def bare_setting(line: str) -> tuple[str, str] | None:
+    """A heading that only names a key or a mode, such as `D minor` or `mode dorian`."""
+    text = re.sub(r"(?i)^(key of|key|mode|in) ", "", line)
+    if _key_and_mode(text):
+        return "key", text
+    return ("mode", text) if text.lower() in MODES else None
+
+
 def keep(settings: dict[str, Any], name: str, value: Any) -> None:
     if settings.setdefault(name, value) != value:
         raise InputError(f"the {name} is given twice, and differently")

@@ -86,6 +86,9 @@ def _by_blank_lines(staves: Sequence[Staff], remark: Callable[[str], None]) -> l
     """Blocks of equally many lines are systems, unless each lies below the one before."""
     blocks = [list(block) for _, block in groupby(staves, key=lambda staff: staff.line.block)]
     if len(blocks) == 1:
+        second, third = (staff.height for staff in [*staves, *staves, *staves][1:3])
+        if len(staves) > 3 and second and third and third > second + 5:
+            remark("voice 3 lies above voice 2; a new system needs a blank line before it")
         return blocks
     sizes = {len(block) for block in blocks}
     heights = [[s.height for s in block if s.height is not None] for block in blocks]
