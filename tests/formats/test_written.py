@@ -195,3 +195,8 @@ def test_a_silent_part_does_not_lengthen_a_split_bar():
         bars(score_of(document("4/4 r | r | r | r", sung, sung)))
         == "1:4/4@0 2:4/4@4 3:4/4@7-3 4:4/4@8"
     )
+
+
+def test_an_engraving_shows_numerals_figures_and_words():
+    image = render(score_of(MARKED), "svg").decode()
+    assert all(text in image for text in (">V65<", ">#6<", ">Ky<", ">Bassus<"))

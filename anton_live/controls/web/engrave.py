@@ -17,7 +17,7 @@ from anton_live.formats.json_fields import Json
 from anton_live.formats.write.musicxml import score_element
 from anton_live.formats.write.notation.staves import label_text
 from anton_live.formats.write.options import Options
-from anton_live.formats.write.svg import new_toolkit
+from anton_live.formats.write.svg import engravable, new_toolkit
 from anton_live.music.score import Blank, Mark, Score
 
 _SVG = "{http://www.w3.org/2000/svg}"
@@ -82,7 +82,7 @@ def phrase(sheet: Sheet, width: int) -> bytes:
 
 
 def piece(score: Score, width: int) -> list[Json]:
-    root = score_element(replace(score, title=None, tempo=None, tempo_changes=()), Options())
+    root = engravable(replace(score, title=None, tempo=None, tempo_changes=()), Options())
     toolkit = _load(root, breaks="auto", pageWidth=width, minLastJustification=0.4)
     return [_line(toolkit, page + 1, score) for page in range(toolkit.getPageCount())]
 

@@ -14,7 +14,7 @@ _TYPE_NAMES = "long breve whole half quarter eighth 16th 32nd 64th 128th 256th"
 _TYPES = {Fraction(16, 2**n): name for n, name in enumerate(_TYPE_NAMES.split())}
 ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _OCTAVES = {"-15": -2, "-8": -1, "+8": 1, "+15": 2}
-_FIGURE_SIGNS = {"#": "sharp", "##": "double-sharp", "b": "flat", "bb": "flat-flat", "n": "natural"}
+FIGURE_SIGNS = {"#": "sharp", "##": "double-sharp", "b": "flat", "bb": "flat-flat", "n": "natural"}
 
 
 def add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
@@ -75,7 +75,7 @@ def harmony_elements(head: Head, divisions: int) -> Iterator[Element]:
         element = Element("figured-bass")
         for text in plain_text(figures.get(start, "")).split("/"):
             figure, number = add(element, "figure"), re.sub("[#bn]", "", text)
-            if prefix := _FIGURE_SIGNS.get(text.replace(number, "")):
+            if prefix := FIGURE_SIGNS.get(text.replace(number, "")):
                 add(figure, "prefix", prefix)
             if number:
                 add(figure, "figure-number", number)

@@ -2,14 +2,17 @@
 
 import re
 import threading
+from dataclasses import replace
 from importlib.resources import files
 from typing import Any
-from xml.etree.ElementTree import tostring
+from xml.etree.ElementTree import Element, tostring
 
 from anton_live.errors import InputError, SetupError
 from anton_live.formats.write.musicxml import score_element
+from anton_live.formats.write.musicxml_notes import FIGURE_SIGNS, add
 from anton_live.formats.write.options import Options
-from anton_live.music.score import Score
+from anton_live.music.score import Mark, Score
+from anton_live.music.signs import SignKind
 
 _ONE_AT_A_TIME = threading.Lock()
 """Verovio keeps some of its state for the whole process."""
@@ -36,12 +39,7 @@ def to_svg(score: Score, options: Options) -> str:
         raise InputError(
             f"an SVG image holds at most {_MOST_BARS:,} bars; use MusicXML or LilyPond"
         )
-    root = score_element(score, options)
-    for mark in list(root.iter("metronome")):
-        # Verovio would set the note in a web font, which only browsers load.
-        text = f"♩ = {mark.findtext('per-minute')}"
-        mark.clear()
-        mark.tag, mark.text = "words", text
+    root = engravable(score, options)
     music = tostring(root, encoding="unicode")
     with _ONE_AT_A_TIME:
         toolkit = new_toolkit()
@@ -50,6 +48,23 @@ def to_svg(score: Score, options: Options) -> str:
             raise InputError("this score cannot be engraved")
         pages = [toolkit.renderToSVG(n + 1) for n in range(toolkit.getPageCount())]
     return _stacked(pages)
+
+
+def engravable(score: Score, options: Options) -> Element:
+    """MusicXML for Verovio, which prints no numerals, and sets signs in text in a web font."""
+    labels = (Mark("chord", s.start, text=s.text) for s in score.signs_of(SignKind.NUMERAL))
+    signs = tuple(sign for sign in score.signs if sign.kind != SignKind.NUMERAL)
+    root = score_element(replace(score, marks=(*labels, *score.marks), signs=signs), options)
+    for mark in list(root.iter("metronome")):
+        text = f"♩ = {mark.findtext('per-minute')}"
+        mark.clear()
+        mark.tag, mark.text = "words", text
+    letters = {name: sign for sign, name in FIGURE_SIGNS.items()}
+    for figure in root.findall(".//figure[prefix]"):
+        text = letters[figure.findtext("prefix", "")] + figure.findtext("figure-number", "")
+        figure.clear()
+        add(figure, "figure-number", text)
+    return root
 
 
 def new_toolkit() -> Any:
