@@ -6,7 +6,7 @@ assumes is logged at level INFO to the logger `anton_live`.
 
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, overload
@@ -24,6 +24,7 @@ from anton_live.jobs.options import JobOptions
 from anton_live.jobs.sources import read_source
 from anton_live.music.score import Score
 from anton_live.outputs import score_files
+from anton_live.outputs.interpretation_options import parse_interpretation
 
 Piece = Score | str | os.PathLike[str]
 Count = int | Literal["all"] | None
@@ -97,11 +98,20 @@ def write(
     *,
     highlight: Iterable[tuple[int, int]] = (),
     instrument: str | None = None,
+    tuning: str | os.PathLike[str] | None = None,
+    pitch: float | None = None,
+    expression: bool | Mapping[str, bool] | None = None,
 ) -> None:
-    """The suffix picks the format unless one is named. A failure leaves an old file as it was."""
+    """The suffix picks the format unless one is named. A failure leaves an old file as it was.
+
+    `tuning`, `pitch` and `expression` are for audio, and as in a config.
+    """
     if not isinstance(score, Score):
         raise InputError(f"write takes a Score and then a path, not {values.shown(score)}")
-    score_files.write(score, path, format, highlight=highlight, instrument=instrument)
+    manner = parse_interpretation({"tuning": tuning, "pitch": pitch, "expression": expression})
+    score_files.write(
+        score, path, format, highlight=highlight, instrument=instrument, manner=manner
+    )
     name = writing.format_of(path) if format is None else writing.format_named(format)
     if remark := loss_remark(score, name):
         logging.getLogger("anton_live").info(remark)

@@ -31,6 +31,7 @@ from anton_live.live.replay import cue_texts, describe, read_replay
 from anton_live.live.replay_planner import ReplayPlanner, announce
 from anton_live.live.state import State, StateKeeper
 from anton_live.live.transport import Position
+from anton_live.live.voicing import Voicing
 from anton_live.outputs.events import Output
 from anton_live.rulebooks.registry import RULEBOOKS
 
@@ -83,13 +84,19 @@ class Performance:
         tempo = chosen or RULEBOOKS[opening.setup.rules].tempo
         self.playback = playback = Playback(clock, opening, tempo, cues)
         playback.end = replay.end if replay else None
+        playback.strict_time = config.shares_a_clock
         playback.lead += max(
             config.synth.latency, config.midi_out.latency if config.midi_out else 0, 0
         )
         self.lookahead = Lookahead(planner, playback, events)
         self.lookahead.keeps_reserve = not self.offline
         self.conductor = conductor = Conductor(
-            playback, events, self._recordings.add, planner.end_bar, chosen is not None
+            playback,
+            events,
+            self._recordings.add,
+            planner.end_bar,
+            chosen is not None,
+            Voicing(config.interpretation),
         )
         conductor.patch, conductor.patches = config.patch, config.patches
         conductor.ends_when_idle = self.offline
@@ -126,6 +133,7 @@ class Performance:
 
     def follow(self, tempo: float, position: Position | None = None, time: float = 0.0) -> None:
         """For an outside clock: runs at this tempo, and passes this position at this time."""
+        self.playback.strict_time = True
         if tempo != self.playback.transport.tempo:
             self._dispatcher.carry_out(Command("tempo", tempo))
         if position is not None:

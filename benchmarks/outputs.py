@@ -13,8 +13,8 @@ import psutil
 from anton_live.music.score import Note, Score
 from anton_live.outputs.events import Schedule, Tone
 from anton_live.outputs.midi import MidiOutput
-from anton_live.outputs.patch_names import shipped_patches
-from anton_live.outputs.render import render_wav
+from anton_live.outputs.patch_names import patch_names
+from anton_live.outputs.render import render_audio
 from anton_live.outputs.scheduled import ScheduledOutput
 from anton_live.outputs.settings import MidiSettings, SynthSettings
 from anton_live.outputs.synth import SynthOutput
@@ -71,7 +71,7 @@ async def measure(label: str, output: ScheduledOutput, seconds: int) -> tuple[ob
 def render_speed(patch: str, seconds: int) -> float:
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     with TemporaryDirectory() as folder:
-        render_wav(quartet(seconds), Path(folder, "a.wav"), patch)
+        render_audio(quartet(seconds), Path(folder, "a.wav"), SynthSettings(patch))
     while psutil.Process().children():  # Its time is counted once it has been reaped.
         sleep(0.01)
     return seconds / (sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
@@ -83,7 +83,7 @@ def main() -> None:
     seconds = 3 if parser.parse_args().quick else 20
     midi = MidiOutput(MidiSettings("virtual"), print)
     outputs: dict[str, ScheduledOutput] = {"MIDI": midi}
-    outputs |= {name: SynthOutput(SynthSettings(name), print) for name in shipped_patches()}
+    outputs |= {name: SynthOutput(SynthSettings(name), print) for name in patch_names()}
     with JackServer(lossless=False):
         table(
             ("output", "opens in s", "idle CPU %", "quartet CPU %", "MB"),
@@ -93,7 +93,7 @@ def main() -> None:
     table(("ms", "median", "99th percentile", "maximum"), [("MIDI onset error", *errors)])
     table(
         ("patch", "seconds of WAV for each second of CPU"),
-        ((name, render_speed(name, 10 * seconds)) for name in shipped_patches()),
+        ((name, render_speed(name, 10 * seconds)) for name in patch_names()),
     )
 
 

@@ -1,8 +1,9 @@
 #!/bin/sh
 # Installs the Debian packages that are missing, or prints the line that would.
-#   build  what `pip install` and MIDI need here
-#   synth  what pyo needs to be compiled, where it has no wheel
-#   test   the programs that the tests run
+#   build    what `pip install` and MIDI need here
+#   samples  FluidSynth, a SoundFont and PortAudio, which give sound without pyo
+#   synth    what pyo needs to be compiled, where it has no wheel
+#   test     the programs that the tests run
 set -eu
 
 missing=""
@@ -11,6 +12,11 @@ want() { command -v "$1" >/dev/null 2>&1 || missing="$missing $2"; }
 has_file() { ls $1 >/dev/null 2>&1; }
 want_file() { has_file "$1" || missing="$missing $2"; }
 has_pipewire_alsa() { has_file "${1:-}/usr/lib/*/alsa-lib/libasound_module_pcm_pipewire.so"; }
+want_samples() {
+    want_file '/usr/lib/*/libfluidsynth.so.3' libfluidsynth3
+    want_file '/usr/lib/*/libportaudio.so.2' libportaudio2
+    want_file /usr/share/sounds/sf3/FluidR3Mono_GM.sf3 fluidr3mono-gm-soundfont
+}
 
 # The package conflicts with pulseaudio, so the tests get its files without installing it.
 unpack_pipewire_alsa() {
@@ -30,6 +36,8 @@ if [ "$1" = build ]; then
     then
         missing="$missing libasound2-plugins"  # It brings the ALSA library, whose name varies.
     fi
+elif [ "$1" = samples ]; then
+    want_samples
 elif [ "$1" = synth ]; then
     want gcc build-essential
     want_file '/usr/include/python3*/Python.h' python3-dev
@@ -41,6 +49,10 @@ elif [ "$1" = synth ]; then
 else
     # Installing pulseaudio would take pipewire-alsa from a desktop that needs it.
     has_pipewire_alsa || want pulseaudio pulseaudio
+    want_samples
+    want ffmpeg ffmpeg
+    want icecast2 icecast2
+    want snapserver snapserver
     want ip iproute2
     want parec pulseaudio-utils
     want_file '/usr/lib/*/alsa-lib/libasound_module_pcm_pulse.so' libasound2-plugins

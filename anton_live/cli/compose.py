@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     job, count = job_options(arguments), count_of(arguments)
-    destination = Destination.of(arguments.path, arguments.format, arguments.instrument)
+    destination = Destination.from_flags(arguments.path, arguments)
     if count != 1:
         destination.expect_several()
     piece = None if arguments.piece is None else one_piece(arguments.piece, job)

@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("give either OUT or -o, not both")
     flags = Choices.parse({name: getattr(arguments, name) for name in _OPTIONS}, prefix="--")
     path = arguments.target or arguments.path
-    destination = Destination.of(path, arguments.format, arguments.instrument)
+    destination = Destination.from_flags(path, arguments)
     found = readings(arguments.source, JobOptions(flags).hints)
     for sentence in dict.fromkeys(line for reading in found for line in reading.assumed):
         tell(sentence)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from anton_live.devices.sound_servers import PIPEWIRE, running_servers
 from anton_live.errors import AntonError
 from anton_live.outputs.no_audio import PYO_ADVICE
-from anton_live.outputs.patch_names import shipped_patches
+from anton_live.outputs.patch_names import SAMPLED, shipped_patches
+from anton_live.outputs.soundfonts import SOUNDFONT_ADVICE, find_fluidsynth, system_soundfonts
 from anton_live.process.supervisor import ChildLostError, Supervisor
 from anton_live.version import __version__
 
@@ -49,27 +50,32 @@ def run(arguments: argparse.Namespace) -> int:
     if sys.platform == "linux":
         print(f"Sound server: {servers[-1] if servers else 'no PulseAudio or PipeWire runs'}")
     questions = [("midi", name) for name in _MIDI_BACKENDS if "midi" in installed]
-    if "audio" in installed:
+    samples = _report_samples()
+    if "audio" in installed or samples:
         questions += [*(("audio", name) for name in _AUDIO_BACKENDS), ("synth", "")]
     findings = asyncio.run(_survey(questions))
-    route = findings.pop(("synth", ""), _Finding([], "pyo is missing"))
+    route = findings.pop(("synth", ""), _Finding([], "it needs FluidSynth and a SoundFont, or pyo"))
     for (kind, backend), finding in findings.items():
         title = f"{'MIDI' if kind == 'midi' else 'Audio'} through {_TITLES[backend]}"
         print(f"\n{title}: {finding.problem or ''}".rstrip())
         advised = finding.problem and not finding.hung
         for line in [_remedy(backend, servers)] if advised else finding.lines:
             print(f"  {line}")
-    print(f"\nPatches: {', '.join(shipped_patches())}\n")
+    stand_ins = " (played from samples, as pyo is missing)" * (samples and "audio" not in installed)
+    print(f"\nPatches: {', '.join(shipped_patches())}{stand_ins}")
+    print(f"Sampled: {', '.join(SAMPLED) if samples else 'none'}\n")
     if route.problem:
         print(f"The synth cannot sound: {route.problem}")
     else:
         print(f"To hear the synth through {route.lines[0]}: anton play")
+    if route.problem and ("audio" in installed or samples):
+        print("To hear it in a browser or on a network speaker: anton play --stream 8000")
     midi = [name for (kind, name), f in findings.items() if kind == "midi" and not f.problem]
     if midi:
         port = "NAME" if midi == ["winmm"] else "virtual"  # Windows has no virtual ports.
         print(f"To play another program: anton play --midi-out {port}")
     elif route.problem:
-        print("Nothing here can sound yet, but recording works: anton play --record music.mid")
+        print("Recording needs no device: anton play --record music.mid")
     return 0
 
 
@@ -112,6 +118,17 @@ def _remedy(backend: str, servers: tuple[str, ...]) -> str:
         "coremidi": "Look for the device in Audio MIDI Setup.",
         "winmm": "Plug in a device, or install a loopback driver.",
     }[backend]
+
+
+def _report_samples() -> bool:
+    try:
+        print(f"FluidSynth: {(library := find_fluidsynth())}")
+    except AntonError as error:
+        library = ""
+        print(f"FluidSynth is missing: {error}")
+    fonts = system_soundfonts()
+    print(f"SoundFonts: {', '.join(map(str, fonts)) or f'none; {SOUNDFONT_ADVICE}'}")
+    return bool(library and fonts)
 
 
 def _report_library(names: tuple[str, ...], advice: str) -> bool:

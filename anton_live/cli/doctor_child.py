@@ -19,14 +19,14 @@ def _midi_ports(backend: str) -> list[str]:
 
 
 def _audio_devices(backend: str) -> list[str]:
-    from anton_live.outputs.sound import routes
+    from anton_live.outputs.sound.portaudio import portaudio_devices
 
     if backend == "jack":
         with closing(jack.JackClient()) as client:
             server = "PipeWire" if jack.is_pipewire() else "jackd"
             timing = f"{server}, {client.rate} Hz, {client.period} samples a period"
             return [timing, *client.speakers()]
-    lines = [f"{device.name!r}, {device.rate} Hz" for device in routes.portaudio_devices()]
+    lines = [f"{device.name!r}, {device.rate} Hz" for device in portaudio_devices()]
     if not lines:
         raise SetupError("there is no audio device")
     return lines

@@ -33,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     if len(given := sources(words)) != 1:
         raise InputError(f"give one line to harmonize: {SOURCE_HELP}")
     job, count = job_options(arguments), count_of(arguments)
-    destination = Destination.of(arguments.path, arguments.format, arguments.instrument)
+    destination = Destination.from_flags(arguments.path, arguments)
     if count != 1:
         destination.expect_several()
     line = one_piece(given[0], job)

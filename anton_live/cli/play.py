@@ -13,6 +13,7 @@ from anton_live.cli.options import add_musical_options
 from anton_live.controls.printer import Printer
 from anton_live.controls.registry import plugins
 from anton_live.controls.suspension import pausing_when_suspended
+from anton_live.outputs import interpretation_options
 from anton_live.performance import Performance
 
 _FADE_SECONDS = 1.0
@@ -22,19 +23,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_musical_options(parser)
     add = parser.add_argument_group("performance").add_argument
     add("--midi-out", metavar="PATTERN", help="a MIDI port by part of its name, or `virtual`")
-    add("--synth", metavar="PATCH|off", help="a shipped patch or a patch file")
+    add("--synth", metavar="PATCH|off", help="a sound by name, a patch file or a SoundFont")
+    add("--programs", metavar="N,N,...", help="with a SoundFont, the instrument of each voice")
+    add(
+        "--stream",
+        action="append",
+        metavar="[HOST:]PORT|URL",
+        help="serve MP3, or feed icecast://..., or Snapcast by tcp://... or pipe:PATH",
+    )
+    add("--stream-password-file", metavar="FILE", help="holds Icecast's source password")
+    add("--no-card", action="store_true", help="stream or record, but use no sound card")
     add("--volume", metavar="0-1", help="the volume to start at")
     add(
         "--record",
         action="append",
         metavar="FILE",
-        help=".mid, .wav or .json, with any {date} and {time}; repeatable",
+        help=".mid, .json, .wav, .mp3 or .flac, with any {date} and {time}; repeatable",
     )
     add("--offline", action="store_true", help="without waiting, to the recordings only")
     add("--cue", action="append", metavar='"BAR:COMMAND [VALUE]"', help="repeatable")
     add("--replay", metavar="FILE.json", help="perform a recording again, note for note")
     add("--name", help="what remote controls call this performance")
     add("--unattended", action="store_true", default=None, help="wait for ports and devices")
+    interpretation_options.add_arguments(parser, "tuning and expression")
     for plugin in plugins():
         plugin.add_arguments(parser)
 
@@ -42,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     names = (*PARSERS, "midi_out", "synth", "volume", "record", "name", "unattended")
     options: dict[str, Any] = {name: getattr(arguments, name) for name in names}
+    options |= interpretation_options.overrides(arguments) | _sound_options(arguments)
     for plugin in plugins():
         options.update(plugin.overrides(arguments))
     performance = Performance(
@@ -54,6 +66,20 @@ def run(arguments: argparse.Namespace) -> int:
     performance.solvers.idle_processes.append(arguments.solver_process)
     asyncio.run(_perform(performance))
     return 0
+
+
+def _sound_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Flags that fill the config's tables."""
+    options: dict[str, Any] = {"stream": arguments.stream}
+    if arguments.stream_password_file:
+        options["stream"] = {
+            "to": arguments.stream,
+            "password_file": arguments.stream_password_file,
+        }
+    if arguments.programs or arguments.no_card:
+        card = False if arguments.no_card else None
+        options["synth"] = {"patch": arguments.synth, "programs": arguments.programs, "card": card}
+    return options
 
 
 async def _perform(performance: Performance) -> None:

@@ -4,7 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from time import monotonic
@@ -12,10 +12,12 @@ from time import monotonic
 from anton_live import values
 from anton_live.cli.progress import Progress, tell
 from anton_live.errors import InputError, SetupError
-from anton_live.formats.write import FORMATS, format_named, format_of, is_text
+from anton_live.formats.write import AUDIO, FORMATS, format_named, format_of, is_text
 from anton_live.formats.write.losses import loss_remark
 from anton_live.music.score import Score
-from anton_live.outputs.score_files import render, write
+from anton_live.outputs import interpretation_options
+from anton_live.outputs.interpretation import Interpretation
+from anton_live.outputs.score_files import render, require_audio, write
 from anton_live.textfile import replacing
 
 _SEPARATORS = {"json": b"", "human": b"\n", "facts": b"\n", "lilypond": b"\n"}
@@ -28,7 +30,12 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("-o", dest="path", metavar="FILE", help="write here; the suffix picks the format")
     add("--format", "--output", metavar="NAME", help=", ".join(FORMATS))
-    add("--instrument", metavar="NAME", help="a Csound instrument, or a synth patch for WAV")
+    add(
+        "--instrument",
+        metavar="NAME",
+        help="a Csound instrument, or for audio a sound as for --synth",
+    )
+    interpretation_options.add_arguments(parser, "tuning and expression, for audio")
 
 
 def add_count_options(parser: argparse.ArgumentParser) -> None:
@@ -50,6 +57,15 @@ class Destination:
     path: Path | None
     format: str
     instrument: str | None = None
+    manner: Interpretation | None = None
+
+    @classmethod
+    def from_flags(cls, path: str | None, arguments: argparse.Namespace) -> "Destination":
+        destination = cls.of(path, arguments.format, arguments.instrument)
+        given = interpretation_options.overrides(arguments)
+        if manner := interpretation_options.parse_interpretation(given, "--"):
+            require_audio(destination.format)
+        return replace(destination, manner=manner)
 
     @classmethod
     def of(cls, path: str | None, format: str | None, instrument: str | None) -> "Destination":
@@ -79,11 +95,24 @@ class Destination:
         self._tell_losses(score)
         if self.path:
             self._mention_loss()
-            write(score, self.path, self.format, highlight=highlight, instrument=self.instrument)
+            write(
+                score,
+                self.path,
+                self.format,
+                highlight=highlight,
+                instrument=self.instrument,
+                manner=self.manner,
+            )
         else:
             sys.stdout.flush()
             sys.stdout.buffer.write(
-                render(score, self.format, highlight=highlight, instrument=self.instrument)
+                render(
+                    score,
+                    self.format,
+                    highlight=highlight,
+                    instrument=self.instrument,
+                    manner=self.manner,
+                )
             )
 
     def put_all(self, pieces: Iterator[Score], count: int | None) -> None:
@@ -129,7 +158,7 @@ class Destination:
             progress.done += 1
             if (path := self._numbered(progress.done)).exists():
                 replaced.append(path)
-            write(piece, path, self.format, instrument=self.instrument)
+            write(piece, path, self.format, instrument=self.instrument, manner=self.manner)
         if replaced:
             more = f" and {len(replaced) - 1:,} more" if replaced[1:] else ""
             progress.clear()
@@ -165,9 +194,10 @@ def _check_instrument(instrument: str, format: str) -> None:
         values.parse_table(
             {"instrument": instrument}, {"instrument": values.one_of(INSTRUMENTS)}, "--"
         )
-    elif format == "wav":
-        from anton_live.outputs.patch_names import find_patch
+    elif format in AUDIO:
+        from anton_live.outputs.patch_names import find_sound
+        from anton_live.outputs.settings import SynthSettings
 
-        find_patch(instrument)
+        find_sound(instrument, SynthSettings())
     else:
-        raise InputError(f"--instrument is for Csound and WAV, not for {format}")
+        raise InputError(f"--instrument is for Csound and audio, not for {format}")

@@ -37,6 +37,8 @@ def _table(state: dict[str, Any]) -> str:
         fields["status"] = "silent"
     if isinstance(outputs := fields.get("outputs"), dict):
         fields["outputs"] = {name: _health(health) for name, health in outputs.items()}
+    if not fields.pop("streams", None):  # Their addresses are among the outputs.
+        fields.pop("listeners", None)
     return "\n".join(f"{_shown(field):<10} {_shown(value)}" for field, value in fields.items())
 
 

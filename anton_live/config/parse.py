@@ -12,9 +12,12 @@ from anton_live.controls.registry import section_parsers
 from anton_live.devices.port_names import MIDI_BACKENDS
 from anton_live.errors import InputError
 from anton_live.live.config import Config, Table
-from anton_live.outputs.patch_names import find_patch, shipped_patches
+from anton_live.outputs import interpretation_options
+from anton_live.outputs.patch_names import SUFFIXES, find_patch, patch_names
 from anton_live.outputs.recorders import recordable
 from anton_live.outputs.settings import SYNTH_BACKENDS, MidiSettings, SynthSettings
+from anton_live.outputs.soundfonts import checked_soundfont, parse_program
+from anton_live.outputs.streams.settings import StreamSettings, parse_stream
 
 VERSION = 1
 _OFF = "off"
@@ -62,6 +65,8 @@ def parse_config(table: Table, path: Path | None, overrides: Table) -> Config:
         synth_on=synth_on,
         patches=patches,
         patch=patch,
+        stream=StreamSettings(**given.get("stream", {})),
+        interpretation=interpretation_options.interpretation_of(given),
         cues=tuple(sorted(cues, key=lambda cue: cue.bar)),
         presets=presets,
         sections=_sections(table, overrides, prefix, folder, commands),
@@ -81,9 +86,9 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
 
     def patch(value: Any) -> str:
         name = str(value) if isinstance(value, Path) else values.text(value)
-        if name.lower() in (_OFF, *shipped_patches()):
-            return name.lower()
-        return str(find_patch(str(located(name)) if name.endswith(".py") else name))
+        if name.lower() == _OFF:
+            return _OFF
+        return find_patch(str(located(name)) if name.lower().endswith(SUFFIXES) else name)
 
     synth = {
         "patch": patch,
@@ -92,6 +97,9 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         "latency_ms": _latency,
         "device": values.text,
         "backend": values.one_of(SYNTH_BACKENDS),
+        "soundfont": lambda value: checked_soundfont(located(value)),
+        "programs": _synth_programs,
+        "card": values.switch,
     }
     parsers: dict[str, values.Parser] = {
         "version": _version,
@@ -105,7 +113,8 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         ),
         "cues": values.listed(values.text),
         "presets": _named_tables,
-        **dict.fromkeys(("midi_out", "synth", *section_parsers()), lambda given: given),
+        **interpretation_options.parsers(folder),
+        **dict.fromkeys(("midi_out", "synth", "stream", *section_parsers()), lambda given: given),
     }
     # A file from a later release may have keys that are unknown here, so this comes first.
     values.parse_table({"version": table.get("version")}, parsers, prefix)
@@ -119,7 +128,13 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
             }
         elif given is not None:
             parsed[name] = values.parse_table(given, keys, f"{prefix}{name}.")
+    if "stream" in parsed:
+        parsed["stream"] = parse_stream(parsed["stream"], prefix, folder)
     return parsed
+
+
+def _synth_programs(given: Any) -> tuple[int, ...]:
+    return values.listed(parse_program)(given.split(",") if isinstance(given, str) else given)
 
 
 def _version(value: Any) -> int:
@@ -167,7 +182,7 @@ def _patches(synth: Table) -> tuple[dict[str, str], str]:
     """The patches by name, and the name of the first to play."""
     chosen = synth.get("patch", _OFF)
     chosen = SynthSettings().patch if chosen == _OFF else chosen
-    sources = (*shipped_patches(), *synth.get("extra_patches", ()), chosen)
+    sources = (*patch_names(), *synth.get("extra_patches", ()), chosen)
     return {Path(source).stem: source for source in sources if source != _OFF}, Path(chosen).stem
 
 

@@ -12,6 +12,7 @@ from anton_live.live.events import Events
 from anton_live.live.playback import JUST_AFTER, Playback
 from anton_live.live.recording_buffer import RecordingBuffer
 from anton_live.live.timeline import Segment
+from anton_live.live.titles import Titles
 from anton_live.live.voicing import Voicing
 from anton_live.outputs.events import Output, Passage, Schedule, Signal
 from anton_live.rulebooks.registry import RULEBOOKS
@@ -34,6 +35,7 @@ class Conductor:
         record: Callable[[Passage], None],
         end_bar: int | None,
         tempo_chosen: bool,
+        voicing: Voicing,
     ) -> None:
         self.playback, self._events, self._end_bar = playback, events, end_bar
         self._clock, self._transport = playback.clock, playback.transport
@@ -53,7 +55,8 @@ class Conductor:
         self.ends_when_idle = False
         """Offline, where nobody could end a pause."""
         self._sounding: Segment | None = None
-        self._cue_timer, self._voicing = CueTimer(playback), Voicing()
+        self._cue_timer, self._voicing = CueTimer(playback), voicing
+        self._titles = Titles()
         self._buffer = RecordingBuffer(self._transport, self._voicing, record)
         self._tempo_chosen = tempo_chosen
         self._starved = False
@@ -81,6 +84,7 @@ class Conductor:
         self._wake.set()
 
     def _reconsider(self) -> None:
+        self._voicing.take_time(self.playback)
         self._move_halt(self._clock.now())
         self.wake()
 
@@ -145,6 +149,7 @@ class Conductor:
         """Returns when the next one is due."""
         playback = self.playback
         self._make_up_for_sleep(now)
+        self._voicing.take_time(playback)
         if not playback.position:
             self._fire_cues(now)  # Those of the first bar come before its first note.
         self._move_halt(now)
@@ -157,6 +162,7 @@ class Conductor:
             self._follow_rulebook_tempo()
             next_bar = timeline.position_of(timeline.bar_at(playback.position) + 1)
             deadlines += [self._transport.time_of(p) for p in (next_bar, self._transport.halt)]
+            deadlines.append(self._transport.next_change_of_pace(playback.position))
         if self.outputs or self._events.heard("schedule"):
             self._supply(now)
         self._events.emit("step", playback.position)
@@ -242,6 +248,7 @@ class Conductor:
 
     def _begin(self, segment: Segment) -> None:
         self._sounding = segment
+        self._titles.begin(segment)
         self.rungs[segment.rung] += 1
         if not segment.phrase.continues:
             self.phrases += 1
@@ -273,11 +280,12 @@ class Conductor:
         )
         past = max(now, transport.time_of(playback.position))
         schedule = Schedule(
-            tuple(tone for _, tone, muted in notes if not muted and tone.end > past),
+            tuple(p.tone for p in notes if not p.muted and p.tone.end > past),
             tuple(signal for source in self.signal_sources for signal in source(now, until)),
             playback.level,
             self.patches.get(self.patch or ""),
             self._patch_chosen,
+            self._titles.current,
         )
         self._play(schedule)
 

@@ -8,7 +8,9 @@ from typing import Any
 from anton_live.choices import Choices
 from anton_live.commands.cues import Cue
 from anton_live.commands.table import Command, CommandTable
+from anton_live.outputs.interpretation import Interpretation
 from anton_live.outputs.settings import MidiSettings, SynthSettings
+from anton_live.outputs.streams.settings import StreamSettings
 
 Table = Mapping[str, Any]
 
@@ -26,6 +28,8 @@ class Config:
     patches: Mapping[str, str] = field(default_factory=dict)
     """What the synth loads for each name that the `patch` command takes."""
     patch: str = "organ"
+    stream: StreamSettings = field(default_factory=StreamSettings)
+    interpretation: Interpretation = field(default_factory=Interpretation)
     record: tuple[Path, ...] = ()
     cues: tuple[Cue, ...] = ()
     """With each preset followed by its commands."""
@@ -35,7 +39,12 @@ class Config:
     sections: Table = field(default_factory=dict)
     """The controls' settings, by the name of their table."""
     path: Path | None = None
-    overrides: Table = field(default_factory=dict)
+    overrides: Table = field(default_factory=dict, repr=False)
+
+    @property
+    def shares_a_clock(self) -> bool:
+        sync = self.sections.get("sync")
+        return bool(sync and (sync.send_clock or sync.follow_clock or sync.link))
 
     @property
     def waits_for_audio(self) -> bool:

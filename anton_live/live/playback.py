@@ -26,6 +26,8 @@ class Playback:
         self.position: Position = Fraction(0)
         """Where the conductor's latest step was."""
         self.end: Fraction | None = None
+        self.strict_time = False
+        """Whether others keep time with the music, which then neither slows nor holds."""
         self.underruns = 0
         self.volume = self.gain = 1.0
         self._opening = opening

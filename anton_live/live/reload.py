@@ -54,8 +54,11 @@ def needing_restart(old: Config, new: Config) -> list[str]:
     live = (*SETTINGS, "tempo", "subject")
     before, after = old.music.given, new.music.given
     changed = [n for n in before | after if n not in live and before.get(n) != after.get(n)]
-    fixed = ("name", "midi_out", "record", "unattended")
+    fixed = ("name", "midi_out", "record", "stream", "unattended")
     changed += [name for name in fixed if getattr(old, name) != getattr(new, name)]
+    for name in ("tuning", "expression"):
+        if getattr(old.interpretation, name) != getattr(new.interpretation, name):
+            changed.append(name)
     if replace(old.synth, patch="") != replace(new.synth, patch=""):
         changed.append("synth")
     return changed + sorted(old.sections.keys() ^ new.sections.keys())

@@ -1,9 +1,12 @@
 """The one place where musical time becomes seconds."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from fractions import Fraction
 from math import inf
 from typing import NamedTuple
+
+from anton_live.outputs.rubato import Lengthening, Rubato
 
 Position = Fraction | float
 
@@ -14,6 +17,8 @@ class _Anchor(NamedTuple):
     """The position again: this arithmetic runs for every tone, and fractions are slow."""
     seconds: float
     tempo: float
+    played: float = 0.0
+    """The position once more, with the lengthenings before it."""
 
 
 class Transport:
@@ -21,6 +26,7 @@ class Transport:
 
     def __init__(self, tempo: float) -> None:
         self._anchors = [_Anchor(Fraction(0), 0.0, 0.0, tempo)]
+        self._rubato = Rubato()
         self._origin = -inf
         self._resumed_from = Fraction(0)
         self.halt = Fraction(0)
@@ -33,7 +39,7 @@ class Transport:
     def seconds_at(self, position: Position) -> float:
         quarters, anchors = float(position), self._anchors
         anchor = anchors[max(0, bisect_right(anchors, quarters, key=lambda a: a.quarters) - 1)]
-        return anchor.seconds + (quarters - anchor.quarters) * 60 / anchor.tempo
+        return anchor.seconds + (self._rubato.played(quarters) - anchor.played) * 60 / anchor.tempo
 
     def time_of(self, position: Position) -> float:
         """The deadline on the clock. Infinite for what lies beyond a halt."""
@@ -49,7 +55,9 @@ class Transport:
         seconds = time - self._origin
         anchor = next((a for a in reversed(self._anchors) if a.seconds <= seconds), None)
         anchor = anchor or self._anchors[0]
-        position = anchor.quarters + (seconds - anchor.seconds) * anchor.tempo / 60
+        position = self._rubato.written(
+            anchor.played + (seconds - anchor.seconds) * anchor.tempo / 60
+        )
         if position >= self.halt:
             return self.halt
         return position if position > self._resumed_from else self._resumed_from
@@ -57,11 +65,28 @@ class Transport:
     def set_tempo(self, position: Fraction, tempo: float) -> Fraction:
         """Returns where the change takes effect: never before the change that precedes it."""
         position = max(position, self._anchors[-1].position)
-        anchor = _Anchor(position, float(position), self.seconds_at(position), tempo)
+        played = self._rubato.played(float(position))
+        anchor = _Anchor(position, float(position), self.seconds_at(position), tempo, played)
         if self._anchors[-1].position == position:
             self._anchors.pop()
         self._anchors.append(anchor)
         return position
+
+    def lengthen(self, since: Position, lengthenings: Iterable[Lengthening]) -> None:
+        """Replaces the slowings and holds after this position. Nothing before it moves."""
+        self._rubato.plan(float(since), lengthenings)
+        for n, anchor in enumerate(self._anchors):
+            if n and anchor.quarters > since:
+                before, played = self._anchors[n - 1], self._rubato.played(anchor.quarters)
+                seconds = before.seconds + (played - before.played) * 60 / before.tempo
+                self._anchors[n] = anchor._replace(seconds=seconds, played=played)
+
+    def pace_at(self, position: Position) -> float:
+        """The tempo, less any slowing."""
+        return self.tempo / self._rubato.factor_at(float(position))
+
+    def next_change_of_pace(self, position: Position) -> float:
+        return self.time_of(self._rubato.next_change(float(position)))
 
     def run_to(self, halt: Fraction, now: float, lead: float) -> None:
         """Moves the halt. Music that stands at the old one goes on after the lead."""
@@ -77,3 +102,4 @@ class Transport:
     def forget_before(self, position: Fraction) -> None:
         while len(self._anchors) > 1 and self._anchors[1].position <= position:
             del self._anchors[0]
+        self._rubato.forget_before(float(position))

@@ -1,41 +1,41 @@
-"""Turns the timeline's notes into tones: articulated, placed, and cut by pauses and mutes."""
+"""Turns the timeline's notes into tones, and cuts them at pauses and mutes."""
 
 from bisect import bisect_right, insort
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from anton_live.live.playback import Playback
 from anton_live.live.timeline import Segment, Timeline
 from anton_live.live.transport import Position
-from anton_live.music.score import Note
-from anton_live.outputs.events import PlayedNote, Tone
-from anton_live.outputs.expression import pan, sounding_length
+from anton_live.outputs import rubato
+from anton_live.outputs.events import PlayedNote
+from anton_live.outputs.interpretation import (
+    Interpretation,
+    Notation,
+    Section,
+    ShapedNote,
+    in_seconds,
+    interpret,
+)
 
-_IDS_A_QUARTER = 1152
-_IDS_FOR_VOICES = 16
-_PLAIN_VELOCITY = 80
 _QUARTERS_AROUND = 32
-
-
-class _Voiced(NamedTuple):
-    note: Note
-    end: float
-    tone: Tone
-    """Its times are still in quarter notes."""
 
 
 class _Cached(NamedTuple):
     segments: tuple[Segment, ...] = ()
     start: float = 0.0
     end: float = 0.0
-    notes: tuple[_Voiced, ...] = ()
+    notes: Sequence[ShapedNote] = ()
 
 
 class Voicing:
-    def __init__(self) -> None:
+    def __init__(self, manner: Interpretation) -> None:
+        self._manner = manner
         self._cuts: list[float] = []
         self._mutes: list[tuple[float, bool]] = []
         self._cached = _Cached()
+        self._timed: tuple[Segment, ...] = ()
 
     def cut(self, position: Fraction) -> None:
         """Whatever sounds at this position ends there."""
@@ -66,37 +66,34 @@ class Voicing:
                 later = bisect_right(self._cuts, tone.start)
                 release = min([tone.end, *self._cuts[later : later + 1]])
                 muted = next((on for at, on in reversed(self._mutes) if at <= tone.start), False)
-                yield PlayedNote(
-                    note, tone._replace(start=seconds(tone.start), end=seconds(release)), muted
-                )
+                played = in_seconds(tone._replace(end=release), seconds)
+                yield PlayedNote(note, played, muted, tone.moves)
 
-    def _around(self, timeline: Timeline, first: float, last: float) -> tuple[_Voiced, ...]:
+    def take_time(self, playback: Playback) -> None:
+        """Tells the transport of the slowings and holds that the outputs have not yet reached."""
+        segments = () if playback.strict_time else playback.timeline.segments
+        if segments != self._timed:
+            self._timed, transport = segments, playback.transport
+            reached = transport.position_at(playback.clock.now() + playback.lead)
+            lengthenings = self._lengthenings(playback.timeline) if segments else ()
+            transport.lengthen(max(reached, playback.position), lengthenings)
+
+    def _lengthenings(self, timeline: Timeline) -> Iterator[rubato.Lengthening]:
+        expression = self._manner.expression
+        yield from rubato.fermatas(timeline.marks(), expression)
+        for segment, end in timeline.spans():
+            if segment.ends_piece and end == segment.end and not segment.cut:
+                bar = segment.meter.bar
+                yield from rubato.ending(timeline.voices, segment.start, end, bar, expression)
+
+    def _around(self, timeline: Timeline, first: float, last: float) -> Sequence[ShapedNote]:
         """Kept between calls, as the same notes are asked for many times a bar."""
         known = self._cached
         if known.segments != timeline.segments or first < known.start or last > known.end:
             start, end = first - _QUARTERS_AROUND / 2, last + _QUARTERS_AROUND
-            notes = tuple(_voiced(timeline, start, end))
+            sections = [Section(s.head(), s.intent.choices.key) for s in timeline.segments]
+            music = Notation(timeline.voices, sections, timeline.marks(), timeline.breaths)
+            # A note's tuning depends on all that sounds with it, up to its end.
+            notes = interpret(music, self._manner, start, end + _QUARTERS_AROUND)
             self._cached = _Cached(timeline.segments, start, end, notes)
         return self._cached.notes
-
-
-def _voiced(timeline: Timeline, start: float, end: float) -> Iterator[_Voiced]:
-    spans = [(float(s.start), s.intent.setup.voices) for s in reversed(timeline.segments)]
-    breaths = {float(position) for position in timeline.breaths}
-    for voice, line in enumerate(timeline.voices):
-        first = max(0, bisect_right(line, start, key=lambda note: float(note.start)) - 1)
-        for index, note in enumerate(line[first:], first):
-            if (onset := float(note.start)) >= end:
-                break
-            following = line[index + 1] if index + 1 < len(line) else None
-            written_end = float(note.end)
-            tone = Tone(
-                (round(onset * _IDS_A_QUARTER) * _IDS_FOR_VOICES + voice) * 128 + note.pitch,
-                voice,
-                note.pitch,
-                note.velocity or _PLAIN_VELOCITY,
-                onset,
-                onset + float(sounding_length(note, following, written_end in breaths)),
-                pan(voice, next((count for at, count in spans if at <= onset), spans[-1][1])),
-            )
-            yield _Voiced(note, written_end, tone)

@@ -7,6 +7,14 @@ from typing import Any, NamedTuple, Protocol
 from anton_live.music.score import Mark, Note, PhraseHead
 
 
+class Move(NamedTuple):
+    """From this time on, a sounding tone has this tuning and this share of its own loudness."""
+
+    time: float
+    cents: float
+    level: float = 1.0
+
+
 class Tone(NamedTuple):
     """A note in seconds. It always has an end, so none can hang."""
 
@@ -18,6 +26,9 @@ class Tone(NamedTuple):
     start: float
     end: float
     pan: float = 0.5
+    cents: float = 0.0
+    """Away from equal temperament at 440 Hz, as it starts."""
+    moves: tuple[Move, ...] = ()
 
 
 class Signal(NamedTuple):
@@ -42,6 +53,8 @@ class Schedule(NamedTuple):
     patch: str | None = None
     patch_chosen: bool = False
     """Whether a command chose the patch. Until then, MIDI keeps to the programs of its config."""
+    title: str = ""
+    """Of the piece that sounds."""
 
 
 class Health(NamedTuple):
@@ -82,6 +95,8 @@ class PlayedNote(NamedTuple):
     """As performed, in seconds from the start of the recording."""
     muted: bool = False
     """A muted note belongs in the score, but not in MIDI or audio."""
+    moves: tuple[Move, ...] = ()
+    """The tone's, with their times in quarter notes."""
 
 
 class Change(NamedTuple):

@@ -1,11 +1,15 @@
 """How written notes are played: how loud, how long, and from where."""
 
 from fractions import Fraction
-from math import pi, sin
+from math import cos, pi, sin
 
 from anton_live.music.meter import Meter
 from anton_live.music.score import Note
 
+SWELL = 1.4
+"""The level of a suspension where it clashes: 3 dB up."""
+_RESOLVED = 0.9
+_SWELL_STEPS = 10
 _PLAIN = 70
 _ARCH = 14
 _OUTER_VOICE = 3
@@ -37,6 +41,16 @@ def _stress(note: Note, bar_start: Fraction, meter: Meter) -> int:
     if offset % meter.beat:
         return -4
     return 4 if 2 * offset == meter.bar else 0
+
+
+def swell(onset: float, clash: float, release: float) -> list[tuple[float, float]]:
+    """Times and levels: a suspension grows into its clash, and gives way before it resolves."""
+    steps = []
+    for start, end, old, new in ((onset, clash, 1.0, SWELL), (clash, release, SWELL, _RESOLVED)):
+        for n in range(1, _SWELL_STEPS + 1) if end > start else ():
+            level = old + (new - old) * (1 - cos(pi * n / _SWELL_STEPS)) / 2
+            steps.append((start + (end - start) * (n - 0.5) / _SWELL_STEPS, level))
+    return steps
 
 
 def pan(voice: int, voices: int) -> float:

@@ -52,6 +52,7 @@ class _MidiLoop:
             self._sender.silence()
             raise
         finally:
+            self._sender.restore()
             self._port.drain()
             self._port.close()
 

@@ -4,11 +4,12 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
-from anton_live.outputs.events import Schedule, Signal, Tone
+from anton_live.outputs.events import Move, Schedule, Signal, Tone
+from anton_live.outputs.midi_tuning import CONTROL, EXPRESSION, Bender, expression_value
 from anton_live.outputs.playhead import OVERDUE, Playhead
 from anton_live.outputs.settings import MidiSettings
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM = 0x80, 0x90, 0xB0, 0xC0
+NOTE_OFF, NOTE_ON, PROGRAM = 0x80, 0x90, 0xC0
 VOLUME, PAN, ALL_SOUND_OFF, ALL_NOTES_OFF = 7, 10, 120, 123
 _CLOCK_PULSE = b"\xf8"
 
@@ -40,6 +41,9 @@ class MidiSender:
         self._left_on = sorted(left_on)
         self._held = Counter(self._left_on)
         self._controllers: dict[tuple[int, int], int] = {}
+        self._bender = Bender(centred=not settings.bends)
+        self._leading: dict[int, int] = {}
+        """For each channel, the tone that was struck last. It alone bends and swells."""
         self._signals: deque[Signal] = deque()
         self._last_signal = -inf
 
@@ -89,6 +93,8 @@ class MidiSender:
             if edge.strike:
                 self._strike(edge.tone)
                 sent(edge.tone)
+            elif edge.move:
+                self._move(edge.tone, edge.move)
             else:
                 self._release(edge.tone)
 
@@ -102,9 +108,29 @@ class MidiSender:
             self._send((CONTROL | channel, ALL_NOTES_OFF, 0))
             self._send((CONTROL | channel, ALL_SOUND_OFF, 0))
 
+    def restore(self) -> None:
+        """At the end, leaves the instrument in tune and at full level for whoever plays next."""
+        for channel in self._voices.keys() | {channel for channel, _ in self._left_on}:
+            if self._settings.bends:
+                self._send_all(self._bender.reset(channel))
+            if self._settings.swells:
+                self._send((CONTROL | channel, EXPRESSION, 127))
+
+    def _send_all(self, messages: Iterable[Sequence[int]]) -> None:
+        for message in messages:
+            self._send(message)
+
+    def _move(self, tone: Tone, move: Move) -> None:
+        channel = self._settings.channel(tone.voice)
+        if self._leading[channel] == tone.id:
+            self._send_all(self._bender.bend(channel, move.cents))
+            if self._settings.swells:
+                self._control(channel, EXPRESSION, expression_value(move.level) / 127)
+
     def _introduce(self, channel: int) -> None:
         self._unintroduced.discard(channel)
         self._send_program(channel)
+        self._send_all(self._bender.restate(channel))
         for (its_channel, controller), value in self._controllers.items():
             if its_channel == channel:
                 self._send((CONTROL | channel, controller, value))
@@ -119,6 +145,8 @@ class MidiSender:
             self._introduce(channel)
         if self._settings.channels.count(channel + 1) == 1 < len(self._voices):
             self._control(channel, PAN, tone.pan)
+        self._leading[channel] = tone.id
+        self._move(tone, Move(tone.start, tone.cents))
         # Voices that meet on one key strike it anew, and it is held until the last one leaves.
         if (channel, tone.pitch) in self._held:
             self._send((NOTE_OFF | channel, tone.pitch, 0))

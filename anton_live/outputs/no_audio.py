@@ -8,9 +8,13 @@ PYO_ADVICE = "`pip install 'anton-live[synth]'` builds it, with a compiler (see 
 
 
 class NoAudioError(SetupError):
-    """There is no audio device to play through, or no pyo to play with."""
+    """There is no audio device to play through, or nothing to play with."""
 
 
-def require_pyo() -> None:
-    if find_spec("pyo") is None:
-        raise NoAudioError(f"the synth needs pyo; {PYO_ADVICE}")
+def has_pyo() -> bool:
+    return find_spec("pyo") is not None
+
+
+def without_pyo(samples_will_do: bool = True) -> NoAudioError:
+    samples = "FluidSynth and a SoundFont, which `anton doctor` helps to install, or else "
+    return NoAudioError(f"the synth needs {samples * samples_will_do}pyo; {PYO_ADVICE}")

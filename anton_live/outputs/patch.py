@@ -4,15 +4,16 @@ import runpy
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pyo import Osc, PyoObject, TrigEnv
 
 from anton_live.errors import InputError
 from anton_live.outputs.sound.tables import Tables
+from anton_live.outputs.sound.timbre import Timbre, resonance, rolloff
 
-__all__ = ["Key"]
+__all__ = ["Key", "Timbre", "resonance", "rolloff"]
 
 _SECONDS = {"ATTACK": (0.02, 0.001, 2.0), "RELEASE": (0.2, 0.01, 2.0), "ROOM": (2.0, 0.1, 10.0)}
 """For each constant of a patch file: its default, least and most."""
@@ -31,6 +32,27 @@ class Key:
     trigger: PyoObject
     """1 for the note's first sample."""
     _tables: Tables
+    _oscillators: list[tuple[Osc, Timbre]] = field(default_factory=list)
+
+    def tone(
+        self,
+        timbre: Timbre,
+        frequency: PyoObject | None = None,
+        mul: float | PyoObject = 1.0,
+        add: float | PyoObject = 0.0,
+    ) -> PyoObject:
+        """An oscillator with the timbre's waveform for each note, by default at its frequency."""
+        frequency = self.frequency if frequency is None else frequency
+        oscillator = Osc(
+            timbre.table(69), frequency, self._tables.chance.random(), mul=mul, add=add
+        )
+        self._oscillators.append((oscillator, timbre))
+        return oscillator
+
+    def take_register(self, pitch: int) -> None:
+        """The synth calls this before each note."""
+        for oscillator, timbre in self._oscillators:
+            oscillator.setTable(timbre.table(pitch))
 
     def decay(self, seconds: float | PyoObject, level: float = 1.0) -> PyoObject:
         """Jumps to `level` at each note, and falls by 60 dB in so many seconds."""
@@ -46,6 +68,7 @@ class Key:
 class Patch:
     path: Path
     voice: Callable[[Key], PyoObject]
+    swells: bool
     attack: float
     release: float
     room: float
@@ -70,7 +93,7 @@ def load_patch(path: Path) -> Patch:
             if not isinstance(value, int | float) or not least <= value <= most:
                 raise ValueError(f"{name} must be from {least:g} to {most:g} seconds")
             seconds.append(float(value))
-    return Patch(path, names["voice"], *seconds)
+    return Patch(path, names["voice"], bool(names.get("SWELLS", True)), *seconds)
 
 
 @contextmanager

@@ -1,11 +1,11 @@
-"""Turns a run of schedules, each replacing the last, into strikes and releases."""
+"""Turns a run of schedules, each replacing the last, into strikes, moves and releases."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
-from anton_live.outputs.events import Tone
+from anton_live.outputs.events import Move, Tone
 
 OVERDUE = 0.25
 """Seconds after which a late note is worse than none."""
@@ -17,6 +17,8 @@ class Edge(NamedTuple):
     strike: bool
     """False for a release, which sorts first."""
     tone: Tone
+    move: Move | None = None
+    """If there is one, this is no release: the tone goes on with it."""
 
 
 class Playhead:
@@ -26,6 +28,7 @@ class Playhead:
         self._edges: deque[Edge] = deque()
         self._sounding: dict[int, Tone] = {}
         self._spent: dict[int, float] = {}
+        self._reached = -inf
 
     @property
     def next_time(self) -> float:
@@ -45,15 +48,28 @@ class Playhead:
         for key, tone in listed.items():
             if key not in self._spent and key not in self._sounding and tone.end > tone.start:
                 edges += [Edge(tone.start, True, tone), Edge(tone.end, False, tone)]
-        self._edges = deque(sorted(edges))
+        for key, tone in listed.items():
+            if tone.moves and (key in self._sounding or key not in self._spent):
+                edges += self._moves(tone)
+        self._edges = deque(sorted(edges, key=lambda edge: edge[:3]))
+
+    def _moves(self, tone: Tone) -> list[Edge]:
+        """Those to come, and the one in force, since a new schedule may have changed it."""
+        moves = [move for move in tone.moves if tone.start < move.time < tone.end]
+        past = sum(move.time <= self._reached for move in moves)
+        return [Edge(move.time, False, tone, move) for move in moves[max(past - 1, 0) :]]
 
     def due(self, until: float) -> Iterator[Edge]:
+        self._reached = until
         while self._edges and self._edges[0].time <= until:
             edge = self._edges.popleft()
             if edge.strike:
                 self._spent[edge.tone.id] = until
                 if edge.time >= max(until - OVERDUE, self.not_before):
                     self._sounding[edge.tone.id] = edge.tone
+                    yield edge
+            elif edge.move:
+                if edge.tone.id in self._sounding:
                     yield edge
             elif self._sounding.pop(edge.tone.id, None):
                 yield edge

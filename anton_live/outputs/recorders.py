@@ -9,7 +9,7 @@ from anton_live.music.score import Score
 from anton_live.outputs.events import Recorder
 from anton_live.outputs.settings import MidiSettings, SynthSettings
 
-SUFFIXES = (".mid", ".midi", ".wav", ".json")
+SUFFIXES = (".mid", ".midi", ".json", ".wav", ".mp3", ".flac")
 _FIELDS = {"{date}": "%Y-%m-%d", "{time}": "%H-%M-%S"}
 
 
@@ -22,7 +22,7 @@ def dated(path: Path, now: datetime) -> Path:
 
 def recordable(path: Path) -> Path:
     if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path} must end in .mid, .wav or .json")
+        raise InputError(f"{path} must end in .mid, .json, .wav, .mp3 or .flac")
     return path
 
 
@@ -33,12 +33,12 @@ def open_recorder(path: Path, header: Score, midi: MidiSettings, synth: SynthSet
             from anton_live.outputs.recording.json_file import JsonRecorder
 
             return JsonRecorder(path, header)
-        if suffix == ".wav":
-            from anton_live.outputs.recording.wav import WavRecorder
+        if suffix in (".mid", ".midi"):
+            from anton_live.outputs.recording.midi_file import MidiRecorder
 
-            return WavRecorder(path, synth)
-        from anton_live.outputs.recording.midi_file import MidiRecorder
+            return MidiRecorder(path, header, midi)
+        from anton_live.outputs.recording.audio import AudioRecorder
 
-        return MidiRecorder(path, header, midi)
+        return AudioRecorder(path, synth)
     except OSError as error:
         raise SetupError(f"cannot write {path}: {error.strerror or error}") from None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 _CHANNELS = tuple(channel for channel in range(1, 17) if channel != 10)
 """Channel 10 is for drums."""
@@ -20,8 +20,26 @@ PATCH_PROGRAMS = {
     "lute": (25,),
     "recorders": (75,),
     "viols": _downwards(41, 42, 43),
+    "brass": _downwards(57, 57, 58),
+    "choir": (53,),
+    "church-organ": (20,),
+    "harpsichord": (7,),
+    "strings": (49,),
 }
-"""The nearest General MIDI sounds to the shipped patches."""
+"""The General MIDI sounds of the sampled instruments, and the nearest to the shipped patches."""
+WOODWINDS = _downwards(75, 69, 70, 71)
+"""Recorder, oboe, English horn and bassoons."""
+
+
+@dataclass(frozen=True)
+class Expression:
+    """What the performance adds to the written notes."""
+
+    breaths: bool = True
+    swells: bool = True
+    slowing: bool = True
+    fermatas: bool = True
+    """They are held, and so is the last chord of a piece."""
 
 
 @dataclass(frozen=True)
@@ -30,14 +48,18 @@ class MidiSettings:
     """A pattern for the port's name, or `virtual` for a new port named `anton-live:out`."""
     channels: tuple[int, ...] = _CHANNELS
     """From 1 to 16, for the voices from the top down. A short list repeats."""
-    programs: tuple[int, ...] = _downwards(75, 69, 70, 71)
-    """From 1 to 128: recorder, oboe, English horn and bassoons. With none, none is ever sent."""
+    programs: tuple[int, ...] = WOODWINDS
+    """From 1 to 128. With none, none is ever sent."""
     latency: float = 0.0
     """Seconds by which this output is sent early."""
     backend: str | None = None
     """`alsa`, `jack`, `coremidi` or `winmm`. None takes whichever has the port."""
     patch_programs: Mapping[str, tuple[int, ...]] = field(default_factory=dict, hash=False)
     """The programs that the `patch` command sends, by the name of the patch."""
+    bends: bool = False
+    """Whether the tuning needs pitch bend, which must then be reset at the end."""
+    swells: bool = False
+    """Whether the expression controller is used, and reset at the end."""
 
     @property
     def greeted_voices(self) -> int:
@@ -63,7 +85,7 @@ class MidiSettings:
 @dataclass(frozen=True)
 class SynthSettings:
     patch: str = "organ"
-    """The name of a shipped patch, or the path of a patch file."""
+    """The name of a shipped patch or sampled instrument, or the path of a patch or SoundFont."""
     reverb: float = 0.3
     """From 0, dry, to 1, the room alone."""
     latency: float = 0.0
@@ -72,6 +94,12 @@ class SynthSettings:
     """A pattern for the name of a PortAudio device. None takes the sound server, or the default."""
     backend: str | None = None
     """`jack` or `portaudio`. None takes JACK if a server runs and no device is named."""
+    soundfont: Path | None = None
+    """The General MIDI set for the sampled instruments. None takes the system's."""
+    programs: tuple[int, ...] = ()
+    """For the voices, where the patch is a SoundFont: from 1, and 128 more for each bank."""
+    card: bool | None = None
+    """Whether it plays through a card. With None, a stream makes the card optional."""
 
 
 SYNTH_BACKENDS = ("jack", "portaudio")

@@ -1,7 +1,7 @@
 """The synth output."""
 
-from anton_live.outputs.no_audio import NoAudioError, require_pyo
-from anton_live.outputs.patch_names import find_patch
+from anton_live.outputs.no_audio import NoAudioError
+from anton_live.outputs.patch_names import find_sound
 from anton_live.outputs.scheduled import ScheduledOutput
 from anton_live.outputs.settings import SynthSettings
 from anton_live.process.supervisor import Notify
@@ -18,9 +18,8 @@ class SynthOutput(ScheduledOutput):
         self._settings = settings
 
     async def open(self) -> None:
-        find_patch(self._settings.patch)
         try:
-            require_pyo()
+            find_sound(self._settings.patch, self._settings)
         except NoAudioError as error:
             self.child.problem = str(error)
             raise

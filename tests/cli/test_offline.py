@@ -157,7 +157,7 @@ def test_rules_lists_and_explains(anton):
         ("compose -o nowhere/piece.mid", "folder does not exist"),
         ("compose --output piece.mid", "write -o piece.mid"),
         ("compose --count 2 --format musicxml", "holds one piece"),
-        ("compose --instrument harp", "for Csound and WAV"),
+        ("compose --instrument harp", "for Csound and audio"),
         ("compose --output csound --instrument kazoo", "choose from"),
         ("check broken.lp partial.lp -o x.svg", "one file at a time"),
         ("check broken.lp --style duet", "is not a duet"),

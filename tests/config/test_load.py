@@ -42,7 +42,7 @@ def test_the_encoding_line_ends_and_letter_case_change_nothing(tmp_path, encodin
         ("synth = 3", ["synth", "not a table"]),
         ("[presets.loud]\nvolume = 11", ["presets.loud.volume", "0 to 1"]),
         ('cues = ["soon:stop"]', ["cues", "BAR:COMMAND"]),
-        ('record = ["take.mp3"]', ["record", ".mid, .wav or .json"]),
+        ('record = ["take.ogg"]', ["record", ".mid, .json, .wav, .mp3 or .flac"]),
         ('name = "a/#"', ["name", "letters, digits"]),
         ("version = 2\nfuture = 1", ["version", "this release reads"]),
         ("tempo = ", ["not valid TOML"]),

@@ -7,8 +7,9 @@ import mido
 import pytest
 
 from anton_live.errors import InputError, SetupError
-from anton_live.formats.write import FORMATS, format_named
+from anton_live.formats.write import AUDIO, FORMATS, format_named
 from anton_live.music.score import Blank, Mark, PhraseHead
+from anton_live.outputs.interpretation_options import parse_interpretation
 from anton_live.outputs.score_files import render, write
 from tests.support.notated import everything, piece
 
@@ -27,7 +28,7 @@ def test_the_suffix_picks_the_format_in_any_case(tmp_path):
     assert format_named("Example") == "facts"
 
 
-@pytest.mark.parametrize("format", [name for name in FORMATS if name not in ("wav", "facts")])
+@pytest.mark.parametrize("format", [name for name in FORMATS if name not in (*AUDIO, "facts")])
 def test_the_same_score_gives_the_same_bytes_and_an_empty_one_is_written(format):
     assert render(everything(), format) == render(everything(), format)
     assert render(piece("", ""), format)
@@ -135,9 +136,12 @@ def test_wav_lasts_as_long_as_the_music_at_the_rulebooks_tempo(tmp_path):
         with wave.open(io.BytesIO(data)) as file:
             return file.getnframes() / file.getframerate()
 
-    write(piece("D4:6", rules="fux"), tmp_path / "a.wav")
+    strict = parse_interpretation({"expression": False})
+    write(piece("D4:6", rules="fux"), tmp_path / "a.wav", manner=strict)
     longer = seconds((tmp_path / "a.wav").read_bytes())
-    assert longer - seconds(render(piece("D4", tempo=120), "wav")) == pytest.approx(2, abs=0.1)
+    assert longer - seconds(render(piece("D4", tempo=120), "wav", manner=strict)) == pytest.approx(
+        2, abs=0.1
+    )
 
 
 def test_too_long_a_piece_is_not_engraved():

@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 
 from anton_live.outputs.expression import pan
-from anton_live.outputs.recording.wav import WavRecorder
+from anton_live.outputs.recording.audio import AudioRecorder
 from anton_live.outputs.settings import SynthSettings
 from tests.support.audio import read_wav, sharpest_corner
 from tests.support.outputs import needs_pyo, passage, played
@@ -25,7 +25,9 @@ def test_eight_quick_voices_neither_cut_each_other_off_nor_reach_the_limiter(tmp
         for voice in range(8)
         for n in range(10)
     ]
-    with closing(WavRecorder(tmp_path / "a.wav", SynthSettings(str(patch), reverb=0))) as recorder:
+    with closing(
+        AudioRecorder(tmp_path / "a.wav", SynthSettings(str(patch), reverb=0))
+    ) as recorder:
         recorder.add(passage(notes, 2))
     samples, _ = read_wav(tmp_path / "a.wav")
     assert 0.2 < np.abs(samples).max() < 0.7

@@ -130,8 +130,8 @@ def test_an_unwritable_path_fails_at_once(tmp_path, suffix):
 
 
 def test_an_unknown_suffix_names_the_known_ones(tmp_path):
-    with pytest.raises(InputError, match=r"\.mid, \.wav or \.json"):
-        recorder(tmp_path / "a.mp3")
+    with pytest.raises(InputError, match=r"\.mid, \.json, \.wav, \.mp3 or \.flac"):
+        recorder(tmp_path / "a.ogg")
 
 
 def test_midi_follows_the_patch_and_gives_eight_voices_a_channel_each(tmp_path):

@@ -22,6 +22,7 @@ async def test_a_missing_device_is_one_line():
 
 async def test_without_pyo_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyo", None)
+    monkeypatch.setattr("anton_live.outputs.soundfonts.system_soundfonts", list)
     with pytest.raises(NoAudioError, match="pip install"):
         await SynthOutput(SynthSettings(), print, wait=True).open()
 

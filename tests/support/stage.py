@@ -113,7 +113,7 @@ class Rehearsal:
     def __init__(self, folder, **options):
         self.clock, self.path = ActingClock(), folder / "take.json"
         self.ear = Ear(self.clock)
-        options = {"seed": 1, "record": [self.path], **options}
+        options = {"seed": 1, "expression": False, "record": [self.path], **options}
         self.performance = Performance(clock=self.clock, outputs=[self.ear], **options)
         self.messages, self.states = [], []
         self.performance.subscribe("message", self.messages.append)

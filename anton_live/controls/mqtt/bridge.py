@@ -65,7 +65,8 @@ class _Bridge:
 
     def _introduce(self) -> None:
         if self.settings.discovery:
-            device = describe_device(self._name, self._performance.config.commands)
+            streams = bool(self._performance.state["streams"])
+            device = describe_device(self._name, self._performance.config.commands, streams)
             where = discovery_topic(self.settings.discovery_prefix, self._name)
             self._client.retain(where, as_json(device))
         self._show(self._performance.state)

@@ -27,7 +27,7 @@ def discovery_topic(prefix: str, name: str) -> str:
     return f"{prefix}/device/anton_{name}/config"
 
 
-def describe_device(name: str, commands: CommandTable) -> dict[str, Any]:
+def describe_device(name: str, commands: CommandTable, streams: bool = False) -> dict[str, Any]:
     device = f"anton_{name}"
     entity = device.lower().replace("-", "_")
     return {
@@ -46,12 +46,14 @@ def describe_device(name: str, commands: CommandTable) -> dict[str, Any]:
                 "unique_id": f"{device}_{field}",
                 "default_entity_id": f"{component['platform']}.{entity}_{field}",
             }
-            for field, component in _components(name, commands)
+            for field, component in _components(name, commands, streams)
         },
     }
 
 
-def _components(name: str, commands: CommandTable) -> Iterator[tuple[str, Component]]:
+def _components(
+    name: str, commands: CommandTable, streams: bool
+) -> Iterator[tuple[str, Component]]:
     for spec in (POWER_SWITCH, *commands.values()):
         if spec.kind != "choice" or spec.choices:
             yield spec.name, _control(name, spec)
@@ -60,12 +62,25 @@ def _components(name: str, commands: CommandTable) -> Iterator[tuple[str, Compon
     status = _reading(name, "'silent' if value_json.silent else value_json.status")
     yield "status", {"platform": "sensor", **status}
     yield "problem", _problem_sensor(name)
+    if streams:
+        yield from _stream_sensors(name)
     for field, options in _SENSORS.items():
         yield field, {"platform": "sensor", **_reading(name, f"value_json.{field}"), **options}
 
 
 def _reading(name: str, expression: str) -> Component:
     return {"state_topic": topic(name, "state"), "value_template": f"{{{{ {expression} }}}}"}
+
+
+def _stream_sensors(name: str) -> Iterator[tuple[str, Component]]:
+    address = {
+        **_reading(name, f"value_json.streams[0].address[:{_LONGEST_TEXT}]"),
+        "json_attributes_topic": topic(name, "state"),
+        "json_attributes_template": "{{ {'streams': value_json.streams} | tojson }}",
+    }
+    yield "stream", {"platform": "sensor", **address}
+    listeners = _reading(name, "value_json.listeners")
+    yield "listeners", {"platform": "sensor", **listeners, "state_class": "measurement"}
 
 
 def _problem_sensor(name: str) -> Component:

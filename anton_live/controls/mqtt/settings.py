@@ -1,6 +1,5 @@
 """Where the broker is and how to log in. No error here quotes a URL, which may hold a password."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,7 +9,7 @@ from urllib.parse import unquote, urlsplit
 
 from anton_live import values
 from anton_live.errors import InputError
-from anton_live.textfile import read_bytes
+from anton_live.passwords import read_password
 
 if TYPE_CHECKING:
     from ssl import SSLContext
@@ -18,7 +17,6 @@ if TYPE_CHECKING:
 PASSWORD_VARIABLE = "ANTON_MQTT_PASSWORD"
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _URL_FORM = "must look like mqtt://[USER@]HOST[:PORT], or mqtts://... for TLS"
-_LONGEST_PASSWORD = 65_535
 
 
 @dataclass(frozen=True)
@@ -43,14 +41,7 @@ class MqttSettings:
         """Read for each connection, so that a new one needs no restart."""
         if self.url_password is not None:
             return self.url_password
-        if self.password_file is None:
-            secret = os.fsencode(os.environ.get(PASSWORD_VARIABLE, ""))
-        else:
-            secret = read_bytes(self.password_file, _LONGEST_PASSWORD)
-        try:
-            return secret.decode("utf-8-sig").rstrip("\r\n") or None
-        except UnicodeDecodeError:
-            raise InputError("the MQTT password is not UTF-8 text") from None
+        return read_password(self.password_file, PASSWORD_VARIABLE, "MQTT")
 
     def tls_context(self) -> "SSLContext | None":
         if not self.tls:

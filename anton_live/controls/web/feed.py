@@ -171,7 +171,7 @@ class Feed:
             "position": float(position),
             "passed": passed if isfinite(passed) else now,
             "halt": float(transport.halt),
-            "tempo": transport.tempo,
+            "tempo": transport.pace_at(position),
             "volume": self._schedule.volume,
             "patch": self._schedule.patch and PurePath(self._schedule.patch).stem,
             "tones": [

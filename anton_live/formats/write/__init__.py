@@ -24,8 +24,8 @@ class Writer(NamedTuple):
     text: bool = True
 
 
-AUDIO = "wav"
-"""It has a name and a suffix here, but only `outputs.score_files` can write it."""
+AUDIO = ("wav", "mp3", "flac")
+"""They have names and suffixes here, but only `outputs.score_files` can write them."""
 FORMATS = {
     "human": Writer((".txt",), "human", "to_human"),
     "facts": Writer((".lp",), "facts", "to_facts"),
@@ -35,7 +35,7 @@ FORMATS = {
     "mxl": Writer((".mxl",), "musicxml", "to_mxl", text=False),
     "lilypond": Writer((".ly",), "lilypond", "to_lilypond"),
     "csound": Writer((".csd",), "csound", "to_csound"),
-    AUDIO: Writer((".wav",), "", "", text=False),
+    **{name: Writer((f".{name}",), "", "", text=False) for name in AUDIO},
     "svg": Writer((".svg",), "svg", "to_svg"),
 }
 _BY_SUFFIX = {suffix: name for name, writer in FORMATS.items() for suffix in writer.suffixes}

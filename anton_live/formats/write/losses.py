@@ -1,5 +1,6 @@
 """Names what a format leaves out of a score."""
 
+from anton_live.formats.write import AUDIO
 from anton_live.formats.write.options import has_document
 from anton_live.music.score import Score
 from anton_live.music.signs import SignKind
@@ -18,9 +19,10 @@ _HELD = {
     **dict.fromkeys(("musicxml", "mxl", "lilypond", "svg"), _NOTATION),
     "json": {*_NOTATION, "mensural signs"},
     "midi": {"lyrics", "part names", "the composer"},
+    **dict.fromkeys(AUDIO, frozenset({"fermatas"})),
     "human": {"part names", "the composer"},
 }
-_SOUND = ("csound", "wav")
+_SOUND = ("csound", *AUDIO)
 _AUDIBLE = ("fermatas", "repeats", "endings", "grace notes", "ornaments", "divided notes")
 
 

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -12,8 +13,9 @@ from mido.midifiles.meta import encode_variable_int
 from anton_live.formats.header import header_text
 from anton_live.music.meter import Meter
 from anton_live.music.score import PhraseHead, Score
-from anton_live.outputs.events import Passage
+from anton_live.outputs.events import Passage, PlayedNote
 from anton_live.outputs.midi_sender import PAN, VOLUME, controller_value
+from anton_live.outputs.midi_tuning import Bender
 from anton_live.outputs.recording.files import with_cuts
 from anton_live.outputs.recording.padded import LEAST_PADDING, Growth, PaddedFile
 from anton_live.outputs.settings import MidiSettings
@@ -70,6 +72,9 @@ class MidiRecorder:
         self._conductor = _Track()
         self._voices: list[_Track] = []
         self._pans: dict[int, int] = {}
+        self._bender = Bender(centred=True)
+        self._bent_until: dict[int, int] = {}
+        """For each voice that has been bent, the tick at which its last note ends."""
         self._volume: float | None = None
         self._patch: str | None = None
         self._meter: Meter | None = None
@@ -97,9 +102,11 @@ class MidiRecorder:
                 self._patch = str(change.value)
                 for voice in range(len(self._voices)):
                     self._set_program(voice, _ticks(change.position))
-        for note, tone, muted in passage.notes:
-            if muted:
+        for played in passage.notes:
+            note, tone = played.note, played.tone
+            if played.muted:
                 continue
+            self._tune(played)
             track, start = self._voices[tone.voice], _ticks(note.start)
             if self._pans.get(tone.voice) != controller_value(tone.pan):
                 self._pans[tone.voice] = controller_value(tone.pan)
@@ -113,7 +120,23 @@ class MidiRecorder:
     def close(self) -> None:
         if len(self._phrases) < _MOST_PHRASES:
             self._header = replace(self._header, phrases=tuple(self._phrases))
+        for voice, tick in self._bent_until.items():
+            for message in self._bender.reset(self._settings.channel(voice)):
+                self._voices[voice].put(tick, Message.from_bytes(message))
+        if self._bent_until:
+            with suppress(OSError):  # A full disk has been reported already.
+                self._write(0)
         self._file.close()
+
+    def _tune(self, played: PlayedNote) -> None:
+        voice, note = played.tone.voice, played.note
+        bends = [(float(note.start), played.tone.cents), *(move[:2] for move in played.moves)]
+        for position, cents in bends:
+            for message in self._bender.bend(self._settings.channel(voice), cents):
+                self._voices[voice].put(round(position * TICKS), Message.from_bytes(message))
+                self._bent_until[voice] = 0
+        if voice in self._bent_until:
+            self._bent_until[voice] = _ticks(note.end)
 
     def _note_phrases(self, passage: Passage) -> None:
         """The finished file names its phrases, so that it can be checked like the JSON."""

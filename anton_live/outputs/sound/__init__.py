@@ -1,4 +1,4 @@
-"""The synth itself. These modules import pyo, so only child processes load them."""
+"""The synth itself. These modules load native libraries, so only child processes import them."""
 
 from anton_live.devices.libraries import load_system_libraries
 

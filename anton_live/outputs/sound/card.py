@@ -1,53 +1,44 @@
-"""Boots pyo on an audio device, and watches that it keeps asking for sound."""
-
-from collections.abc import Callable
-
-import pyo
+"""Hands the synth's blocks to JACK or a sound card, and watches that they are asked for."""
 
 from anton_live.devices.jack import JackClient, one_at_a_time
-from anton_live.devices.keeper import Links, RestartError
+from anton_live.devices.keeper import Links
 from anton_live.devices.sound_servers import running_servers
 from anton_live.errors import SetupError
+from anton_live.outputs.sample_clock import SampleClock
+from anton_live.outputs.sound import portaudio
+from anton_live.outputs.sound.interfaces import Block, Render
 from anton_live.outputs.sound.routes import Route
 from anton_live.process.clock import now
 
 _CLIENT = "anton-synth"
-_BLOCK = 512
 _STALL = 2.0
 _LOOK_SECONDS = 2.0
 
 
 class Card:
-    """A `Device`."""
+    """A `Sink`."""
 
     def __init__(self, route: Route) -> None:
         self.name, self.backend, self._route = route.name, route.backend, route
         self.jack: JackClient | None = None
         self.own_ports: tuple[str, ...] = ()
+        self._render: Render | None = None
         self._last_block: float | None = None
         self._next_look = 0.0
-        if route.device is None:  # pyo adopts JACK's rate and period.
-            self.server = pyo.Server(duplex=0, audio="jack", jackname=_CLIENT)
-            self.server.setJackAuto(False, False)
+        if route.device is None:
             with one_at_a_time():
-                self._boot()
-                self.jack = JackClient()
-                client = self.jack.name_given(_CLIENT)
-            self.name = f"{route.name} ({client})"
-            self.own_ports = (f"{client}:output_1", f"{client}:output_2")
+                self.jack = JackClient(_CLIENT, self._fill_ports)
+                client = self.jack.native
+                self._ports = [client.outports.register(f"output_{n}") for n in (1, 2)]
+                client.activate()
+            self.name = f"{route.name} ({client.name})"
+            self.own_ports = tuple(port.name for port in self._ports)
+            self.rate, self.size = self.jack.rate, self.jack.period
         else:
-            self.server = pyo.Server(route.device.rate, 2, _BLOCK, 0, "portaudio")
-            # Left to itself, pyo takes ALSA's first device and not the default one.
-            self.server.setOutputDevice(route.device.number)
-            self._boot()
+            self._stream = portaudio.open_stream(route.device)
+            self.rate, self.size = route.device.rate, portaudio.BLOCK
         self.links: Links | None = self.jack
-
-    def _boot(self) -> None:
-        self.server.deactivateMidi()
-        self.server.boot()
-        if not self.server.getIsBooted():
-            raise RestartError(f"the audio device {self.name!r} does not open")
-        self._period = self.server.getBufferSize()
+        self._clock = SampleClock(self.size / self.rate)
 
     def connect_speakers(self) -> None:
         if self.jack:
@@ -55,17 +46,23 @@ class Card:
                 self.jack.await_port(own)
                 self.jack.connect(own, speaker)
 
-    def start(self, before_block: Callable[[float], None]) -> None:
-        def callback() -> None:
-            self._last_block = now()
-            before_block(self._last_block)
+    def start(self, render: Render) -> None:
+        self._last_block, self._render = now(), render
+        if not self.jack:
+            self._stream.start(self._next_block)
 
+    def _next_block(self) -> Block:
+        assert self._render
         self._last_block = now()
-        self.server.setCallback(callback)
-        self.server.start()
+        return self._render(self._clock.tick(self._last_block))
+
+    def _fill_ports(self, frames: int) -> None:
+        block = self._next_block() if self._render and frames == self.size else None
+        for channel, port in enumerate(self._ports if self.own_ports else ()):
+            port.get_array()[:] = 0 if block is None else block[:, channel]
 
     def check(self) -> None:
-        if self.jack and self.jack.period != self._period:
+        if self.jack and self.jack.period != self.size:
             raise SetupError("the JACK server changed its period")
         if self.jack and self.jack.stalled(1.0):
             self._last_block = now()  # The server is at fault, and may yet wake.
@@ -77,7 +74,5 @@ class Card:
                 raise SetupError(f"{servers[-1]} has started, and gets the sound card")
 
     def close(self) -> None:
-        if self.jack and self.jack.answers:
-            self.server.stop()
-            self.server.shutdown()
+        if self.jack:
             self.jack.close()

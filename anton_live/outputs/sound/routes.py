@@ -8,14 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-import pyo
-
 from anton_live.devices import jack
 from anton_live.devices.port_names import match_port, no_match
 from anton_live.devices.sound_servers import PIPEWIRE, PULSEAUDIO, running_servers
 from anton_live.errors import InputError, SetupError
 from anton_live.outputs.no_audio import NoAudioError
 from anton_live.outputs.settings import SYNTH_BACKENDS
+from anton_live.outputs.sound.portaudio import PortAudioDevice, default_device, portaudio_devices
 
 _SERVER = "sound server"
 """The backend of a route through a desktop. A child that remembers it takes no card."""
@@ -28,12 +27,6 @@ _BUFFERS = {
 """pyo asks for about 12 ms, which crackles on a busy desktop. These give about 60."""
 
 
-class PortAudioDevice(NamedTuple):
-    name: str
-    number: int
-    rate: int
-
-
 class Route(NamedTuple):
     name: str
     backend: str
@@ -41,14 +34,6 @@ class Route(NamedTuple):
     """None for JACK."""
     gives_way: bool = False
     """Whether it was taken only because no sound server ran."""
-
-
-def portaudio_devices() -> list[PortAudioDevice]:
-    _, outputs = pyo.pa_get_devices_infos()
-    return [
-        PortAudioDevice(device["name"], number, device["default sr"])
-        for number, device in outputs.items()
-    ]
 
 
 @contextmanager
@@ -109,8 +94,6 @@ def _reload_alsa() -> None:
 
 def _through_jack() -> Route:
     try:
-        if not pyo.withJack():
-            raise SetupError("this build of pyo has no JACK support")
         jack.require_server()
     except SetupError as error:
         raise NoAudioError(str(error)) from None
@@ -124,10 +107,8 @@ def _through_jack_if_there() -> Route | None:
 
 
 def _default() -> Route:
-    default = pyo.pa_get_default_output()
-    for device in portaudio_devices() if default >= 0 else ():
-        if device.number == default:
-            return Route(device.name, "portaudio", device, gives_way=True)
+    if device := default_device():
+        return Route(device.name, "portaudio", device, gives_way=True)
     raise NoAudioError("there is no audio device")
 
 

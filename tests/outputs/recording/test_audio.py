@@ -1,4 +1,4 @@
-"""The WAV recorder, and through it the synth's engine and the shipped patches."""
+"""The audio recorder, and through it the synth's engine and the shipped patches."""
 
 import os
 import re
@@ -12,8 +12,9 @@ import pytest
 
 from anton_live.errors import InputError
 from anton_live.outputs.patch_names import shipped_patches
-from anton_live.outputs.recording.wav import WavRecorder
-from anton_live.outputs.recording.wav_blocks import BLOCK, RATE
+from anton_live.outputs.recording import audio_files
+from anton_live.outputs.recording.audio import AudioRecorder
+from anton_live.outputs.recording.blocks import BLOCK, RATE
 from anton_live.outputs.settings import SynthSettings
 from tests.support.audio import decibels, fundamental, read_wav, sharpest_corner
 from tests.support.outputs import change, disk_full_at, needs_pyo, passage, played
@@ -28,7 +29,7 @@ def patch_file(folder, source, name="mine.py"):
 
 
 def render(folder, patch, *passages, reverb=0.0):
-    with closing(WavRecorder(folder / "a.wav", SynthSettings(patch, reverb))) as recorder:
+    with closing(AudioRecorder(folder / "a.wav", SynthSettings(patch, reverb))) as recorder:
         for part in passages:
             recorder.add(part)
     return read_wav(folder / "a.wav")[0]
@@ -92,7 +93,7 @@ def test_each_shipped_patch_is_in_tune_clean_and_as_loud_as_the_others(tmp_path)
 
 
 def test_it_is_valid_after_each_passage_and_outlives_its_renderer(tmp_path):
-    with closing(WavRecorder(tmp_path / "a.wav", SynthSettings(reverb=0))) as recorder:
+    with closing(AudioRecorder(tmp_path / "a.wav", SynthSettings(reverb=0))) as recorder:
         recorder.add(passage([played(0, 60, 0, "1/2"), played(1, 40, 1, muted=True)], 1))
         assert len(read_wav(tmp_path / "a.wav")[0]) == RATE // BLOCK * BLOCK
         os.kill(recorder._renderer.pid, signal.SIGKILL)
@@ -105,8 +106,11 @@ def test_it_is_valid_after_each_passage_and_outlives_its_renderer(tmp_path):
     ("disk", "blocks", "reason"),
     [(2**30, 100, "at most 4 GB"), (64 * 2048 + 999, 999, "too large")],
 )
-def test_the_format_s_limit_or_a_full_disk_ends_it_cleanly(tmp_path, disk, blocks, reason):
-    recorder = WavRecorder(tmp_path / "a.wav", SynthSettings(), blocks)
+def test_the_format_s_limit_or_a_full_disk_ends_it_cleanly(
+    tmp_path, monkeypatch, disk, blocks, reason
+):
+    monkeypatch.setattr(audio_files, "MOST_WAV_BYTES", 2048 * blocks)
+    recorder = AudioRecorder(tmp_path / "a.wav", SynthSettings())
     with closing(recorder), disk_full_at(disk), pytest.raises(OSError, match=reason):
         recorder.add(passage([played(0, 60, 0, 5)], 5))
     samples, _ = read_wav(tmp_path / "a.wav")
@@ -125,7 +129,7 @@ def test_the_format_s_limit_or_a_full_disk_ends_it_cleanly(tmp_path, disk, block
 )
 def test_a_broken_patch_is_explained_before_anything_is_written(tmp_path, source, reason):
     with pytest.raises(InputError, match=reason):
-        WavRecorder(tmp_path / "a.wav", SynthSettings(patch_file(tmp_path, source)))
+        AudioRecorder(tmp_path / "a.wav", SynthSettings(patch_file(tmp_path, source)))
     assert not (tmp_path / "a.wav").exists()
 
 

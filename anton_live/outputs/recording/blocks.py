@@ -1,4 +1,4 @@
-"""What the WAV recorder asks of the rendering process."""
+"""What the audio recorder asks of the rendering process."""
 
 from typing import NamedTuple
 
