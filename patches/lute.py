@@ -29,9 +29,9 @@ LOW, MIDDLE, HIGH = partials(1, 2, 1.5), partials(3, 5, 1.5), partials(6, 80, 1.
 
 def voice(key: Key) -> PyoObject:
     ring = Pow(key.frequency * (1 / 220), -0.35)  # Low strings ring longer.
-    body = key.decay(ring * 7.5, 1.6)
+    body = key.decay(ring * 8.5, 1.38)
     sound = key.tone(LOW, key.frequency * 1.0016, mul=body * 0.22)  # The course's second string.
     sound = key.tone(LOW, mul=body, add=sound)
-    sound = key.tone(MIDDLE, mul=key.decay(ring * 3.4, 2.2), add=sound)
-    sound = key.tone(HIGH, mul=key.decay(ring * 1.5, 3.2) * key.velocity, add=sound)
-    return ButBP(key.noise(key.decay(0.07, 1.2)), freq=260, q=1.5, add=sound)
+    sound = key.tone(MIDDLE, mul=key.decay(ring * 3.6, 1.9), add=sound)
+    sound = key.tone(HIGH, mul=key.decay(ring * 1.6, 2.8) * key.velocity, add=sound)
+    return ButBP(key.noise(key.decay(0.07, 1.0)), freq=260, q=1.5, add=sound)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from anton_live.live.config import Config
 from anton_live.outputs.events import Output
 from anton_live.outputs.no_audio import NoAudioError
+from anton_live.outputs.soundfonts import is_soundfont
 
 
 async def open_outputs(
@@ -24,6 +25,8 @@ async def open_outputs(
         outputs.append(MidiOutput(midi, notify, wait=bool(config.unattended)))
         if midi.bends and (len(set(midi.channels)) < max(len(midi.channels), 2)):
             notify("voices that share a MIDI channel share its tuning; give each its own channel")
+    if synth.programs and not any(map(is_soundfont, config.patches.values())):
+        notify("programs choose the instruments of a SoundFont, so they need --synth FILE.sf2")
     if config.stream.to:
         from anton_live.outputs.streams.output import StreamOutput
 

@@ -46,13 +46,14 @@ class _MidiLoop:
                 self._send_due()
         except DismissedError:
             self._sender.silence()
+            self._sender.restore()
             self._parent.remember(keys=frozenset())
         except Exception:
             # The port may be gone, so the keys stay remembered for the next child to release.
             self._sender.silence()
+            self._sender.restore()
             raise
         finally:
-            self._sender.restore()
             self._port.drain()
             self._port.close()
 

@@ -44,7 +44,7 @@ def find_patch(name_or_path: str) -> str:
         return name_or_path.lower()
     try:
         path = Path(name_or_path).expanduser()
-        if path.suffix.lower() in soundfonts.SUFFIXES:
+        if soundfonts.is_soundfont(path):
             return str(soundfonts.checked_soundfont(path))
         if path.suffix == ".py" and path.is_file():
             return str(path.resolve())

@@ -17,7 +17,10 @@ _PITCH = "write cents with a point, as in 701.955, or a ratio, as in 3/2"
 
 def read_scale(path: Path) -> tuple[float, ...]:
     """The cents of each degree above the first. The last is the interval at which they repeat."""
-    numbered = enumerate(map(str.strip, read_text(path).split("\n")), 1)
+    try:
+        numbered = enumerate(map(str.strip, read_text(path).split("\n")), 1)
+    except InputError as error:
+        raise InputError(f"{error}; give the path of a Scala scale") from None
     # The first line describes the scale, and may be empty.
     uncommented = [(number, line) for number, line in numbered if not line.startswith("!")]
     lines = [(number, line) for number, line in uncommented[1:] if line]

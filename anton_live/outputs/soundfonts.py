@@ -4,8 +4,10 @@ import os
 import re
 import struct
 import sys
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 
 from anton_live.errors import InputError
 from anton_live.values import shown
@@ -25,6 +27,8 @@ _HOMEBREW = Path("/opt/homebrew")
 _SYSTEM_DATA = "/usr/local/share:/usr/share"
 _FOLDERS = ("soundfonts", "sounds/sf2", "sounds/sf3")
 _PREFERRED = ("default", "musescore", "fluidr3", "generaluser", "gm")
+_TABLES = frozenset(b"phdr pbag pgen inst ibag igen shdr".split())
+_MOST_CHUNKS = 200
 _HEADER = struct.Struct("<4sI4s")
 
 
@@ -53,7 +57,7 @@ def system_soundfonts() -> list[Path]:
         path
         for folder in folders
         for path in sorted(folder.glob("*"))
-        if path.suffix.lower() in SUFFIXES and os.path.isfile(path)
+        if is_soundfont(path) and os.path.isfile(path)
     ]
 
     def rank(path: Path) -> tuple[int, int]:
@@ -64,6 +68,10 @@ def system_soundfonts() -> list[Path]:
     return list(dict.fromkeys(path.resolve() for path in sorted(found, key=rank)))
 
 
+def is_soundfont(name: str | Path) -> bool:
+    return Path(name).suffix.lower() in SUFFIXES
+
+
 def checked_soundfont(path: Path) -> Path:
     """Catches the wrong file and the broken download, before any process has started."""
     try:
@@ -71,6 +79,7 @@ def checked_soundfont(path: Path) -> Path:
             raise InputError(f"{path} is not a file; give the path of a .sf2 or .sf3 file")
         with path.open("rb") as file:
             start, size = file.read(_HEADER.size), os.fstat(file.fileno()).st_size
+            whole = _TABLES.issubset(_chunk_names(file))
     except OSError as error:
         advice = "give the path of a .sf2 or .sf3 file; `anton doctor` lists the system's"
         raise InputError(f"cannot read {path}: {error.strerror}; {advice}") from None
@@ -81,7 +90,19 @@ def checked_soundfont(path: Path) -> Path:
         )
     if size < length + 8:
         raise damaged(path, "it is cut short")
+    if not whole:
+        raise damaged(path, "its tables are broken")
     return path.resolve()
+
+
+def _chunk_names(file: BinaryIO) -> Iterator[bytes]:
+    """Of those inside its lists, as far as each length leads to another."""
+    for _ in range(_MOST_CHUNKS):
+        if len(head := file.read(8)) < 8:
+            return
+        name, length = head[:4], int.from_bytes(head[4:], "little")
+        yield name
+        file.seek(4 if name == b"LIST" else length, os.SEEK_CUR)
 
 
 def damaged(path: Path, reason: str) -> InputError:

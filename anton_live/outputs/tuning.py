@@ -10,7 +10,6 @@ from functools import cached_property, lru_cache
 from itertools import combinations, product
 from math import log2
 from pathlib import Path
-from statistics import fmean
 
 from anton_live import values
 from anton_live.errors import InputError
@@ -106,8 +105,8 @@ def parse_tuning(value: object, folder: Path = Path()) -> Tuning:
 def chord_cents(places: frozenset[int]) -> dict[int, float]:
     """How far each note must leave meantone for the chord to be pure.
 
-    The shifts average 0 and depend on this chord alone, so the pitch cannot drift. Meantone's
-    thirds are pure already, so a note that is held into the next chord moves by only a few cents.
+    The shifts lie evenly about 0 and depend on this chord alone, so the pitch cannot drift.
+    Meantone's thirds are pure already, so a held note moves by only a few cents.
     """
 
     def purity(start: int) -> int:
@@ -121,7 +120,8 @@ def chord_cents(places: frozenset[int]) -> dict[int, float]:
 
     def shifts(start: int) -> dict[int, float]:
         raised = {place: _COMMA * ((place - start) % 4) / 4 for place in sorted(places)}
-        return {place: cents - fmean(raised.values()) for place, cents in raised.items()}
+        middle = (min(raised.values()) + max(raised.values())) / 2
+        return {place: cents - middle for place, cents in raised.items()}
 
     best = max(range(4), key=lambda n: (purity(n), -round(max(map(abs, shifts(n).values())), 3)))
     return shifts(best)

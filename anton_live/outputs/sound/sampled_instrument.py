@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import inf, log10, pi, sin, sqrt
+from math import inf, pi, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from anton_live.outputs.midi_tuning import EXPRESSION, expression_value
 from anton_live.outputs.patch_names import Samples
 from anton_live.outputs.sound.fluidsynth import ATTENUATION, FINE_TUNE, PAN, REVERB_SEND, FluidSynth
 from anton_live.outputs.sound.interfaces import Block
+from anton_live.outputs.sound.measuring import cents_off, loudness
 from anton_live.outputs.soundfonts import damaged, program_name
 
 _CHANNELS_A_VOICE = 6
@@ -31,6 +32,9 @@ _TRIAL_STEPS = (-5, 2, -3, 4, -1, 0)
 _TOP, _BOTTOM = 72, 50
 """The middles of the outer voices."""
 _FULL_SEND = 1000
+_TUNED_KEYS = range(36, 89)
+_ONSET, _STEADY = 2**13, 2**16
+"""The samples of a note that are skipped, and then measured, to tune it."""
 
 
 class _Held(NamedTuple):
@@ -55,6 +59,8 @@ class SampledInstrument:
         self._held: dict[int, _Held] = {}
         self._free_since = [-1.0] * channels
         self._last_sound = 0
+        self._errors: list[dict[int, float]] = []
+        """For each voice, the cents by which each key's sample is sharp."""
         try:
             self._gain = self._seat() * sqrt(balance / self._voices)
         except InputError:
@@ -72,7 +78,7 @@ class SampledInstrument:
         if not self._sound.swells:
             move = move._replace(level=1.0)
         if held := self._held.get(tone_id):
-            self._at(0, partial(self._shape, held.channel, move))
+            self._at(0, partial(self._shape, *held, move))
 
     def release(self, tone_id: int, position: int) -> None:
         if held := self._held.pop(tone_id, None):
@@ -109,21 +115,26 @@ class SampledInstrument:
 
     def _begin(self, channel: int, tone: Tone) -> None:
         self._fluid.offset(channel, PAN, 1000 * (tone.pan - 0.5))
-        self._shape(channel, Move(tone.start, tone.cents))
+        self._shape(channel, tone.pitch, Move(tone.start, tone.cents))
         # A SoundFont's level goes with the square of the velocity, and a patch's with itself.
         self._fluid.note_on(channel, tone.pitch, max(1, round(sqrt(127 * tone.velocity))))
 
-    def _shape(self, channel: int, move: Move) -> None:
+    def _shape(self, channel: int, key: int, move: Move) -> None:
+        cents = move.cents - self._errors[channel // _CHANNELS_A_VOICE].get(key, 0.0)
         # FluidSynth drops the fraction of a cent, so it gets the nearest whole one.
-        self._fluid.offset(channel, FINE_TUNE, round(move.cents) + 0.01)
+        self._fluid.offset(channel, FINE_TUNE, round(cents) + 0.01)
         self._fluid.control(channel, EXPRESSION, expression_value(move.level))
 
     def _seat(self) -> float:
         """Gives each voice its instrument and evens them out. Returns the gain for one voice."""
-        levels = []
+        levels, errors = [], dict[int, dict[int, float]]()
         for voice, preset in enumerate(self._presets()):
             for channel in self._channels(voice):
                 self._fluid.select(channel, preset)
+                self._fluid.offset(channel, REVERB_SEND, -_FULL_SEND)
+            self._errors.append(errors.setdefault(preset, {}))
+            if not errors[preset]:
+                errors[preset] |= self._tune(voice)
             levels.append(self._try_out(voice))
         if not any(level > -inf for level in levels):
             raise damaged(self._sound.path, "its instruments make no sound")
@@ -150,27 +161,25 @@ class SampledInstrument:
             wanted = [preset for preset in present if preset < _DRUMS] or present
         return [wanted[min(voice, len(wanted) - 1)] for voice in range(self._voices)]
 
+    def _tune(self, voice: int) -> dict[int, float]:
+        """Samples are often tens of cents out, which would drown any temperament."""
+        errors, samples = {}, np.empty((_ONSET + _STEADY, 2), np.float32)
+        for key in _TUNED_KEYS:
+            self._begin(self._channels(voice)[0], Tone(0, voice, key, _TRIAL_VELOCITY, 0, 0))
+            self._fluid.write(samples)
+            self._fluid.cut_off()
+            errors[key] = cents_off(samples[_ONSET:], self._rate, key)
+        return errors
+
     def _try_out(self, voice: int) -> float:
         """The loudness of a few notes in the voice's usual range."""
         fluid, channel = self._fluid, self._channels(voice)[0]
         middle = round(_TOP + (_BOTTOM - _TOP) * voice / (self._voices - 1))
         notes = np.empty((len(_TRIAL_STEPS), round(_TRIAL_NOTE * self._rate), 2), np.float32)
-        fluid.offset(channel, REVERB_SEND, -_FULL_SEND)
         for step, samples in zip(_TRIAL_STEPS, notes, strict=True):
             self._begin(channel, Tone(0, voice, middle + step, _TRIAL_VELOCITY, 0, 0))
             fluid.write(samples)
             fluid.note_off(channel, middle + step)
         fluid.cut_off()
         fluid.write(self._block)
-        return _loudness(notes.reshape(-1, 2), self._rate)
-
-
-def _loudness(samples: Block, rate: int) -> float:
-    """In LUFS, with the weighting of ITU-R BS.1770 and no gate."""
-    frames = samples[: len(samples) // 4096 * 4096].reshape(-1, 4096, 2)
-    squared = np.fft.rfftfreq(4096, 1 / rate) ** 2
-    shelf = (1 + 2.51 * (squared / 1682**2) ** 2) / (1 + (squared / 1682**2) ** 2)
-    weights = shelf * (squared / (squared + 38**2)) ** 2
-    spectrum = (np.abs(np.fft.rfft(frames, axis=1)) ** 2).sum(axis=2).mean(axis=0)
-    power = float(2 * (spectrum * weights).sum() / 4096**2)
-    return 10 * log10(power) - 0.691 if power > 1e-12 else -inf
+        return loudness(notes.reshape(-1, 2), self._rate)

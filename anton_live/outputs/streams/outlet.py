@@ -2,7 +2,11 @@
 
 import asyncio
 import os
+import struct
+import sys
 from abc import ABC, abstractmethod
+from contextlib import suppress
+from socket import SO_LINGER, SOL_SOCKET
 from typing import NamedTuple
 
 from anton_live.errors import AntonError
@@ -12,6 +16,7 @@ from anton_live.outputs.streams.settings import StreamSettings, Target
 CONNECTING = "it is connecting"
 PATIENCE = 10.0
 """Seconds for which a peer may be silent, or fall behind, before it is given up."""
+_NO_LINGERING = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)
 _FIRST_PAUSE, _LONGEST_PAUSE, _PAUSE_WHEN_REFUSED = 0.25, 5.0, 30.0
 
 
@@ -88,9 +93,13 @@ def reason(error: Exception) -> str:
 
 def push(transport: asyncio.WriteTransport, data: bytes, backlog: float) -> None:
     """Cuts off a peer that is more than so many bytes behind."""
+    if transport.is_closing():
+        return
     if transport.get_write_buffer_size() > backlog:
+        with suppress(OSError):  # Otherwise the kernel goes on trying to deliver what it holds.
+            transport.get_extra_info("socket").setsockopt(SOL_SOCKET, SO_LINGER, _NO_LINGERING)
         transport.abort()
-    elif not transport.is_closing():
+    else:
         transport.write(data)
 
 

@@ -1,7 +1,6 @@
 """PCM for a Snapcast server, by TCP or through its pipe."""
 
 import asyncio
-import errno
 import os
 import stat
 import sys
@@ -15,7 +14,7 @@ _BYTES_A_SECOND = 4 * RATE
 _CUSHION = bytes(_BYTES_A_SECOND // 5)
 """Snapcast reads by its own clock, and starts afresh if it ever finds nothing."""
 _BACKLOG = 2 * _BYTES_A_SECOND
-_UNREAD_SECONDS = 2.0
+_LOOK_SECONDS, _IDLE_LOOKS = 0.25, 6
 _ATOMIC = 4096 if sys.platform == "linux" else 512
 """A pipe takes so much whole or not at all, so a full one never splits a sample."""
 
@@ -45,31 +44,27 @@ class SnapcastConnection(Feeder):
 class SnapcastPipe(Feeder):
     takes_mp3 = False
     _pipe: int | None = None
+    _written = 0
 
     def send(self, data: bytes) -> None:
-        if self._pipe is None:
-            return
-        try:
+        # When the pipe is full the rest is dropped: late sound is of no use to rooms in step.
+        with suppress(BlockingIOError):
             for start in range(0, len(data), _ATOMIC):
-                os.write(self._pipe, data[start : start + _ATOMIC])
-                self._taken = True
-        except BlockingIOError:
-            pass  # Sound that is late is of no use to rooms in step.
-        except OSError:
-            self._broken.set()
+                if self._pipe is not None:
+                    self._written += os.write(self._pipe, data[start : start + _ATOMIC])
 
     async def feed(self) -> None:
-        self._broken, self._taken = asyncio.Event(), False
         self._pipe = pipe = _open_pipe(self.target.path)
+        self._written = taken = idle = 0
         try:
             self.send(_CUSHION)
-            while self._taken and not self._broken.is_set():
-                self.connected()
-                self._taken = False
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(self._broken.wait(), _UNREAD_SECONDS)
-            if not self._broken.is_set():
-                raise SetupError("nothing reads the pipe")
+            while idle < _IDLE_LOOKS:
+                await asyncio.sleep(_LOOK_SECONDS)
+                before, taken = taken, self._written - _unread(pipe)
+                idle = 0 if taken > before else idle + 1
+                if not idle:
+                    self.connected()
+            raise SetupError("nothing reads the pipe")
         finally:
             self._pipe = None
             os.close(pipe)
@@ -82,10 +77,14 @@ def _open_pipe(path: str) -> int:
     try:
         if not stat.S_ISFIFO(os.stat(path).st_mode):
             raise SetupError("this is not a pipe; remove it, and let the server make one")
-        return os.open(path, os.O_WRONLY | os.O_NONBLOCK)
     except FileNotFoundError:
         raise SetupError("there is no such pipe; the server makes it as it starts") from None
-    except OSError as error:
-        if error.errno == errno.ENXIO:
-            raise SetupError("nothing reads the pipe") from None
-        raise
+    # Opening it only to write needs a reader, but Snapcast's lets go while there is no writer.
+    return os.open(path, os.O_RDWR | os.O_NONBLOCK)
+
+
+def _unread(pipe: int) -> int:
+    import fcntl
+    import termios
+
+    return int.from_bytes(fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)), sys.byteorder)

@@ -11,6 +11,7 @@ const INSTRUMENTS = {
   voices: { harmonics: [1, 0.6, 0.4, 0.1, 0.05, 0.02, 0.03, 0.04, 0.02], attack: 0.045, release: 0.07 },
   lute: { harmonics: [1, 0.7, 0.4, 0.25, 0.12, 0.05, 0.06, 0.03], attack: 0.002, decay: 0.8, release: 0.08 },
 };
+Object.assign(INSTRUMENTS, { choir: INSTRUMENTS.voices, strings: INSTRUMENTS.viols, harpsichord: INSTRUMENTS.lute });
 
 export class Synth {
   patch = "organ";
