@@ -21,6 +21,8 @@ CONFORMANCE = (
 )
 ENDURANCE = (
     "outputs",
+    "instruments",
+    "streaming",
     "regenerate",
     "commands",
     "clock_follow",

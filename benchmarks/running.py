@@ -12,7 +12,12 @@ from tests.support.jack import wait_until
 
 ANTON = [sys.executable, "-m", "anton_live"]
 MEGABYTE = 1e6
-_MODULES = {"solver": "engine.worker", "synth": "outputs.sound.live", "MIDI": "outputs.midi_child"}
+_MODULES = {
+    "solver": "engine.worker",
+    "synth": "outputs.sound.live",
+    "MIDI": "outputs.midi_child",
+    "stream": "outputs.streams.broadcast",
+}
 
 
 def family(head: psutil.Process) -> list[psutil.Process]:

@@ -110,6 +110,20 @@ def test_no_note_hangs_and_no_process_stays(jack, tmp_path, monkeypatch, ending,
     assert all(recorded(tmp_path)) or ending == signal.SIGKILL
 
 
+def test_bend_and_expression_are_reset_even_if_the_midi_process_was_killed(jack, tmp_path):
+    ear = jack.receiver()
+    with performing(tmp_path, "--tempo 30 --midi-out ear --synth off --pitch 415") as process:
+        wait_until(lambda: len(ear.hanging()) == 2, 60)
+        children = psutil.Process(process.pid).children()
+        next(child for child in children if "midi_child" in " ".join(child.cmdline())).kill()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 0
+    wait_until(lambda: [m for m in ear.messages if m.data == b"\xb1\x0b\x7f"])
+    for channel in (0, 1):
+        bends = [m.data[1] + 128 * m.data[2] for m in ear.messages if m.data[0] == 0xE0 | channel]
+        assert (bends[0], bends[-1]) == (8192 - 4148, 8192)
+
+
 def test_a_patch_cue_sends_programs_and_ctrl_z_pauses_without_losing_a_note(jack, tmp_path):
     ear = jack.receiver()
     options = "--style solo --bars 2 --tempo 120 --midi-out ear --synth off --record a.json"

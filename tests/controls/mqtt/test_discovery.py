@@ -7,6 +7,7 @@ from jinja2 import Environment, StrictUndefined
 from anton_live.commands.table import COMMANDS
 from anton_live.controls.mqtt.discovery import describe_device
 from anton_live.outputs.events import Health
+from anton_live.outputs.streams.outlet import StreamStatus
 from tests.support.daemon import Daemon
 from tests.support.stage import Rehearsal
 
@@ -93,3 +94,23 @@ async def test_an_output_that_fails_is_a_problem_until_it_is_back(tmp_path):
     attributes = json.loads(rendered(template, value_json=before))
     assert attributes["reason"] == "synth: there is no audio device"
     assert after["outputs"]["synth"] == {"working": True, "device": "card", "problem": None}
+
+
+def test_a_streaming_daemon_shows_its_address_and_listeners():
+    class Streams:
+        streams = (StreamStatus("http://a:1/stream.mp3", 3, None), StreamStatus("pipe:/b"))
+
+    daemon = Daemon()
+    daemon._health.outputs = [Streams()]
+    state, components = (
+        daemon.state,
+        describe_device("a", daemon.config.commands, True)["components"],
+    )
+    readings = [
+        rendered(components[n]["value_template"], value_json=state) for n in ("stream", "listeners")
+    ]
+    assert readings == ["http://a:1/stream.mp3", "3"]
+    attributes = rendered(components["stream"]["json_attributes_template"], value_json=state)
+    assert json.loads(attributes)["streams"][1] == {"address": "pipe:/b", "listeners": None}
+    assert state["problem"] == "stream-2: pipe:/b: it is connecting"
+    assert "stream" not in describe()[0]["components"]
