@@ -38,8 +38,7 @@ $(BIN)/python:
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(PIP) --editable .
 ifneq ($(NO_SYNTH_WHEEL),)
-	@sh tools/system-packages.sh synth
-	$(PIP) --editable '.[synth]' || echo "The synth could not be built: see docs/installing.md." >&2
+	@sh tools/system-packages.sh samples
 endif
 	@$(BIN)/python -m compileall -q anton_live
 	@touch $@
