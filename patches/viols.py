@@ -25,6 +25,6 @@ def voice(key: Key) -> PyoObject:
     # Each stroke swells as the bow takes hold, and only then does the finger add its vibrato.
     settled = Port(key.gate, risetime=0.3, falltime=0.06)
     pitch = Sine(5.4, mul=settled * 0.002, add=Randi(0.9988, 1.0012, freq=23))
-    pressure = Tone(key.noise(0.45), freq=120, add=Port(key.gate, 0.2, 0.15, mul=0.19, add=0.5))
+    pressure = Tone(key.noise(0.45), freq=120, add=Port(key.gate, 0.2, 0.15, mul=0.19, add=0.49))
     rosin = ButBP(key.noise(key.decay(0.35, 0.1) + 0.02), freq=2200, q=0.7)
     return key.tone(STRING, key.frequency * pitch, mul=pressure, add=rosin)
