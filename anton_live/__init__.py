@@ -7,7 +7,7 @@ from importlib import import_module
 
 TYPE_CHECKING = False  # Importing it from `typing` would take longer than all the rest.
 if TYPE_CHECKING:
-    from anton_live.api import check, compose, harmonize, read, write
+    from anton_live.api import check, compose, harmonize, read, train, write
     from anton_live.errors import AntonError, InputError, NoSolutionError
     from anton_live.music.score import Note, Score
     from anton_live.performance import Performance
@@ -23,11 +23,12 @@ __all__ = [
     "compose",
     "harmonize",
     "read",
+    "train",
     "write",
 ]
 
 _HOMES = {
-    **dict.fromkeys(("check", "compose", "harmonize", "read", "write"), "api"),
+    **dict.fromkeys(("check", "compose", "harmonize", "read", "train", "write"), "api"),
     **dict.fromkeys(("AntonError", "InputError", "NoSolutionError"), "errors"),
     **dict.fromkeys(("Note", "Score"), "music.score"),
     "Performance": "performance",

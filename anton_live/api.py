@@ -77,6 +77,22 @@ def check(piece: Piece, *, fix: bool = False, **options: Any) -> Verdict:
     return repairing.repair(job, score, verdict) if fix else verdict
 
 
+def train(
+    files: Iterable[str | os.PathLike[str]], path: str | os.PathLike[str], **options: Any
+) -> dict[str, tuple[float, float]]:
+    """Fits a taste to the files and writes it to `path`, with a plot beside it.
+
+    For each feature, it returns how far composed music lay from the files before and after.
+    """
+    from anton_live.jobs.training import TRAINING_PARSERS, Training, train_to
+
+    own = {name: options.pop(name, None) for name in TRAINING_PARSERS}
+    training = Training(**values.parse_table(own, TRAINING_PARSERS))
+    sources = [files] if isinstance(files, str | os.PathLike) else files
+    _, before, after = train_to(Path(path), _job_options(options), [*map(Path, sources)], training)
+    return {name: (before[name], after[name]) for name in before if name in after}
+
+
 def read(
     source: str | os.PathLike[str],
     *,

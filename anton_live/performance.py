@@ -10,6 +10,7 @@ from anton_live.commands.table import Command
 from anton_live.config.load import load_config
 from anton_live.controls.registry import plugins
 from anton_live.engine.pool import SolverPool
+from anton_live.engine.rule_files import rule_file_warnings
 from anton_live.errors import AntonError, InputError, SetupError
 from anton_live.live import output_setup, reload
 from anton_live.live.clock import Clock, OfflineClock, StageClock
@@ -236,6 +237,8 @@ class Performance:
             await lookahead.caught_up()
             await self._recordings.caught_up()
 
+        for line in rule_file_warnings(self._music.rule_files, str(self._music.rules)):
+            self.notify(line)
         conductor, lookahead = self.conductor, self.lookahead
         first = lookahead.planner.opening.after(
             [*self.playback.cues.at(1), *lookahead.queue.values()]

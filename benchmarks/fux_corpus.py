@@ -20,7 +20,6 @@ from anton_live.errors import NoSolutionError
 from anton_live.formats.read import read
 from anton_live.music.score import Score
 from anton_live.rulebooks.fux.book import BOOK
-from anton_live.rulebooks.fux.exercise import exercises
 from benchmarks.common import spread, table
 from tests.support.species import FAULTS, plantings
 
@@ -35,7 +34,7 @@ class Solution(NamedTuple):
     """From 1 at the top."""
 
     def is_recognised(self) -> bool:
-        details = next(exercises(self.score, SETUP)).casting.details()
+        details = BOOK.grid_rules.passages(self.score, SETUP)[0].casting.details()
         return details == {"species": self.species, "cantus": self.cantus}
 
 

@@ -6,14 +6,14 @@ import sys
 from argparse import ArgumentParser
 from collections import defaultdict
 from collections.abc import Iterator
-from random import Random
 from time import perf_counter
 
 from anton_live.choices import Choices
+from anton_live.engine.grid.improviser import GridImproviser
+from anton_live.engine.phrases import pieces
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.music.modes import MODES
-from anton_live.rulebooks.palestrina.composer import write
-from anton_live.rulebooks.palestrina.improviser import Improviser
+from anton_live.rulebooks.palestrina.book import BOOK
 from anton_live.rulebooks.registry import RULEBOOKS
 from benchmarks.common import spread, table
 
@@ -21,11 +21,11 @@ Shares = dict[str, list[float]]
 """By texture, the solving time of each phrase as a share of its playing time."""
 
 
-class Timed(Improviser):
+class Timed(GridImproviser):
     """A failed try counts towards the phrase that follows it."""
 
     def __init__(self, setup: Setup, shares: Shares) -> None:
-        super().__init__(setup)
+        super().__init__(BOOK.grid_rules, setup)
         self._bar_seconds = 60 * float(setup.meter.bar) / RULEBOOKS["palestrina"].tempo
         self._shares, self._spent = shares, 0.0
 
@@ -44,7 +44,7 @@ def speed_rows(modes: list[str], bars: int) -> Iterator[list[object]]:
     shares: Shares = defaultdict(list)
     for seed, mode in enumerate(modes):
         brief = Choices(mode=mode, bars=bars, seed=seed).request("palestrina")
-        write(Timed(brief.setup, shares), brief, Random(seed))
+        next(pieces(Timed(brief.setup, shares), brief, bars))
     every = [share for texture in shares.values() for share in texture]
     for name, values in [("all", every), *sorted(shares.items())]:
         yield [name, len(values), *(1 / share for share in spread(values))]

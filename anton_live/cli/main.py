@@ -16,6 +16,7 @@ COMMANDS = {
     "harmonize": "add voices to a given line",
     "check": "list the broken rules; --fix repairs",
     "convert": "change format, or render audio or a score",
+    "train": "fit a taste to some music, for --taste",
     "rules": "list and explain a rulebook",
     "doctor": "show MIDI ports and audio devices, and what is missing",
     "learn": "map a MIDI controller's pads and knobs to commands",

@@ -90,6 +90,10 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
             return _OFF
         return find_patch(str(located(name)) if name.lower().endswith(SUFFIXES) else name)
 
+    def taste(value: Any) -> Any:
+        is_file = isinstance(value, Path) or values.text(value).endswith(".toml")
+        return PARSERS["taste"](str(located(value)) if is_file else value)
+
     synth = {
         "patch": patch,
         "extra_patches": values.listed(patch),
@@ -105,6 +109,7 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         "version": _version,
         **PARSERS,
         "rule_files": lambda files: PARSERS["rule_files"](values.listed(located)(files)),
+        "taste": taste,
         "name": _daemon_name,
         "volume": values.number(0, 1),
         "unattended": values.switch,

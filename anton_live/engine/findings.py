@@ -1,6 +1,9 @@
 """Rules as users see them, and the places where a score breaks them."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+
+OWN_RULE = "A rule of your own."
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Finding:
     """A sentence for a student, with the notes' names."""
     involved: tuple[tuple[int, int], ...] = ()
     """Every (voice, note) that takes part, for colouring."""
+    remark: bool = False
+    """Whether it is a fault inside a line that was given to `harmonize`, which is no error."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,19 @@ class Report:
     cantus: int | None = None
     """The voice, from 0, that it took for a cantus firmus throughout."""
 
+    @classmethod
+    def of(cls, name: str, found: Iterable[Finding], rules: Mapping[str, Rule]) -> "Report":
+        """Sorts findings into errors and advice, each once."""
+        advised = {rule.id for rule in rules.values() if rule.advice}
+        each = {item: item.remark or item.rule in advised for item in found}
+        errors = tuple(item for item, advice in each.items() if not advice)
+        return cls(name, errors, tuple(item for item, advice in each.items() if advice))
+
     @property
     def legal(self) -> bool:
         return not self.errors
+
+
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
+    *first, last = [*words] or [""]
+    return f"{', '.join(first)} {conjunction} {last}" if first else last

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
 from anton_live import values
@@ -40,6 +41,13 @@ class Option(Generic[Value]):
         return found
 
 
+def _taste(value: Any) -> str:
+    from anton_live.taste.files import located  # Only a user's own taste is read this early.
+
+    return located(str(value) if isinstance(value, Path) else values.text(value))
+
+
+TASTE = Option("taste", _taste, "a shipped taste, or a file from `anton train`", "NAME|FILE")
 NOTES = Option(
     "notes", values.integer(1, 2_000), "notes in a piece, phrase or cantus firmus", "N", ("--time",)
 )

@@ -2,64 +2,48 @@
 
 A rule is declared as `rule("id", "Explanation.").`, or `advice("id", "Explanation.").`, and
 derives `error("id", Where, Position)`. `Where` is a voice, or a pair of voices. A shipped rule
-may add the position at which the fault ends.
+may add the position at which the fault ends. Of two declarations, the later one holds.
 """
 
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
+from pathlib import Path
 
-from anton_live.engine.findings import Rule
-from anton_live.engine.requests import Setup, UserRules
-from anton_live.errors import InputError
+from anton_live.engine.findings import OWN_RULE, Rule
+from anton_live.engine.predicates import ADVISORY, ALLOWED
+from anton_live.engine.requests import Setup
+from anton_live.engine.rule_files import STRING, applies, vetted
 from anton_live.resources import shipped
 
-_STRING = r'"((?:[^"\\\n]|\\.)*)"'
-_DECLARATION = re.compile(rf"^(rule|advice)\(\s*{_STRING}\s*,\s*{_STRING}\s*\)\s*\.", re.MULTILINE)
-_ERROR_HEAD = re.compile(rf"^\s*error\(\s*{_STRING}", re.MULTILINE)
-_FORBIDDEN = re.compile(r"#(script|include)")
+_DECLARATION = re.compile(rf"^(rule|advice)\(\s*{STRING}\s*,\s*{STRING}\s*\)\s*\.", re.MULTILINE)
+_ERROR_HEAD = re.compile(rf"^\s*error\(\s*{STRING}", re.MULTILINE)
 
 
 @cache
-def encoding(*names: str) -> str:
-    """The text of shipped files, named without their suffix, as in `anton/melody`."""
-    folder = shipped("encodings")
-    return "\n".join((folder / f"{name}.lp").read_text(encoding="utf-8") for name in names)
+def encoding(*files: str | Path) -> str:
+    """A shipped file is named without its suffix, as in `anton/melody`."""
+    paths = (f if isinstance(f, Path) else shipped("encodings") / f"{f}.lp" for f in files)
+    return "".join(f"{path.read_text(encoding='utf-8')}\n" for path in paths)
 
 
 def user_program(setup: Setup) -> str:
-    return "\n".join(_vetted(file) for file in setup.user_rules)
+    """The files that are meant for the set-up's rulebook."""
+    return "".join(vetted(file) for file in setup.user_rules if applies(file, setup.rules))
 
 
-@cache
-def _vetted(file: UserRules) -> str:
-    # Even in a comment: telling comments from code here could differ from clingo's reading.
-    if found := _FORBIDDEN.search(file.text):
-        line = file.text.count("\n", 0, found.start()) + 1
-        raise InputError(f"{file.name}, line {line}: {found[0]} is not allowed in a rule file")
-    from clingo import Control
-
-    messages: list[str] = []
-    try:
-        control = Control(logger=lambda _code, message: messages.append(message))
-        control.add("base", [], file.text)
-        control.ground([])
-    except RuntimeError as error:
-        reason = "".join(messages).strip() or str(error)
-        raise InputError(reason.replace("<block>", file.name)) from None
-    return f"{file.text}\n#program base."
-
-
-def declared_rules(program: str) -> tuple[Rule, ...]:
+@lru_cache(maxsize=32)
+def declared_rules(program: str) -> dict[str, Rule]:
     rules = {
         name: Rule(name, explanation.replace('\\"', '"'), advice=kind == "advice")
         for kind, name, explanation in _DECLARATION.findall(program)
     }
     for name in _ERROR_HEAD.findall(program):
-        rules.setdefault(name, Rule(name, "A rule of your own."))
-    return tuple(rules.values())
+        rules.setdefault(name, Rule(name, OWN_RULE))
+    return rules
 
 
-def allowed_facts(allow: Iterable[str]) -> str:
-    """Ids are checked when options are read, so they need no escaping."""
-    return "".join(f'allowed("{rule}").\n' for rule in sorted(allow))
+def standing_facts(rules: Iterable[Rule], allow: Iterable[str]) -> str:
+    """Which rules are only advice, and which are off. Ids are checked, so need no escaping."""
+    advice = ADVISORY.facts([f'"{rule.id}"'] for rule in rules if rule.advice)
+    return advice + ALLOWED.facts([f'"{rule}"'] for rule in sorted(allow))

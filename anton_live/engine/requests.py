@@ -9,6 +9,8 @@ from anton_live.music.ensemble import style_name
 from anton_live.music.meter import Meter
 from anton_live.music.score import Mark, Voice, Voices
 
+CLOSING_BARS = 4
+
 
 @dataclass(frozen=True)
 class UserRules:
@@ -83,6 +85,10 @@ class PhraseRequest:
     """Play this again, changing as few notes as the join needs, and none at its end."""
     subject: Voice = ()
     """A theme, from time 0, for the voices to take up in this phrase."""
+    start: Fraction = Fraction(0)
+    """A later pulse of the first bar, up to which `past` runs on. Needs a rulebook on the grid."""
+    given: Voices = ()
+    """For each voice, notes from `start` on that it sings if the rules allow. Likewise."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
+from anton_live.engine.added_voices import given_voices
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError
 from anton_live.jobs.filling import completed, harmonized
@@ -43,7 +45,23 @@ def harmonize(
     sides = [f"{n} {side}" for n, side in ((above, "above"), (below, "below")) if n]
     job.say(f"adding voices: {' and '.join(sides)}")
     request = _announced(request, job, exhaustive)
-    return _finished(harmonized(line, request, above, below), request, job, line)
+    pieces = _with_remarks(harmonized(line, request, above, below), request, job)
+    return _finished(pieces, request, job, line)
+
+
+def _with_remarks(
+    pieces: Iterator[Score], request: ComposeRequest, job: JobOptions
+) -> Iterator[Score]:
+    """Says which faults the given line has, which are the same in every piece."""
+    for first in islice(pieces, 1):
+        report = given_voices(first) and open_rulebook(request.setup.rules).check(
+            first, request.setup
+        )
+        for found in report.advice if report else ():
+            if found.remark:
+                job.say(f"the given line breaks {found.rule} in bar {found.bar}, and is kept")
+        yield first
+    yield from pieces
 
 
 def placement(

@@ -154,6 +154,8 @@ class Excerpt:
             left = (b._replace(voice=voice) for b in result.blanks if b.voice == index)
             blanks += (piece for blank in left for piece in self._pieces(blank))
         merged = replace(whole, voices=tuple(voices), blanks=tuple(sorted(blanks)))
+        if not (whole.rules or (whole.source and whole.source.musicxml)):  # That stays the user's.
+            merged = replace(merged, rules=result.rules)
         if self.is_all:
             kept = {"marks": result.marks, "phrases": result.phrases, "details": result.details}
             return replace(merged, mode=result.mode, final=result.final, **kept)  # type: ignore[arg-type]

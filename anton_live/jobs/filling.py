@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from anton_live.engine.added_voices import marked_as_given
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import NoSolutionError
 from anton_live.jobs.excerpts import Excerpt
@@ -112,7 +113,8 @@ def _harmonize_ending(
         if voice not in old and end > route.new_from
         for blank in blanks_over(voice, max(start, route.new_from), end, edges)
     ]
-    return _complete(route, request, replace(score, blanks=(*score.blanks, *blanks)))
+    gapped = replace(score, blanks=(*score.blanks, *blanks))
+    return _complete(route, request, gapped if together else marked_as_given(gapped, old))
 
 
 def _widened(line: Score, given: list[int], above: int, below: int) -> Score:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from anton_live.choices import Choices
 from anton_live.engine.requests import ComposeRequest
+from anton_live.engine.rule_files import rule_file_warnings
 from anton_live.errors import InputError
 from anton_live.formats.read.draft import Hints
 from anton_live.jobs.rulebook_choice import candidates
@@ -92,6 +93,8 @@ class JobOptions:
             request = replace(request, setup=setup, final=score.final)
         setup, option = request.setup, RULEBOOKS[rules].given_voice
         check_voices(rules, setup.voices, checking)
+        for line in rule_file_warnings(setup.user_rules, rules):
+            self.say(line)
         if option and (voice := option.of(setup) or 0) > setup.voices:
             raise InputError(f"--{option.name}: a {setup.style} has no voice {voice}")
         return request

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from anton_live.choices import Choices
 from anton_live.engine.findings import Rule
 from anton_live.engine.requests import UserRules
+from anton_live.engine.rule_files import rulebooks_named
 from anton_live.errors import InputError
 from anton_live.rulebooks.registry import RULEBOOKS, all_options, open_rulebook, users_of
 
@@ -37,6 +38,11 @@ def vet(choices: Choices, books: Collection[str]) -> None:
         raise InputError(
             f"the {named} rules have no {choices.meter} time; choose from {', '.join(meters)}"
         )
+    for file in choices.rule_files:
+        for name in (name for name in rulebooks_named(file) if name not in RULEBOOKS):
+            raise InputError(
+                f"{file.name}: there is no rulebook {name!r}; name one of {', '.join(RULEBOOKS)}"
+            )
     check_rule_ids(choices.allow, books, choices.rule_files)
 
 

@@ -11,16 +11,15 @@ from dataclasses import replace
 from fractions import Fraction
 
 from anton_live.choices import parse_subject
-from anton_live.engine.requests import PhraseRequest
+from anton_live.engine.phrases import derive_seed
+from anton_live.engine.requests import CLOSING_BARS, PhraseRequest
 from anton_live.errors import NoSolutionError
 from anton_live.live.cues import CueList
 from anton_live.live.intent import Intent
-from anton_live.live.ladder import Ladder, Solved, derive_seed
+from anton_live.live.ladder import Ladder, Solved
 from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import shifted
 
-CLOSING_BARS = 4
-"""The most that a change waits, from the first bar that it can alter."""
 _SHORTEST_CLOSE = 2
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from anton_live.music.pitch import LETTERS, pitch_class, split_name
 
 _FIFTHS = "FCGDAEB"
-_WHITE_FINALS = {"lydian": -1, "major": 0, "mixolydian": 1, "dorian": 2, "minor": 3, "phrygian": 4}
+WHITE_FINALS = {"lydian": -1, "major": 0, "mixolydian": 1, "dorian": 2, "minor": 3, "phrygian": 4}
 """The place of the final on which each mode needs no signature."""
 
 
@@ -34,7 +34,7 @@ def spell(
     pitch: int, mode: str, final: int, key: str | None = None, hint: str | None = None
 ) -> Spelling:
     """`key` is `Score.key` and `hint` is `Note.spelling`. A name that does not fit is ignored."""
-    place = _place_of(hint, pitch)
+    place = place_of(hint, pitch)
     if place is None:
         lowest = key_signature(mode, final, key) + _lowest_name(mode)
         place = lowest + (7 * pitch - lowest) % 12
@@ -62,10 +62,10 @@ def key_signature(mode: str, final: int, key: str | None = None) -> int:
 
     A key that would need more, such as D sharp major, is written as its enharmonic twin.
     """
-    place = _place_of(key, final)
-    if place is not None and abs(place - _WHITE_FINALS[mode]) <= 7:
-        return place - _WHITE_FINALS[mode]
-    sharps = (7 * final - _WHITE_FINALS[mode]) % 12
+    place = place_of(key, final)
+    if place is not None and abs(place - WHITE_FINALS[mode]) <= 7:
+        return place - WHITE_FINALS[mode]
+    sharps = (7 * final - WHITE_FINALS[mode]) % 12
     # At six either way, flats leave room for raised leading notes without double sharps.
     return sharps if sharps < 6 or (sharps == 6 and mode in ("major", "lydian")) else sharps - 12
 
@@ -78,7 +78,7 @@ def signature_alterations(signature: int) -> dict[str, int]:
 
 def signature_final(signature: int, mode: str) -> Spelling:
     """The final that a signature gives a mode, in the octave of middle C."""
-    alteration, index = divmod(signature + _WHITE_FINALS[mode] + 1, 7)
+    alteration, index = divmod(signature + WHITE_FINALS[mode] + 1, 7)
     return Spelling(_FIFTHS[index], alteration, 4)
 
 
@@ -88,7 +88,7 @@ def _lowest_name(mode: str) -> int:
     return -2 if mode in ("minor", "phrygian") else -3
 
 
-def _place_of(name: str | None, pitch: int) -> int | None:
+def place_of(name: str | None, pitch: int) -> int | None:
     if not name or pitch_class(name) != pitch % 12:
         return None
     name = split_name(name)[0]

@@ -18,6 +18,11 @@ root_position(Time, Root) :- chord(Time, Root), voices(Bass), degree(Bass, Time,
 second_inversion(Time, Root) :-
     chord(Time, Root), triad(Root, _, Fifth), voices(Bass), degree(Bass, Time, Fifth).
 
+% inversion(Time, Root, Kind): the last voice has the root (0), the third (1) or the fifth (2).
+inversion(Time, Root, 0) :- root_position(Time, Root).
+inversion(Time, Root, 1) :- chord(Time, Root), triad(Root, Third, _), voices(Bass), degree(Bass, Time, Third).
+inversion(Time, Root, 2) :- second_inversion(Time, Root).
+
 rule("doubled-third", "Only one voice has a chord's third.").
 error("doubled-third", (Upper, Lower), Time, Time) :-
     chord(Time, Root), triad(Root, Third, _), pair(Upper, Lower),

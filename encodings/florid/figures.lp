@@ -2,7 +2,7 @@
 % figure(Kind, Voice, Time): the note struck at Time has that shape, whether or not it clashes.
 
 % light(Voice, Time): a note begins off the strong pulse, and ends by the next pulse.
-light(Voice, Time) :- struck(Voice, Time), weight(Time, Weight), Weight < 3, not outlasts(Voice, Time, 2).
+light(Voice, Time) :- struck(Voice, Time), not weight(Time, 3), not outlasts(Voice, Time, 2).
 
 % A passing note is reached and left by step in one direction.
 figure(passing, Voice, Time) :- light(Voice, Time), came(Voice, Time, Size), goes(Voice, Time, Size), |Size| = 1.

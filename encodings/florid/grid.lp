@@ -1,12 +1,16 @@
-% The time grid that the florid rulebooks share. A cell is a stretch in which no voice changes.
+% The time grid that rulebooks share. A cell is a stretch in which no voice changes.
 % Cells may differ in length, so any note values fit. The pulse is the minim, or the beat in 3/4.
 %
 % Given as facts:
 %   voice(Voice)              voices count from 1 at the top
 %   time(Time)                cells are consecutive integers
 %   weight(Time, Weight)      3 on a strong pulse, 2 on a weak one, 1 halfway between, else 0
+%   on_pulse(Time)            the cell begins on a pulse, strong or weak
 %   pulse_later(Time, Later)  both cells begin on a pulse, and Later on the next one
 %   reaches(Voice, Step)      the voice goes no higher than this
+%   final_tone(Tone)          the tone of the mode's final, or of the key note
+%   any_tone(Tone)            the tones that a note can have
+%   piece_ends(Time)          the cell is the last of the piece
 %   unknown(Voice, Time)      nobody knows what the voice does there: a blank, or music cut off
 % Given or chosen:
 %   pitch(Voice, Time, Step, Tone)  what sounds in the cell. Step counts scale steps from the
@@ -27,18 +31,14 @@ held(Voice, Time) :- sounding(Voice, Time), not struck(Voice, Time).
 % pair(Upper, Lower): two voices, in the order of the score.
 pair(Upper, Lower) :- voice(Upper), voice(Lower), Upper < Lower.
 
-% on_pulse(Time): the cell begins on a pulse, strong or weak.
-on_pulse(Time) :- weight(Time, Weight), Weight >= 2.
-
 % outlasts(Voice, Time, Weight): the note at Time is held into a later cell of at least that weight.
-outlasts(Voice, Time - 1, Weight) :- held(Voice, Time), weight(Time, Here), Weight = 1..2, Here >= Weight.
-outlasts(Voice, Time - 1, Weight) :- held(Voice, Time), outlasts(Voice, Time, Weight), weight(Time, Here), Here < Weight.
+outlasts(Voice, Time - 1, 2) :- held(Voice, Time), on_pulse(Time).
+outlasts(Voice, Time - 1, 2) :- held(Voice, Time), not on_pulse(Time), outlasts(Voice, Time, 2).
+outlasts(Voice, Time - 1, 1) :- held(Voice, Time), not weight(Time, 0).
+outlasts(Voice, Time - 1, 1) :- held(Voice, Time), weight(Time, 0), outlasts(Voice, Time, 1).
 
 % quick(Voice, Time): a note of at most half a pulse begins here.
 quick(Voice, Time) :- struck(Voice, Time), not outlasts(Voice, Time, 1).
-
-% any_tone(Tone): the tones that a note can have.
-any_tone(-3..9).
 
 % altered(Voice, Time, Tone): the voice makes an augmented or diminished interval with that tone.
 altered(Voice, Time, Other) :- tone(Voice, Time, Tone), any_tone(Other), |Tone - Other| >= 6.

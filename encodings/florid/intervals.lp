@@ -1,6 +1,8 @@
 % What two voices sound together. The distance between their tones gives the interval and its
 % inversion: 0 an octave, 1 a fifth, 3 and 4 thirds, 2 and 5 seconds, 6 a tritone.
-% A composer that finds the intervals in its own way states the fact intervals_chosen.
+
+% A search that finds an interval in its own way states chosen_interval(Upper, Lower, Time).
+plain_pair(Upper, Lower, Time) :- pair(Upper, Lower), time(Time), not chosen_interval(Upper, Lower, Time).
 
 % under(Voice, Time, Step): the voice sounds lower than a step that a voice beneath it can reach.
 beneath(Upper, Step) :- pair(Upper, _), Step = #max { Top : pair(Upper, Lower), reaches(Lower, Top) }.
@@ -23,25 +25,26 @@ on_bass(Upper, Lower, Time) :- pair(Upper, Lower), bass(Upper, Time).
 on_bass(Upper, Lower, Time) :- pair(Upper, Lower), bass(Lower, Time).
 
 % dominant(Voice, Other, Time): Voice has the fifth of Other's note, in whichever octave.
-dominant(Voice, Other, Time) :- tone(Voice, Time, Tone), tone(Other, Time, Tone - 1), Voice != Other, not intervals_chosen.
+dominant(Upper, Lower, Time) :- plain_pair(Upper, Lower, Time), tone(Upper, Time, Tone), tone(Lower, Time, Tone - 1).
+dominant(Lower, Upper, Time) :- plain_pair(Upper, Lower, Time), tone(Upper, Time, Tone), tone(Lower, Time, Tone + 1).
 
 % perfect(Kind, Upper, Lower, Time): an octave or a fifth, simple or compound. A unison is an octave.
-perfect(octave, Upper, Lower, Time) :- pair(Upper, Lower), tone(Upper, Time, Tone), tone(Lower, Time, Tone), not intervals_chosen.
+perfect(octave, Upper, Lower, Time) :- plain_pair(Upper, Lower, Time), tone(Upper, Time, Tone), tone(Lower, Time, Tone).
 perfect(fifth, Upper, Lower, Time) :- pair(Upper, Lower), dominant(Upper, Lower, Time), not crossed(Upper, Lower, Time).
 perfect(fifth, Upper, Lower, Time) :- dominant(Lower, Upper, Time), crossed(Upper, Lower, Time).
 
 % fourth(Upper, Lower, Time) and tritone(Upper, Lower, Time): simple or compound.
 fourth(Upper, Lower, Time) :- pair(Upper, Lower), dominant(Lower, Upper, Time), not crossed(Upper, Lower, Time).
 fourth(Upper, Lower, Time) :- dominant(Upper, Lower, Time), crossed(Upper, Lower, Time).
-tritone(Upper, Lower, Time) :- pair(Upper, Lower), tone(Upper, Time, Tone), tone(Lower, Time, (Tone - 6; Tone + 6)), not intervals_chosen.
+tritone(Upper, Lower, Time) :- plain_pair(Upper, Lower, Time), tone(Upper, Time, Tone), tone(Lower, Time, (Tone - 6; Tone + 6)).
 
-% grates(Voice, Time, Tone): with that tone the voice makes a second, a seventh or worse.
-harsh((2; 5; 7..12)).
-grates(Voice, Time, Other) :- pair(_, Voice), tone(Voice, Time, Tone), any_tone(Other), harsh(|Tone - Other|), not intervals_chosen.
+% harsh(Distance): two tones so far apart make a second, a seventh or worse.
+harsh(2). harsh(5).
+harsh(High - Low) :- any_tone(High), any_tone(Low), High - Low > 6.
 
 % clash(Upper, Lower, Time): a dissonance. Fourths and tritones are dissonant only against the bass.
 % A rulebook may derive tolerated(Upper, Lower, Time) for a tritone that it accepts even there.
-clash(Upper, Lower, Time) :- pair(Upper, Lower), tone(Upper, Time, Tone), grates(Lower, Time, Tone).
+clash(Upper, Lower, Time) :- plain_pair(Upper, Lower, Time), tone(Upper, Time, High), tone(Lower, Time, Low), harsh(|High - Low|).
 clash(Upper, Lower, Time) :- fourth(Upper, Lower, Time), on_bass(Upper, Lower, Time).
 clash(Upper, Lower, Time) :- tritone(Upper, Lower, Time), on_bass(Upper, Lower, Time), not tolerated(Upper, Lower, Time).
 

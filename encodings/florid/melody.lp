@@ -1,4 +1,5 @@
 % What one voice can sing. Each error lies at the note that the move arrives on.
+% A rulebook may derive licensed(Rule, Licence, Voice, Time) for an exception to the last two rules.
 
 rule("forbidden-leap", "A voice never leaps a seventh, or more than an octave.").
 error("forbidden-leap", Voice, Time) :- move(Voice, Time, Size), |Size| > 5, |Size| != 7.
@@ -11,13 +12,11 @@ error("sixth-leap", Voice, Time) :- move(Voice, Time, -5).
 error("sixth-leap", Voice, Time) :- move(Voice, Time, 5), tone(Voice, Time - 1, Tone), tone(Voice, Time, Tone + 3).
 
 rule("leap-not-recovered", "After a sixth or an octave, a voice does not go on in the same direction.").
-error("leap-not-recovered", Voice, Time) :- came(Voice, Time - 1, Size), Size >= 5, rises(Voice, Time).
-error("leap-not-recovered", Voice, Time) :- came(Voice, Time - 1, Size), Size <= -5, falls(Voice, Time).
+error("leap-not-recovered", Voice, Time) :- came(Voice, Time - 1, Size), Size >= 5, rises(Voice, Time), not licensed("leap-not-recovered", _, Voice, Time).
+error("leap-not-recovered", Voice, Time) :- came(Voice, Time - 1, Size), Size <= -5, falls(Voice, Time), not licensed("leap-not-recovered", _, Voice, Time).
 
 rule("compound-leap", "Two leaps in one direction never add up to a seventh, or to more than an octave.").
 error("compound-leap", Voice, Time) :-
     came(Voice, Time - 1, First), move(Voice, Time, Second), First * Second > 0,
-    1 < |First|, |First| < 5, 1 < |Second|, |First + Second| > 5, |First + Second| != 7.
-
-rule("foreign-note", "Outside the mode there are only B flat and the leading notes F, C and G sharp, or their transpositions.").
-error("foreign-note", Voice, Time) :- struck(Voice, Time), tone(Voice, Time, (-3; 9)).
+    1 < |First|, |First| < 5, 1 < |Second|, |First + Second| > 5, |First + Second| != 7,
+    not licensed("compound-leap", _, Voice, Time).

@@ -1,8 +1,9 @@
 % How each voice moves. Sizes are in scale steps: 1 is a second up, and -2 a third down.
 
 % shift(Voice, Time, Size): the distance from the cell before INTO this one; 0 where a note is held.
-% unused(Size) lets a composer leave out the sizes that it forbids anyway.
-shift(Voice, Time, To - From) :- step(Voice, Time - 1, From), step(Voice, Time, To), not unused(To - From).
+% A search that finds a shift in its own way states known_shift(Voice, Time).
+plain_shift(Voice, Time) :- voice(Voice), time(Time), not known_shift(Voice, Time).
+shift(Voice, Time, To - From) :- plain_shift(Voice, Time), step(Voice, Time - 1, From), step(Voice, Time, To).
 
 % move(Voice, Time, Size): the note struck at Time is reached by this move. None follows a rest.
 move(Voice, Time, Size) :- shift(Voice, Time, Size), Size != 0.

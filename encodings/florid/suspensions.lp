@@ -10,7 +10,7 @@ settles(Voice, Time - 1) :- unknown(Voice, Time).
 delayed(Voice, Time) :-
     weight(Time, 3), pulse_later(Time, Later), held(Voice, Time), sinks(Voice, Time),
     struck(Voice, Later), sounding(Voice, Later - 1), not clashing(Voice, Later).
-sinks(Voice, Time) :- weight(Time, 3), pulse_later(Time, Later), step(Voice, Time, Step), step(Voice, Later, Step - 1).
+sinks(Voice, Time) :- may_suspend(Voice, Time), pulse_later(Time, Later), step(Voice, Time, Step), step(Voice, Later, Step - 1).
 
 % suspension(Voice, Time): a note held into a pulse clashes there, and resolves, plainly or with ornament.
 tied_clash(Voice, Time) :- on_pulse(Time), held(Voice, Time), clashing(Voice, Time), may_suspend(Voice, Time).

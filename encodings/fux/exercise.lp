@@ -4,6 +4,7 @@
 %   bar(Bar, Time)        the cell lies in that bar. Bar 0 is the last chord of the exercise before.
 %   final_tone(Tone)      the tone of the mode's final
 %   cantus(Voice)         the voice has the cantus firmus
+%   goes_on               it began earlier, in another metre
 % Given or chosen:
 %   species(Voice, Kind)  the species, from 1 to 5, of each other voice
 %   last_bar(Bar)         the exercise ends with this bar. One that was cut off has none.

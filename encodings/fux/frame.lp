@@ -7,7 +7,7 @@ met(Time) :- duet, present(1, Time), present(2, Time), bar(1..2, Time).
 met(Time) :- met(Time - 1), bar(1..2, Time).
 
 % opening(Time): the first interval of a duet.
-opening(Time) :- met(Time), not met(Time - 1), sounding(1, Time), sounding(2, Time).
+opening(Time) :- met(Time), not met(Time - 1), sounding(1, Time), sounding(2, Time), not goes_on.
 
 % founded(Time): a duet has an octave, or a fifth above the cantus or the final.
 founded(Time) :- duet, perfect(octave, 1, 2, Time).

@@ -25,7 +25,7 @@ error("leap-after-leap", Voice, Time) :- came(Voice, Time - 1, 3..4), rises(Voic
 error("leap-after-leap", Voice, Time) :- came(Voice, Time - 1, -4..-3), falls(Voice, Time), leaps(Voice, Time).
 
 advice("accented-leap", "A voice does not leap up from a quick note on the pulse.").
-error("accented-leap", Voice, Time) :- quick(Voice, Time - 1), on_pulse(Time - 1), rises(Voice, Time), leaps(Voice, Time).
+error("accented-leap", Voice, Time) :- struck(Voice, Time - 1), on_pulse(Time - 1), not on_pulse(Time), rises(Voice, Time), leaps(Voice, Time).
 
 advice("tritone-outline", "A line that has moved through a tritone goes on, and does not turn back there.").
 % sweeps(Voice, Time, Way, Tone): the voice has moved only up (1) or down (-1) since it turned on Tone.

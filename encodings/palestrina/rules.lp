@@ -1,8 +1,8 @@
 % What the palestrina rulebook adds to the florid rules.
 % compass(Voice, Lowest, Highest) gives the steps that the voice's kind of singer can reach.
 
-% Every voice may use these figures, and suspend on any pulse. A composer may do without some.
-permits(Kind, Voice) :- voice(Voice), Kind = (passing; neighbour; cambiata; anticipation; decoration; consonant_fourth), not spared(Kind).
+% Every voice may use these figures, and suspend on any pulse.
+permits(Kind, Voice) :- voice(Voice), Kind = (passing; neighbour; cambiata; anticipation; decoration; consonant_fourth).
 may_suspend(Voice, Time) :- voice(Voice), on_pulse(Time).
 
 % A consonant fourth is reached by step over a held bass, and tied into a suspension.

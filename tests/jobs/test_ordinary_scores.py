@@ -32,7 +32,6 @@ def test_all_of_fux_passes_with_no_options(corpora):
     assert [name for name, v in verdicts.items() if not v.legal or v.rules != "fux"] == []
 
 
-@pytest.mark.xfail(strict=True, reason="the rulebook's repair ignores the locked voices")
 @pytest.mark.parametrize("options", [{"rules": "fux", "cantus": 2}, {}])
 def test_a_repair_leaves_the_cantus_alone(options):
     verdict = check(FILES / "fix-cantus.txt", fix=True, **options)
@@ -40,7 +39,6 @@ def test_a_repair_leaves_the_cantus_alone(options):
     assert check(verdict.fixed, **options).legal
 
 
-@pytest.mark.xfail(strict=True, reason="the checker keeps to the first metre")
 def test_bars_are_judged_in_their_own_metre():
     for name in ("metre-change-control", "metre-change"):
         verdict = check(FILES / f"{name}.musicxml", rules="palestrina", fix=True)
@@ -113,7 +111,6 @@ def test_two_whole_rests_with_no_backup_are_one_bar():
     assert timed(score) == [line("69@0+6 67@6+2 65@8+4"), line("62@4+2 64@6+2 62@8+4")]
 
 
-@pytest.mark.xfail(strict=True, reason="the checker respells the notes")
 def test_messages_have_the_users_spelling(anton):
     out = anton("check", FILES / "spelling.txt", "--rules", "fux").out
     assert "Ab4" in out and "Db4" in out and "#" not in out

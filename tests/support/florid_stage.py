@@ -4,13 +4,13 @@ from fractions import Fraction
 from functools import cache
 
 from anton_live.choices import Choices
+from anton_live.engine.phrases import append
 from anton_live.engine.requests import PhraseRequest
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.pitch import parse_pitch
 from anton_live.music.score import Blank, Note, PhraseHead, Score, shifted
 from anton_live.rulebooks.palestrina.book import BOOK
-from anton_live.rulebooks.palestrina.composer import append
 
 
 def brief(**options):
@@ -74,9 +74,13 @@ class Stage:
         phrase = warmed(self.setup).solve(self.request(after, **fields))
         assert phrase is not None
         append(self.voices, shifted(phrase.voices, self.now), self.now)
-        self.heads.append(PhraseHead(self.now, self.setup.mode, self.brief.final, phrase.joined))
+        self.heads.append(
+            PhraseHead(
+                self.now, self.setup.mode, self.brief.final, phrase.joined, meter=phrase.meter
+            )
+        )
         self.phrase, self.began = phrase, self.now
-        self.now += phrase.bars * self.setup.meter.bar
+        self.now += phrase.bars * (phrase.meter or self.setup.meter).bar
         return phrase
 
     def ahead(self, after):

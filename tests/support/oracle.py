@@ -54,14 +54,16 @@ def unprepared_dissonances(score):
 
 
 def is_excused(score, voice, index, time):
-    notes, bar = score.voices[voice], score.meter.bar
-    pulse = 2 if bar >= 4 else 1
+    notes, bar = score.voices[voice], score.bars.at(time)
+    pulse = 2 if bar.meter.bar >= 4 else 1
     note = notes[index]
     into, out, after = (move_into(notes, index + ahead) for ahead in range(3))
     if note.start < time:
         return out in (-1, -2) and note.end <= time - time % pulse + 2 * pulse
-    if time % bar == 0 or note.length > pulse or into not in (-2, -1, 1, 2):
+    if time == bar.start or into not in (-2, -1, 1, 2):
         return False
+    if note.length > pulse:  # A consonant fourth, which is tied into a suspension.
+        return out in (-1, -2) and note.length <= 2 * pulse
     cambiata = into < 0 and out in (-3, -4) and after in (1, 2)
     anticipation = into < 0 and out == 0 and note.length < pulse
     return out in (-2, -1, 1, 2) or cambiata or anticipation

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from clingo import Symbol, SymbolType
 
-from anton_live.engine.control import WarmControl
-from anton_live.engine.findings import Finding, Report
-from anton_live.engine.program import allowed_facts
+from anton_live.engine.control import WarmControl, shown
+from anton_live.engine.dead_ends import GivenNote
+from anton_live.engine.findings import Finding, Report, listed
 from anton_live.engine.requests import Setup
 from anton_live.music.score import Score
 from anton_live.rulebooks.anton.conflict import explain
@@ -16,11 +16,10 @@ from anton_live.rulebooks.anton.messages import (
     ABOUT_EXTREMES,
     Breach,
     finding,
-    listed,
 )
 from anton_live.rulebooks.anton.notes import Registers
 from anton_live.rulebooks.anton.passages import Kind, Passage, passages
-from anton_live.rulebooks.anton.program import all_rules, facts, parts, rules_text
+from anton_live.rulebooks.anton.program import SILENCE, parts, rule_table, rules_text
 from anton_live.rulebooks.anton.tasks import Task, silences
 
 _CERTAIN = ("--enum-mode=cautious", "--models=0", "--opt-mode=ignore")
@@ -30,7 +29,7 @@ _ACROSS_TIME = (*ABOUT_EXTREMES, "second-unison", "fast-extreme")
 
 
 def check(score: Score, setup: Setup) -> Report:
-    rules = {rule.id: rule for rule in all_rules(setup)}
+    rules = rule_table(setup)
     found: dict[tuple[object, ...], Finding] = {}
     dead_ends = []
     for passage in passages(score, setup):
@@ -45,25 +44,22 @@ def check(score: Score, setup: Setup) -> Report:
             found.setdefault((each.rule, breach.voices, each.note), each)
         if not breaches and passage.places(Kind.BLANK) and task.is_impossible():
             dead_ends.append(_dead_end(task, passage, score))
-    advice = {rule.id for rule in rules.values() if rule.advice}
-    return Report(
-        "anton",
-        errors=tuple(each for each in found.values() if each.rule not in advice),
-        advice=(*(each for each in found.values() if each.rule in advice), *dead_ends),
-    )
+    report = Report.of("anton", found.values(), rules)
+    return replace(report, advice=(*report.advice, *dead_ends))
 
 
 def _dead_end(task: Task, passage: Passage, score: Score) -> Finding:
     """Every filling breaks some rule, but no one rule is to blame."""
     conflict = explain(task, passage, score)
-    places = [(v, passage.column(time)) for v, time in conflict.places or [(1, 1)]]
-    involved = tuple((voice, column.cells[voice - 1].number) for voice, column in places)
+    first = passage.columns[0]
+    notes = conflict.notes or [GivenNote(1, first.cells[0].number, score.bar_at(first.start), "")]
+    involved = tuple((note.voice, note.number) for note in notes)
     message = (
         "The blanks cannot be filled: every filling breaks "
         f"{listed(conflict.rules, 'or') or 'a constraint in your rule file'}."
     )
     rule = next(iter(conflict.rules), _NAMELESS)
-    return Finding(rule, *involved[0], score.bar_at(places[0][1].start), message, involved)
+    return Finding(rule, *involved[0], notes[0].bar, message, involved)
 
 
 def _breaches(passage: Passage, task: Task) -> list[tuple[Breach, bool]]:
@@ -106,14 +102,13 @@ def _certain(
     control = WarmControl(
         rules_text(task.setup, registers)
         + parts("check")
-        + allowed_facts(task.setup.allow)
         + task.facts(silent)
-        + facts("silence", rests)
+        + SILENCE.facts(rests)
         + extra,
         _CERTAIN,
     )
     models: list[Sequence[Symbol]] = []
-    control.solve([], lambda model: models.append(list(model.symbols(shown=True))))
+    control.solve([], lambda model: models.append(shown(model)))
     if not models:
         return [(Breach(1, (1,), _NAMELESS, 1), True)]
     placed = list(_read(models[-1], passage))

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
+from anton_live.engine.added_voices import with_added_voices
 from anton_live.engine.control import WarmControl
-from anton_live.engine.findings import Finding
+from anton_live.engine.dead_ends import already_broken
+from anton_live.engine.findings import listed
 from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import InputError, NoSolutionError
 from anton_live.music.score import Blank, Score
@@ -14,16 +16,13 @@ from anton_live.rulebooks.anton.compose import size_of
 from anton_live.rulebooks.anton.conflict import explain
 from anton_live.rulebooks.anton.figures import brackets_of, lengths_of
 from anton_live.rulebooks.anton.info import RHYTHM
-from anton_live.rulebooks.anton.messages import listed
 from anton_live.rulebooks.anton.notes import FINAL
 from anton_live.rulebooks.anton.passages import Column, Kind, Passage, passages
-from anton_live.rulebooks.anton.program import parts
+from anton_live.rulebooks.anton.program import OPENS_ON, parts
 from anton_live.rulebooks.anton.rewrite import after, rewritten, solved_columns
 from anton_live.rulebooks.anton.scores import times_of
 from anton_live.rulebooks.anton.search import Piece
 from anton_live.rulebooks.anton.tasks import Task, every_solution, solutions
-
-_MOST_SHOWN = 6
 
 
 def complete(score: Score, job: ComposeRequest) -> Iterator[Score]:
@@ -36,7 +35,7 @@ def complete(score: Score, job: ComposeRequest) -> Iterator[Score]:
     for passage in phrases[:-1]:
         passage = after(passage, solved)
         piece = next(_fillings(Task.of(passage), passage, score, job))
-        solved += solved_columns(passage, piece.lines)
+        solved += solved_columns(passage, piece)
     passage = after(phrases[-1], solved)
     task = Task.of(passage)
     even = len({column.length for column in passage.columns}) == 1
@@ -47,7 +46,7 @@ def complete(score: Score, job: ComposeRequest) -> Iterator[Score]:
         if piece.figures:
             yield _in_rhythm(score, passage, piece)
         else:
-            yield rewritten(score, [*solved, *solved_columns(passage, piece.lines)])
+            yield rewritten(score, [*solved, *solved_columns(passage, piece)])
 
 
 def _in_rhythm(score: Score, passage: Passage, piece: Piece) -> Score:
@@ -56,7 +55,7 @@ def _in_rhythm(score: Score, passage: Passage, piece: Piece) -> Score:
     timed = replace(passage, columns=tuple(columns))
     details = score.details | {"tree": brackets_of(piece.figures, passage.setup)}
     empty = replace(score, voices=((),) * len(score.voices), marks=(), details=details)
-    return rewritten(empty, list(solved_columns(timed, piece.lines)))
+    return rewritten(empty, solved_columns(timed, piece))
 
 
 def _fillings(task: Task, passage: Passage, score: Score, job: ComposeRequest) -> Iterator[Piece]:
@@ -72,41 +71,16 @@ def _fillings(task: Task, passage: Passage, score: Score, job: ComposeRequest) -
     elif errors := check(
         score, job.setup.with_options(rhythm=not task.bars and RHYTHM.of(task.setup))
     ).errors:
-        raise NoSolutionError(_already_broken(errors))
+        raise already_broken(errors)
     else:
         raise NoSolutionError(explain(task, passage, score).text)
-
-
-def _already_broken(errors: tuple[Finding, ...]) -> str:
-    lines = [f"  {e.rule} at voice {e.voice}, note {e.note}: {e.message}" for e in errors]
-    if len(lines) > _MOST_SHOWN:
-        lines[_MOST_SHOWN:] = [f"  and {len(lines) - _MOST_SHOWN} more"]
-    rules = ",".join(dict.fromkeys(error.rule for error in errors))
-    return "\n".join(
-        (
-            "nothing fits, because the given notes break rules whatever is added:",
-            *lines,
-            f"Change those notes, or switch the rules off with --allow {rules}",
-        )
-    )
 
 
 def harmonize(score: Score, job: ComposeRequest, above: int, below: int) -> Iterator[Score]:
     """The given notes stay. Note 25 moves to an octave in which they are the right opening."""
     voices = above + len(score.voices) + below
     line = [column for passage in passages(score, job.setup) for column in passage.columns]
-    added = (*range(above), *range(voices - below, voices))
-    padded = replace(
-        score,
-        voices=((),) * above + score.voices + ((),) * below,
-        blanks=(
-            *(blank._replace(voice=blank.voice + above) for blank in score.blanks),
-            *(Blank(voice, column.start, column.length) for voice in added for column in line),
-        ),
-        marks=tuple(
-            m if m.voice is None else m._replace(voice=m.voice + above) for m in score.marks
-        ),
-    )
+    padded = with_added_voices(score, above, below, (Blank(0, *column[:2]) for column in line))
     job = replace(job, setup=replace(job.setup, voices=voices))
     shifts, hint = _octave_shifts(padded)
     if "opening" in job.setup.allow:
@@ -127,7 +101,7 @@ def _octave_shifts(score: Score) -> tuple[list[int], str]:
     """How far the final may move, and advice where the first note cannot open its voice."""
     control = WarmControl(f"{parts('frame')} voices({len(score.voices)}).")
     # A duet's melody may open on either of two finals. The upper leaves more room, so it is first.
-    openings = sorted((v.number, -n.number) for (v, n), _ in control.atoms("opens_on", 2))
+    openings = sorted((voice, -note) for voice, note in control.table(OPENS_ON))
     given = next(((v, notes[0]) for v, notes in enumerate(score.voices, 1) if notes), None)
     if not given:
         return [0], ""

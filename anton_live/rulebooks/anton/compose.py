@@ -52,7 +52,10 @@ def _scores(job: ComposeRequest, notes: int, bars: int | None) -> Iterator[Score
             times = times_of(lengths_of(piece.figures, setup))
             details["tree"] = brackets_of(piece.figures, setup)
         voices = voices_of(piece.lines, times, job.final)
-        marks = (*(e.mark(voices) for e in entries), *chord_marks(voices, setup.mode, job.final))
+        marks = (
+            *(e.mark(voices) for e in entries),
+            *chord_marks(voices[0], piece.chords, setup.mode),
+        )
         yield Score(
             voices,
             setup.mode,

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
+from anton_live.engine.predicates import Predicate
 from anton_live.music import tree
 from anton_live.rulebooks.anton.figures import beat_of
 from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.passages import Column, Passage
-from anton_live.rulebooks.anton.program import facts
 
 Divisions = tuple[int, ...] | None
 """How many ways the beat, and then the note's part of it, divide. None if no tree fits."""
 _LEVELS = 2
+_OFF_TREE, _DIVISION = Predicate("off_tree(time)"), Predicate("division(time, level, ways)")
 
 
 def rhythm_facts(passage: Passage) -> str:
@@ -29,9 +30,9 @@ def rhythm_facts(passage: Passage) -> str:
     # A phrase that is cut short may stop inside a beat, whose division is then anyone's guess.
     return (
         ('allowed("off-tree").' if passage.head.cut else "")
-        + facts("off_tree", unknown)
-        + facts(
-            "division", ((time, *step) for time, path in found for step in enumerate(path or (), 1))
+        + _OFF_TREE.facts(unknown)
+        + _DIVISION.facts(
+            ((time, *step) for time, path in found for step in enumerate(path or (), 1))
         )
     )
 

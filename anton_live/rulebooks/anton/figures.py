@@ -7,11 +7,15 @@ from itertools import product
 from math import prod
 from typing import NamedTuple
 
+from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import Setup
 from anton_live.music import tree
 from anton_live.music.meter import Meter
 from anton_live.music.tree import NOTE, Tree
-from anton_live.rulebooks.anton.program import facts, parts
+from anton_live.rulebooks.anton.program import parts
+
+_SHAPE = Predicate("shape(figure, notes, beats)")
+_SHAPE_DIVISION = Predicate("shape_division(figure, index, level, ways)")
 
 
 class Shape(NamedTuple):
@@ -68,8 +72,8 @@ def tree_text(setup: Setup) -> str:
     return (
         parts("tree")
         + f"beats({setup.meter.upper}).\n"
-        + facts("shape", ((i, len(shape.lengths), shape.beats) for i, shape in enumerate(table)))
-        + facts("shape_division", divisions)
+        + _SHAPE.facts(((i, len(shape.lengths), shape.beats) for i, shape in enumerate(table)))
+        + _SHAPE_DIVISION.facts(divisions)
     )
 
 

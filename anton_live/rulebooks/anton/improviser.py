@@ -150,7 +150,7 @@ class AntonImproviser:
                 continue
             recent = request.memory.recent if isinstance(request.memory, Memory) else ()
             for _ in range(_TRIES_FOR_A_NEW_MELODY):
-                if not (piece := window.solve(assumed, seed, conflicts).answer):
+                if not (piece := window.attempt(assumed, seed, conflicts).answer):
                     break
                 yield Draft(context, piece, plan), False
                 if bytes(melody := piece.lines[0]) not in recent:
@@ -179,7 +179,7 @@ class AntonImproviser:
         context = ending_of(draft.context, draft.piece.lines, max(SHORTEST_CONTEXT, draft.plan[-1]))
         plain = replace(request, bars_left=None, closing=False, subject=(), simplicity=_PLAINEST)
         return any(
-            window.solve(
+            window.attempt(
                 [*window.frame(context, sum(plan), plan), window.cadences[0]],
                 chance.getrandbits(31),
                 _CONFLICTS_A_NOTE * window.longest,
@@ -201,7 +201,7 @@ class AntonImproviser:
         lines = tuple(line[first:] for line in piece.lines)
         voices = voices_of(lines, times_of(lengths[first:]), request.final)
         last = voices[0][-1]
-        named = chord_marks(voices, setup.mode, request.final)
+        named = chord_marks(voices[0], piece.chords[first:], setup.mode)
         marks = [mark for mark in named if mark.kind == "chord" or mark.start == last.start]
         if not marks or marks[-1].kind != "cadence":
             marks.append(Mark("cadence", last.start, last.length, None, "final"))
@@ -216,7 +216,7 @@ class AntonImproviser:
             memory=Memory(request.final, draft.context, piece, draft.plan, recent),
             joined=bool(draft.context),
             continues=played > 0,
-            ends_piece=request.closing or request.bars_left == bars,
+            ends_piece=(request.closing and not request.goes_on) or request.bars_left == bars,
             marks=(*(entry.mark(voices) for entry in entries), *marks),
             subject=voices[0][: len(entries[0].notes)] if entries else (),
             details=details,

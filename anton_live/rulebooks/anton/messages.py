@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from anton_live.engine.findings import Finding
+from anton_live.engine.findings import Finding, listed
 from anton_live.music.score import Score
 from anton_live.music.spelling import key_name, note_name
 from anton_live.rulebooks.anton.notes import FINAL
@@ -98,10 +98,6 @@ def finding(breach: Breach, passage: Passage, score: Score, explanation: str) ->
     return Finding(
         breach.rule, voice, words.cell(voice, position).number, bar, message, tuple(involved)
     )
-
-
-def listed(words: Sequence[str], last: str = "and") -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def voice_name(voice: int) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from anton_live.engine.requests import Setup
 from anton_live.errors import InputError
-from anton_live.music.score import Blank, Note, PhraseHead, Score
+from anton_live.music.score import Blank, Mark, Note, PhraseHead, Score
 from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import FINAL
 from anton_live.rulebooks.anton.window import SHORTEST_CONTEXT
@@ -30,6 +30,7 @@ class Column(NamedTuple):
     start: Fraction
     length: Fraction
     cells: tuple[Cell, ...]
+    marks: tuple[Mark, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 
 from anton_live.engine.options import NOTES
-from anton_live.engine.requests import PhraseRequest, Setup
+from anton_live.engine.requests import CLOSING_BARS, PhraseRequest, Setup
 from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.plans import Plan, bars_for, notes_for, share_out
 
@@ -68,8 +68,8 @@ def _wanted_notes(
 
 def _fitted(bars: int, left: int | None, closing: bool) -> int:
     """Never leaves a single bar, which would have to hold a whole phrase."""
+    if closing:
+        return left if left and left <= CLOSING_BARS else min(bars, CLOSING_BARS)
     if left is None or left >= 2 * bars + (bars == 1):
         return bars
-    if closing:
-        return min(bars, left)
     return left if left <= bars + 1 else (left + 1) // 2

@@ -8,6 +8,7 @@ from anton_live.engine.requests import Setup
 from anton_live.music.meter import Meter
 from anton_live.rulebooks.anton.figures import bar_sizes, grouping
 from anton_live.rulebooks.anton.info import RHYTHM
+from anton_live.rulebooks.anton.program import BAR, DOWNBEAT
 from anton_live.rulebooks.anton.search import Search
 
 Plan = tuple[int, ...]
@@ -68,9 +69,9 @@ def share_out(notes: int, bars: int, setup: Setup, chance: Random) -> Plan | Non
 
 def bar_assumptions(search: Search, bars: int, plan: Plan | None = None) -> list[int]:
     """Asks for a tree of so many bars, and with a plan, for so many notes in each."""
-    assumed = [bar if n <= bars else -bar for (n,), bar in search.literals("bar", 1).items()]
+    assumed = [bar if n <= bars else -bar for (n,), bar in search.table(BAR).items()]
     if plan:
-        downbeats = search.literals("downbeat", 1)
+        downbeats = search.table(DOWNBEAT)
         position = 1
         for size in plan:
             assumed.append(downbeats[position,])

@@ -1,24 +1,35 @@
 """Puts together the text of a program: the encodings that a set-up needs, and its facts."""
 
-from collections.abc import Iterable
-from functools import lru_cache
-
 from anton_live.engine.findings import Rule
-from anton_live.engine.program import allowed_facts, declared_rules, encoding, user_program
+from anton_live.engine.predicates import Predicate
+from anton_live.engine.program import declared_rules, encoding, standing_facts, user_program
 from anton_live.engine.requests import Setup
 from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import Registers
 
+# This rulebook counts its parts from 1 in Python too.
+NOTE, CANDIDATE = Predicate("note(part, time, note)"), Predicate("candidate(part, time, note)")
+GIVEN, WAS = Predicate("given(part, time, note)"), Predicate("was(part, time, note)")
+OPEN, SILENCE = Predicate("open(part, time)"), Predicate("silence(part, time)")
+PRESENT, OPENS_ON = Predicate("present(time)"), Predicate("opens_on(part, note)")
+FIGURE, INVERSION = Predicate("figure(time, figure)"), Predicate("inversion(time, root, kind)")
+BAR, DOWNBEAT = Predicate("bar(number)"), Predicate("downbeat(time)")
+ASKED, SUNG_BEFORE = Predicate("asked(strength)"), Predicate("sung_before(note)")
+_REGISTER = Predicate("register(part, lowest, highest)")
 _RULE_FILES = ("voice", "minor", "melody", "pairs", "chords", "frame", "rhythm")
 
 
 def parts(*names: str) -> str:
-    return encoding(*(f"anton/{name}" for name in names))
+    """Files of the rules, or else of the search."""
+    return encoding(*(f"anton/{'search/' * (n not in (*_RULE_FILES, 'terms'))}{n}" for n in names))
 
 
-@lru_cache(maxsize=32)
+def rule_table(setup: Setup) -> dict[str, Rule]:
+    return declared_rules(parts(*_RULE_FILES) + user_program(setup))
+
+
 def all_rules(setup: Setup) -> tuple[Rule, ...]:
-    return declared_rules(parts(*_RULE_FILES) + "\n" + user_program(setup))
+    return tuple(rule_table(setup).values())
 
 
 def has_chords(voices: int, mode: str) -> bool:
@@ -37,8 +48,9 @@ def rules_text(setup: Setup, registers: Registers) -> str:
         (
             parts("terms", *(name for name in _RULE_FILES if applies.get(name, True))),
             f"voices({setup.voices}). mode({setup.mode}).",
-            facts("register", ((v, r[0], r[-1]) for v, r in enumerate(registers, 1))),
+            _REGISTER.facts((v, r[0], r[-1]) for v, r in enumerate(registers, 1)),
             user_program(setup),
+            standing_facts(all_rules(setup) if setup.user_rules else (), setup.allow),
         )
     )
 
@@ -48,13 +60,8 @@ def search_text(setup: Setup, registers: Registers) -> str:
     return "\n".join(
         (
             rules_text(setup, registers),
-            parts("search"),
-            encoding("shared/forbid") if setup.user_rules else "",
-            allowed_facts(setup.allow),
+            parts("answers"),
+            encoding("search/forbid") if setup.user_rules else "",
             "chromatic." if "outside-mode" in setup.allow else "",
         )
     )
-
-
-def facts(name: str, rows: Iterable[Iterable[object]]) -> str:
-    return "".join(f"{name}({','.join(map(str, row))}).\n" for row in rows)

@@ -1,18 +1,21 @@
 """Writes solved passages back into the score that they came from."""
 
-from bisect import bisect_left
 from dataclasses import replace
 
-from anton_live.music.score import Note, Score
-from anton_live.rulebooks.anton.marks import harmony_marks
-from anton_live.rulebooks.anton.notes import FINAL, Lines
+from anton_live.music.score import Mark, Note, Score
+from anton_live.rulebooks.anton.marks import chord_marks
+from anton_live.rulebooks.anton.notes import FINAL
 from anton_live.rulebooks.anton.passages import Column, Passage
+from anton_live.rulebooks.anton.search import Piece
 
 
-def solved_columns(passage: Passage, lines: Lines) -> tuple[Column, ...]:
+def solved_columns(passage: Passage, piece: Piece) -> list[Column]:
     """Every voice gets a note in every column. One that stays keeps its spelling and velocity."""
-    columns = []
-    for column, notes in zip(passage.columns, zip(*lines, strict=True), strict=True):
+    columns, times = [], [Note(0, column.start, column.length) for column in passage.columns]
+    marks: dict[object, list[Mark]] = {}
+    for mark in chord_marks(times, piece.chords, passage.head.mode):
+        marks.setdefault(mark.start, []).append(mark)
+    for column, notes in zip(passage.columns, zip(*piece.lines, strict=True), strict=True):
         cells = []
         for cell, number in zip(column.cells, notes, strict=True):
             pitch = number - FINAL + passage.head.final
@@ -20,8 +23,10 @@ def solved_columns(passage: Passage, lines: Lines) -> tuple[Column, ...]:
             spelling = old.spelling if old.pitch == pitch else None
             note = Note(pitch, column.start, column.length, old.velocity, spelling)
             cells.append(cell._replace(note=note))
-        columns.append(column._replace(cells=tuple(cells)))
-    return tuple(columns)
+        columns.append(
+            column._replace(cells=tuple(cells), marks=tuple(marks.get(column.start, ())))
+        )
+    return columns
 
 
 def after(passage: Passage, solved: list[Column]) -> Passage:
@@ -31,25 +36,16 @@ def after(passage: Passage, solved: list[Column]) -> Passage:
 
 def rewritten(score: Score, solved: list[Column]) -> Score:
     """Music outside these columns, such as another rulebook's phrases, stays as it is."""
-    starts = [column.start for column in solved]
-
-    def replaced(note: Note) -> bool:
-        index = bisect_left(starts, note.start)
-        return index < len(starts) and starts[index] == note.start
-
-    voices = []
+    starts, voices = {column.start for column in solved}, []
     for index, voice in enumerate(score.voices):
         cells = (column.cells[index] for column in solved if index < len(column.cells))
         notes = [
             *(cell.note for cell in cells if cell.note),
-            *(n for n in voice if not replaced(n)),
+            *(n for n in voice if n.start not in starts),
         ]
         voices.append(tuple(sorted(notes, key=lambda note: note.start)))
-    return with_harmony(
-        replace(score, voices=tuple(voices), blanks=(), rules=score.rules or "anton")
+    kept = (m for m in score.marks if m.kind not in ("chord", "cadence") or m.start not in starts)
+    marks = (*kept, *(mark for column in solved for mark in column.marks))
+    return replace(
+        score, voices=tuple(voices), blanks=(), rules=score.rules or "anton", marks=marks
     )
-
-
-def with_harmony(score: Score) -> Score:
-    others = tuple(mark for mark in score.marks if mark.kind not in ("chord", "cadence"))
-    return replace(score, marks=others + harmony_marks(score))

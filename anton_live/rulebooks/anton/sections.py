@@ -8,7 +8,7 @@ from typing import NamedTuple
 from anton_live.engine.requests import Setup
 from anton_live.rulebooks.anton.notes import Line, Lines
 from anton_live.rulebooks.anton.plans import bar_assumptions, bars_for, share_out
-from anton_live.rulebooks.anton.program import parts
+from anton_live.rulebooks.anton.program import SUNG_BEFORE, parts
 from anton_live.rulebooks.anton.search import Piece
 from anton_live.rulebooks.anton.subject import Entry, take_up
 from anton_live.rulebooks.anton.tasks import Solution, Task
@@ -42,6 +42,7 @@ def in_sections(task: Task, seed: int, theme: Line) -> Iterator[Solution]:
         whole = Piece(
             tuple(tuple(chain(*line)) for line in lines),
             tuple(chain(*(piece.figures for piece in pieces))),
+            tuple(chain(*(piece.chords for piece in pieces))),
         )
         if hash(whole) not in seen:
             seen.add(hash(whole))
@@ -92,7 +93,7 @@ def _next(
     context, sung = (before.ending, before.sung) if before else ((), frozenset())
     earlier = [
         literal if note in sung else -literal
-        for (note,), literal in window.literals("sung_before", 1).items()
+        for (note,), literal in window.table(SUNG_BEFORE).items()
     ]
     for attempt in range(_TRIES):
         assumed = window.frame(context, notes) + earlier + window.cadences[: 1 if attempt else 2]
@@ -103,7 +104,7 @@ def _next(
         if theme:
             piece, entries = take_up(window, assumed, theme, span, seed, _CONFLICTS) or (None, ())
         else:
-            piece, entries = window.solve(assumed, seed, _CONFLICTS).answer, ()
+            piece, entries = window.attempt(assumed, seed, _CONFLICTS).answer, ()
         if piece:
             ending = ending_of(context, piece.lines)
             return _Section(piece, entries, ending, sung | set(piece.lines[0]))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from anton_live.music.score import Mark, Voice, Voices
 from anton_live.rulebooks.anton.notes import FINAL, Line, comfortable
+from anton_live.rulebooks.anton.program import NOTE
 from anton_live.rulebooks.anton.search import Piece, Search
 
 Wishes = Mapping[tuple[int, int], int]
@@ -22,7 +23,7 @@ class Entry(NamedTuple):
     notes: Line
 
     def literals(self, search: Search) -> list[int] | None:
-        table = search.literals("note", 3)
+        table = search.table(NOTE)
         keys = [(self.voice, self.position + i, note) for i, note in enumerate(self.notes)]
         return [table[key] for key in keys] if all(key in table for key in keys) else None
 
@@ -51,14 +52,14 @@ def closest(
     search: Search, assumed: Sequence[int], wishes: Wishes, seed: int, conflicts: int
 ) -> Piece | None:
     """The piece that grants most wishes, as far as tries of this many conflicts can tell."""
-    table = search.literals("note", 3)
+    table = search.table(NOTE)
     wanted = [table[*place, note] for place, note in wishes.items() if (*place, note) in table]
-    if piece := search.solve([*assumed, *wanted], seed, conflicts).answer:
+    if piece := search.attempt([*assumed, *wanted], seed, conflicts).answer:
         return piece
-    if not (piece := search.solve(assumed, seed, conflicts).answer):
+    if not (piece := search.attempt(assumed, seed, conflicts).answer):
         return None
     for too_many in search.more_than(len(wanted), [-literal for literal in wanted])[1:]:
-        if closer := search.solve([*assumed, -too_many], seed, conflicts).answer:
+        if closer := search.attempt([*assumed, -too_many], seed, conflicts).answer:
             return closer
     return piece
 
@@ -76,7 +77,7 @@ def take_up(
     tries = 0
     for answer in _answers(first, span, search.setup.voices):
         if (literals := answer.literals(search)) and (tries := tries + 1) <= _ANSWER_TRIES:
-            outcome = search.solve([*stated, *literals], seed, _ANSWER_CONFLICTS)
+            outcome = search.attempt([*stated, *literals], seed, _ANSWER_CONFLICTS)
             if outcome.answer:
                 return outcome.answer, (first, answer)
             # A try that is refuted at once costs next to nothing.

@@ -10,7 +10,7 @@ from anton_live.rulebooks.anton.figures import tree_text
 from anton_live.rulebooks.anton.notes import Line, Registers, roomy, whole_range, widened
 from anton_live.rulebooks.anton.passages import Kind, Passage
 from anton_live.rulebooks.anton.plans import bar_assumptions, share_out
-from anton_live.rulebooks.anton.program import facts, parts, search_text
+from anton_live.rulebooks.anton.program import ASKED, GIVEN, OPEN, parts, search_text
 from anton_live.rulebooks.anton.search import PLAIN, TASTEFUL, Piece, Search
 from anton_live.rulebooks.anton.subject import Entry, take_up
 
@@ -63,8 +63,8 @@ class Task:
         free_melody = any((1, time) not in self.given for time in positions)
         return (
             f"present({positions[0]}..{self.length}).\n"
-            + facts("given", ((*place, note) for place, note in self.given.items()))
-            + facts("open", (p for p in places if p not in self.given and p not in silent))
+            + GIVEN.facts((*place, note) for place, note in self.given.items())
+            + OPEN.facts(p for p in places if p not in self.given and p not in silent)
             + (tree_text(self.setup) if self.bars else "")
             + (parts("counting") if free_melody and counting else "")
             + self.extra
@@ -84,7 +84,7 @@ class Task:
         """Whether a bounded search proves that nothing fits."""
         for whole in (False, True):
             search = self.search(whole, tasteful=False)
-            if search.solve(self.assumed(search), 0, _PROOF_CONFLICTS).core is None:
+            if search.attempt(self.assumed(search), 0, _PROOF_CONFLICTS).core is None:
                 return False
         return True
 
@@ -96,7 +96,7 @@ def silences(passage: Passage) -> frozenset[Place]:
 def every_solution(task: Task) -> Iterator[Piece]:
     search = task.search(whole=True, tasteful=False)
     seen: set[Piece] = set()
-    for piece in search.every(task.assumed(search)):
+    for piece in search.pieces(task.assumed(search)):
         if piece not in seen:
             yield piece
         if task.setup.user_rules:  # Their own choice rules can give one piece in several answers.
@@ -117,7 +117,7 @@ def solutions(task: Task, seed: int, theme: Line = ()) -> Iterator[Solution]:
 def _samples(
     task: Task, search: Search, chance: Random, theme: Line, seen: set[Piece]
 ) -> Iterator[Solution]:
-    cadences = [literal for _, literal in sorted(search.literals("asked", 1).items())]
+    cadences = [literal for _, literal in sorted(search.table(ASKED).items())]
     conflicts = _CONFLICTS_A_NOTE * max(task.length, 16)
     span = range(1, task.length + 1)
     for strength in reversed(range(len(cadences) + 1)):
@@ -134,9 +134,9 @@ def _samples(
                 found = take_up(search, assumed, theme, span, chance.getrandbits(31), conflicts)
                 piece, entries = found or (None, ())
             elif seen and not theme:
-                piece = search.again(assumed)
+                piece = search.attempt(assumed, None, conflicts).answer
             else:
-                piece = search.solve(assumed, chance.getrandbits(31), conflicts).answer
+                piece = search.attempt(assumed, chance.getrandbits(31), conflicts).answer
             if piece is None or piece in seen:
                 misses += 1 if piece else _FAILURE
             else:

@@ -5,7 +5,16 @@ from anton_live.rulebooks.anton.figures import placed, tree_text
 from anton_live.rulebooks.anton.info import RHYTHM
 from anton_live.rulebooks.anton.notes import Lines, comfortable
 from anton_live.rulebooks.anton.plans import Plan, bar_assumptions
-from anton_live.rulebooks.anton.program import parts, search_text
+from anton_live.rulebooks.anton.program import (
+    ASKED,
+    BAR,
+    DOWNBEAT,
+    FIGURE,
+    NOTE,
+    PRESENT,
+    parts,
+    search_text,
+)
 from anton_live.rulebooks.anton.search import TASTEFUL, Piece, Search
 
 MELODY_REACH = 11
@@ -27,12 +36,12 @@ class Window(Search):
         )
         super().__init__(setup, program, TASTEFUL)
         self._reaches = (MELODY_REACH, *[lower_reach] * (setup.voices - 1))
-        self.notes = self.literals("note", 3)
-        self._present = self.literals("present", 1)
-        self.cadences = [literal for _, literal in sorted(self.literals("asked", 1).items())]
+        self.notes = self.table(NOTE)
+        self._present = self.table(PRESENT)
+        self.cadences = [literal for _, literal in sorted(self.table(ASKED).items())]
         """Assume the first for any cadence, and both for a full one."""
-        for name, arity in (("bar", 1), ("downbeat", 1), ("figure", 2)):
-            self.literals(name, arity)
+        for predicate in (BAR, DOWNBEAT, FIGURE):
+            self.table(predicate)
 
     def holds(self, context: Lines) -> bool:
         return all((v, 0, n) in self.notes for v, line in enumerate(context, 1) for n in line)
@@ -53,7 +62,7 @@ class Window(Search):
 
     def keep(self, piece: Piece, notes: range, rhythm: range) -> list[int]:
         """Assumptions that keep a piece's notes at some positions, and its rhythm at others."""
-        figures = self.literals("figure", 2)
+        figures = self.table(FIGURE)
         return [
             *(
                 self.notes[v, t, line[t - 1]]

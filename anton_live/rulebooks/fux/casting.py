@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from anton_live.engine.florid.passage import Passage
+from anton_live.engine.grid.passage import Passage
 from anton_live.errors import InputError
 from anton_live.music.modes import MODES
 from anton_live.music.score import Note
@@ -77,19 +77,21 @@ def require_voice(cantus: int, voices: int) -> None:
 
 def find_measure(passage: Passage) -> Measure:
     """The longest value that some voice keeps to, else the written bar."""
-    lines = [_rhythm(passage, voice) for voice in range(len(passage.voices))]
+    lines = [_rhythm(passage, voice) for voice in range(passage.count)]
     kept = []
     for line in lines:
         gaps = Counter(after.start - note.start for note, after in pairwise(line))
         kept += [gap for gap, count in gaps.most_common(1) if 3 * count > 2 * gaps.total()]
-    length = max(kept, default=passage.meter.bar)
-    bar = passage.meter.bar
+    length = max(kept, default=passage.bar)
+    bar = passage.bar
     unwritten = any(not blank.one_note for blank in passage.blanks)
     slower = any(len(line) > 1 and 3 * len(line) * length < 2 * line[-1].end for line in lines)
     if (length < bar and (unwritten or slower)) or (length % bar and bar % length):
         length = bar
     shares = Counter(
-        ((note.start - passage.origin) / length).denominator for line in lines for note in line
+        ((note.start - passage.bars.at(passage.start).downbeat) / length).denominator
+        for line in lines
+        for note in line
     )
     if shares[2] or shares[3]:
         return Measure(length, 3 if shares[3] >= shares[2] else 2)

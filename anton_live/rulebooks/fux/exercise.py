@@ -1,103 +1,154 @@
 """Splits a score into exercises, and states each in the terms of `encodings/fux/exercise.lp`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
-from anton_live.engine.florid.gamut import Gamut
-from anton_live.engine.florid.grid import Grid
-from anton_live.engine.florid.passage import Passage, passages
+from anton_live.engine.grid.cells import Grid
+from anton_live.engine.grid.passage import Passage
+from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import Setup
 from anton_live.errors import InputError
+from anton_live.music.bars import Bars, first_bar
 from anton_live.music.meter import Meter
-from anton_live.music.score import PhraseHead, Score
+from anton_live.music.score import PhraseHead
 from anton_live.rulebooks.fux.casting import ORDINALS, Casting, Measure, find_casting, find_measure
 from anton_live.rulebooks.fux.info import CANTUS, SPECIES
 
+IN_SPECIES, LAST_BAR = Predicate("species(voice, kind)"), Predicate("last_bar(bar)")
+_BAR, _CANTUS, _LEAD = (
+    Predicate("bar(bar, time)"),
+    Predicate("cantus(voice)"),
+    Predicate("lead(voice)"),
+)
+_WHOLE, _MAY_WAIT = Predicate("in_whole_notes(voice)"), Predicate("may_wait(voice, time)")
+_MAY_TAKE = Predicate("may_take(voice, kind)")
 _MOST_BARS = 2_000
 
 
-@dataclass(frozen=True)
-class Exercise:
-    score: Score
-    gamut: Gamut
+@dataclass(frozen=True, kw_only=True)
+class Exercise(Passage):
+    """Its bar is one note of the cantus. The bar before `judged` is the last chord of another."""
+
     measure: Measure
     casting: Casting
-    start: Fraction
-    end: Fraction
-    joined: bool = False
-    """Whether the bar before it is its context."""
-    cut: bool = False
+    any_length: bool = False
+    """Whether it may end with any of its bars."""
+    any_species: bool = False
+    """Whether the leading voice, which is laid out for fifth species, may take any."""
+
+    @classmethod
+    def of(cls, passage: Passage, measure: Measure, casting: Casting, joined: bool) -> "Exercise":
+        length = measure.length
+        meter, start = (
+            Meter(length.numerator, 4 * length.denominator),
+            passage.start - length * joined,
+        )
+        bars = Bars(meter, [first_bar(meter)._replace(start=start % length - 2 * length)])
+        return cls(
+            passage.score, passage.gamut, bars, start, passage.end, passage.start, passage.count,
+            cut=passage.cut, pulse_of=lambda _meter: measure.pulse, cantus=casting.cantus,
+            measure=measure, casting=casting,
+        )  # fmt: skip
 
     @property
-    def bars(self) -> int:
-        return -((self.start - self.end) // self.measure.length)
-
-    @property
-    def passage(self) -> Passage:
-        """The exercise with its context, in a metre whose bar is one note of the cantus."""
-        length = self.measure.length
-        score = _first_voices(self.score, len(self.casting.species))
-        meter = Meter(length.numerator, 4 * length.denominator)
-        start = self.start - length * self.joined
-        return Passage(score, self.gamut, meter, start, self.end, self.start, cut=self.cut)
-
-    def bar_at(self, position: Fraction) -> int:
-        """From 1; the context is bar 0."""
-        return (position - self.start) // self.measure.length + 1
+    def length(self) -> int:
+        """In bars."""
+        return -((self.judged - self.end) // self.measure.length)
 
     def bar_start(self, bar: int) -> Fraction:
-        return self.start + (bar - 1) * self.measure.length
+        return self.judged + (bar - 1) * self.measure.length
 
-    def layout_facts(self, grid: Grid) -> Iterator[str]:
-        yield f"cantus({self.casting.cantus + 1})."
+    @cached_property
+    def _onsets(self) -> list[set[Fraction]]:
+        """For each voice. The last bar is not divided."""
+        starts = [self.bar_start(bar) for bar in range(1, self.length + 1)]
+        divided = starts if self.cut else starts[:-1]
+        offsets = map(self.measure.onsets, self.casting.species)
+        return [{*starts, *(start + at for start in divided for at in own)} for own in offsets]
+
+    def may_strike(self, voice: int, position: Fraction) -> bool:
+        return position in self._onsets[voice]
+
+    def grid(self, composing: bool = False) -> Grid:
+        """For composing, only the cells that the species need, as each one costs time."""
+        if not composing:
+            return super().grid()
+        edges, measure = self.note_edges(), self.measure
+        offsets = {(edge - self.judged) % measure.length for edge in edges}
+        finest = 3 if not offsets <= set(measure.onsets(2)) else 2 if len(offsets) > 1 else 1
+        onsets = {
+            onset for kind in (finest, *self.casting.species) for onset in measure.onsets(kind)
+        }
+        edges |= {self.bar_start(bar) + at for bar in range(1, self.length + 1) for at in onsets}
+        return Grid(
+            [*(edge for edge in edges if edge < self.end), self.end], self.bars, self.pulse_of
+        )
+
+    def facts(self, grid: Grid, accents: bool = True) -> Iterator[str]:
+        yield from super().facts(grid, accents)
+        casting, last, measure = self.casting, self.length, self.measure
+        yield _CANTUS(casting.cantus) + _LEAD(casting.lead) + f"bars({last})."
         for time, edge in enumerate(grid.edges[:-1]):
-            yield f"bar({self.bar_at(edge)},{time})."
+            yield _BAR((edge - self.judged) // measure.length + 1, time)
+        if self.any_length:
+            yield f"may_end(1..{last}). ficta_in(0..{last})."
+        elif not self.cut:
+            yield LAST_BAR(last) + f"ficta_in({last - 1}..{last})."
+        for voice, kind in enumerate(casting.species):
+            open_to_all = self.any_species and voice == casting.lead
+            yield _WHOLE(voice) if kind <= 1 else ""
+            yield (
+                ""
+                if not kind
+                else _MAY_TAKE(voice, range(1, 6))
+                if open_to_all
+                else IN_SPECIES(voice, kind)
+            )
+        entry = self.judged + measure.pulse
+        for voice, start, length, one_note in self.blanks:
+            if not one_note and start == self.judged and start + length > entry:
+                yield _MAY_WAIT(voice, grid.cells(start, entry)) * (casting.species[voice] > 1)
 
-    def casting_facts(self) -> Iterator[str]:
-        if not self.cut:
-            yield f"last_bar({self.bars})."
-        for voice, kind in enumerate(self.casting.species, 1):
-            if kind:
-                yield f"species({voice},{kind})."
 
-
-def exercises(score: Score, setup: Setup) -> Iterator[Exercise]:
+def exercises(runs: Sequence[Passage], setup: Setup) -> Iterator[Exercise]:
     """One for each phrase. Its recorded details come before the set-up, then a guess."""
-    for run in passages(score, "fux"):
-        ends = [*(head.start for head in run.heads[1:]), run.end]
-        for head, end in zip(run.heads, ends, strict=True):
-            whole = replace(run, start=head.start, end=end)
-            if (passage := _sounding(whole, head)) is None:
+    for run in runs:
+        score, heads = run.score, {head.start: head for head in run.heads}
+        changes = {start for start, _ in score.bars.meters if run.start < start < run.end}
+        head = run.heads[0]
+        for start, end in pairwise([*sorted(changes.union(heads)), run.end]):
+            head = heads.get(start, head)
+            # Each metre has its own length for a note of the cantus, so it is judged by itself.
+            cut = head.cut or (end in changes and end not in heads)
+            if (
+                passage := _sounding(
+                    replace(run, start=start, judged=start, end=end, cut=cut), head
+                )
+            ) is None:
                 continue
             recorded = len(score.phrases) > 1 and "cantus" in head.details
-            measure = Measure.of_bar(run.meter.bar) if recorded else find_measure(passage)
+            measure = Measure.of_bar(passage.bar) if recorded else find_measure(passage)
             passage = _from_first_bar(passage, measure)
             _require_music(passage, measure)
-            cantus, species = _stated(head, score, setup, len(passage.voices), recorded)
-            casting = find_casting(passage, measure, cantus, species)
-            joined = head is not run.heads[0]
-            yield Exercise(
-                score, run.gamut, measure, casting, passage.start, passage.end, joined, head.cut
-            )
-
-
-def _first_voices(score: Score, count: int) -> Score:
-    blanks = tuple(blank for blank in score.blanks if blank.voice < count)
-    return replace(score, voices=score.voices[:count], blanks=blanks)
+            casting = find_casting(passage, measure, *_stated(head, passage, setup, recorded))
+            exercise = Exercise.of(passage, measure, casting, joined=start > run.start)
+            yield exercise if start in heads else replace(exercise, extra="goes_on.")
 
 
 def _sounding(passage: Passage, head: PhraseHead) -> Passage | None:
     """Without the silence at its end, or the empty voices at its foot."""
     ends = {blank.voice: blank.start + blank.length for blank in passage.blanks}
-    for voice, notes in enumerate(passage.voices[: head.voices]):
+    for voice, notes in enumerate(passage.voices):
         if notes:
             ends[voice] = max(notes[-1].end, ends.get(voice, notes[-1].end))
     if not ends:
         return None
-    score = _first_voices(passage.score, head.voices or max(ends) + 1)
-    return replace(passage, score=score, end=min(passage.end, max(ends.values())))
+    count = passage.count if head.voices else max(ends) + 1
+    return replace(passage, count=count, end=min(passage.end, max(ends.values())))
 
 
 def _from_first_bar(passage: Passage, measure: Measure) -> Passage:
@@ -107,8 +158,8 @@ def _from_first_bar(passage: Passage, measure: Measure) -> Passage:
         latest = blank.start if blank.one_note else blank.start + blank.length - measure.pulse / 4
         starts += [blank.start, latest]
     first, last = (max(0, (edge(starts) - passage.start) // measure.length) for edge in (min, max))
-    end = min(passage.end, passage.start + (last + 1) * measure.length)
-    return replace(passage, start=passage.start + first * measure.length, end=end)
+    start, end = (passage.start + bars * measure.length for bars in (first, last + 1))
+    return replace(passage, start=start, judged=start, end=min(passage.end, end))
 
 
 def _require_music(passage: Passage, measure: Measure) -> None:
@@ -119,11 +170,11 @@ def _require_music(passage: Passage, measure: Measure) -> None:
 
 
 def _stated(
-    head: PhraseHead, score: Score, setup: Setup, voices: int, recorded: bool
+    head: PhraseHead, passage: Passage, setup: Setup, recorded: bool
 ) -> tuple[int | None, int | None]:
-    details: Mapping[str, Any] = {**score.details, **head.details}
+    details: Mapping[str, Any] = {**passage.score.details, **head.details}
     cantus, species = details.get("cantus"), details.get("species")
-    cantus = cantus - 1 if type(cantus) is int and 1 <= cantus <= voices else None
+    cantus = cantus - 1 if type(cantus) is int and 1 <= cantus <= passage.count else None
     species = species if type(species) is int and species in ORDINALS else None
     if recorded:
         return cantus, species

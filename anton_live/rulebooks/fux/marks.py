@@ -4,23 +4,27 @@ from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
 
+from anton_live.music.gamut import Gamut
 from anton_live.music.score import Mark, Note, Voice, Voices
-from anton_live.rulebooks.fux.exercise import Exercise
 
 
 def marks(
-    exercise: Exercise, voices: Voices, suspensions: Iterable[tuple[int, Fraction]]
-) -> tuple[Mark, ...]:
-    gamut, measure, cantus = exercise.gamut, exercise.measure, exercise.casting.cantus
-    found = [Mark("cantus", exercise.start, exercise.end - exercise.start, cantus, "c.f.")]
-    for voice, position in suspensions:
-        figures = _figures(exercise, voices, voice, position)
-        found.append(Mark("suspension", position, measure.pulse, voice, figures))
-    last_bar = exercise.bar_start(exercise.bars)
-    if not exercise.cut and (last := _sounding(voices[cantus], last_bar)):
-        name = gamut.spelling(gamut.pitch(last.pitch))
-        found.append(Mark("cadence", last_bar, measure.length, None, name))
-    return tuple(found)
+    voices: Voices,
+    gamut: Gamut,
+    cantus: int,
+    span: tuple[Fraction, Fraction],
+    suspensions: Iterable[Mark],
+    closes: bool = True,
+) -> list[Mark]:
+    start, end = span
+    found = [Mark("cantus", start, end - start, cantus, "c.f.")]
+    found += [mark._replace(text=_figures(voices, gamut, mark)) for mark in suspensions]
+    index = bisect_right(voices[cantus], end, key=lambda note: note.end)
+    if closes and index:
+        last = voices[cantus][index - 1]
+        name = last.spelling or gamut.spelling(gamut.pitch(last.pitch))
+        found.append(Mark("cadence", last.start, last.length, None, name))
+    return found
 
 
 def _sounding(line: Voice, position: Fraction) -> Note | None:
@@ -28,14 +32,14 @@ def _sounding(line: Voice, position: Fraction) -> Note | None:
     return line[index - 1] if index and line[index - 1].end > position else None
 
 
-def _figures(exercise: Exercise, voices: Voices, voice: int, position: Fraction) -> str:
+def _figures(voices: Voices, gamut: Gamut, suspension: Mark) -> str:
     """Such as `7-6`, counted from the bass, or `2-3` where the bass itself is held."""
     steps = {
-        number: exercise.gamut.pitch(note.pitch).step
+        number: gamut.pitch(note.pitch).step
         for number, line in enumerate(voices)
-        if (note := _sounding(line, position))
+        if (note := _sounding(line, suspension.start))
     }
-    own = steps.pop(voice)
+    own = steps.pop(suspension.voice or 0)
     bass = min(steps.values())
     if own < bass:
         sizes = {(step - own) % 7 + 1 for step in steps.values()}

@@ -1,7 +1,7 @@
 """The `palestrina` rulebook's entry in the registry."""
 
 from anton_live import values
-from anton_live.engine.options import Option
+from anton_live.engine.options import TASTE, Option
 from anton_live.engine.rulebook import Claim, RulebookInfo
 
 TEXTURES = ("imitative", "chordal", "duos", "canon")
@@ -27,7 +27,8 @@ INFO = RulebookInfo(
     "anton_live.rulebooks.palestrina.book",
     style="quartet",
     tempo=152,
-    options=(TEXTURE, MENSURATIONS),
+    most_voices=6,
+    options=(TEXTURE, MENSURATIONS, TASTE),
     claim=lambda _score: Claim(1, "for free polyphony"),
     builds_on_subject=True,
 )

@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from anton_live import check
+from anton_live.choices import Choices
 from anton_live.engine.requests import UserRules
 from anton_live.errors import InputError
 from anton_live.formats.read import read
 from anton_live.music.score import Note, PhraseHead
 from anton_live.rulebooks.anton.book import BOOK
-from anton_live.rulebooks.anton.marks import harmony_marks
 from tests.support.anton import errors_of, rules_broken, score_of, setup_of
 
 VERDICTS = Path(__file__).parents[2] / "data" / "anton-verdicts.jsonl"
@@ -190,9 +190,11 @@ error("no-d", Voice, Time) :- degree(Voice, Time, 2).
 
 
 def test_chords_and_cadences_are_named():
-    marks = harmony_marks(
-        score_of("41 39 37 37 37", "37 36 32 34 32", "32 32 29 30 29", "25 20 25 22 25")
-    )
+    score = score_of("41 39 37 37 37", "37 36 32 34 32", "32 32 29 30 29", "25 20 25 22 25")
+    request = Choices.of(seed=1, style="quartet").request("anton")
+    broken = frozenset(error.rule for error in BOOK.check(score, request.setup).errors)
+    request = replace(request, setup=replace(request.setup, allow=broken))
+    marks = next(BOOK.complete(score, request)).marks
     assert [(mark.start, mark.text) for mark in marks] == [
         (0, "I"),
         (1, "V"),

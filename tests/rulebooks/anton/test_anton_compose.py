@@ -141,7 +141,7 @@ def test_a_conflict_names_few_notes_and_rules():
     with pytest.raises(NoSolutionError) as failure:
         next(BOOK.complete(score_of("25 27 ? ? ? ? 29 ? 41 ? ? ? ? ? ? 37"), brief_of()))
     message = str(failure.value)
-    assert "E4 (note 7) and E5 (note 9)" in message
+    assert "E4 (note 7, bar 2) and E5 (note 9, bar 3)" in message
     assert "impulse" in message
     assert "note 1)" not in message
 

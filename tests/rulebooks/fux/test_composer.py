@@ -108,11 +108,14 @@ def test_a_line_that_is_no_proper_cantus_is_still_harmonised(line):
     assert BOOK.check(score, brief().setup).legal
 
 
-def test_a_fault_in_the_given_line_is_named_and_can_be_allowed():
+def test_a_fault_in_the_given_line_is_a_remark():
     line = written("D4|F4|B4|A4|E4|D4")
-    with pytest.raises(NoSolutionError, match=r"altered-interval: F4 to B4"):
-        next(BOOK.harmonize(line, brief(), 1, 0))
-    assert next(BOOK.harmonize(line, brief(allow="altered-interval"), 1, 0)).voices[0]
+    score = next(BOOK.harmonize(line, brief(), 1, 0))
+    report = BOOK.check(score, brief().setup)
+    assert report.legal and score.voices[1] == line.voices[0]
+    assert [(a.rule, a.voice, a.note) for a in report.advice if a.remark] == [
+        ("altered-interval", 2, 3)
+    ]
 
 
 def test_completion_finds_every_legal_filling_once():
@@ -136,9 +139,9 @@ def test_a_blank_with_free_rhythm_follows_the_species_around_it():
 def test_an_impossible_blank_is_explained_by_a_few_notes():
     with pytest.raises(NoSolutionError) as caught:
         next(BOOK.complete(written("A4|G4|B3|D4|?|D5", CANTUS), brief()))
-    notes, rules = str(caught.value).split("under these rules")
-    assert "D4, note 4 of voice 1, in bar 4" in notes and notes.count("\n  ") <= 5
-    assert 1 <= rules.count("\n  ") <= 6
+    notes, *rules = str(caught.value).split("\n")
+    assert "D4 (note 4, bar 4)" in notes and notes.count("(note") <= 5
+    assert 1 <= len(rules) <= 6
 
 
 @pytest.mark.parametrize(
@@ -165,10 +168,15 @@ def test_repair_mends_a_wrong_rhythm_in_its_own_bar():
 
 
 def test_repair_leaves_alone_the_voices_that_take_no_part():
-    score = written("D4|F4|B4|A4|E4|D4", CANTUS)
-    score = replace(score, phrases=(PhraseHead(Fraction(0), "dorian", 62, voices=1),))
+    score = written("D5|C5|C5|D5|C#5|D5", CANTUS, "D3|B3|F3|B3|F3|B3")
+    score = replace(score, phrases=(PhraseHead(Fraction(0), "dorian", 62, voices=2),))
     mended = BOOK.repair(score, brief())
-    assert mended.voices[1] == score.voices[1] and BOOK.check(mended, brief().setup).legal
+    assert mended.voices[1:] == score.voices[1:] and BOOK.check(mended, brief().setup).legal
+
+
+def test_repair_never_changes_the_cantus():
+    with pytest.raises(NoSolutionError, match=r"(?s)outside the cantus.*F4 to B4"):
+        BOOK.repair(written("D5|D5|D5|C5|C#5|D5", "D4|F4|B4|A4|E4|D4"), brief(cantus=2))
 
 
 def test_a_vast_empty_score_is_refused():

@@ -120,13 +120,13 @@ def test_a_held_phrase_comes_again(duet):
     assert again.voices == first.voices and again.joined and recital.errors == ()
 
 
-def test_a_repeat_changes_one_note_where_the_join_needs_it(duet):
+def test_a_repeat_changes_only_its_first_chord_where_the_join_needs_it(duet):
     first = Recital(*duet).play(density=0)
     past = [[notes[0]._replace(start=Fraction(-BAR))] for notes in first.voices]
     past = tuple((note._replace(pitch=note.pitch - 2),) for (note,) in past)
     again = duet[1].solve(PhraseRequest(62, 1, past=past, repeat=first))
     changed = [set(old) - set(new) for old, new in zip(first.voices, again.voices, strict=True)]
-    assert again.joined and [note.start for notes in changed for note in notes] == [0]
+    assert again.joined and {note.start for notes in changed for note in notes} == {0}
 
 
 @pytest.mark.parametrize("after", [None, 2])

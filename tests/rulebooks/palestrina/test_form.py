@@ -1,59 +1,102 @@
+from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
 from random import Random
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anton_live.music.ensemble import STYLES
+from anton_live.engine.grid.guide import Guide
+from anton_live.engine.grid.plan import Occasion
+from anton_live.engine.requests import PhraseRequest
+from anton_live.music.ensemble import STYLES, choir_of
+from anton_live.music.gamut import Gamut
 from anton_live.music.modes import MODES
-from anton_live.rulebooks.palestrina.form.course import Occasion, advance
-from anton_live.rulebooks.palestrina.form.piece import CADENCE_DEGREES, MAIN_THEME, outline
-from anton_live.rulebooks.palestrina.form.plan import Theme
-from anton_live.rulebooks.palestrina.form.subjects import in_prolation, invent
+from anton_live.rulebooks.palestrina.book import BOOK
 from anton_live.rulebooks.palestrina.info import TEXTURES
-from anton_live.rulebooks.palestrina.singers import choir
+from anton_live.rulebooks.palestrina.piece import CADENCE_DEGREES, MAIN_THEME, outline
+from anton_live.rulebooks.palestrina.singers import singers_of
+from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, invent, offers
+from anton_live.taste.outlook import Cue
+from anton_live.taste.scene import ANY_FORM, Sung
 from tests.support.florid_stage import brief
 
 modes, seeds = st.sampled_from(list(MODES)), st.integers(0, 10**6)
-choirs = st.builds(
-    lambda **options: choir(brief(**options).setup),
-    mode=modes,
-    style=st.sampled_from(list(STYLES)[:4]),
-    meter=st.sampled_from(["2/2", "3/2"]),
+setups = st.fixed_dictionaries(
+    {
+        "mode": modes,
+        "style": st.sampled_from(list(STYLES)),
+        "meter": st.sampled_from(["2/2", "3/2"]),
+        "texture": st.sampled_from([None, None, *TEXTURES]),
+    }
 )
 
 
+def occasion(seed, **options):
+    job = brief(**options)
+    gamut, choir = Gamut(job.setup.mode, job.final), choir_of(job.setup.voices)
+    ranges = tuple(gamut.steps(*voice) for voice in choir)
+    taste, request = BOOK.grid_rules.taste_for(job.setup), PhraseRequest(job.final, seed)
+    return Occasion(request, job.setup, gamut, choir, ranges, Fraction(1, 2), taste, Random(seed))
+
+
+def theme(*onsets):
+    times = enumerate(zip(onsets, [*onsets[1:], onsets[-1]], strict=True))
+    return Theme(tuple(Sung(start, end, step, ANY_FORM) for step, (start, end) in times))
+
+
+@settings(max_examples=30, deadline=None)
 @given(modes, seeds)
-def test_a_piece_has_contrasts_a_late_climax_and_a_homecoming(mode, seed):
-    sections = outline(choir(brief(mode=mode).setup), None, None, Random(seed))
-    assert {section.texture for section in sections} == set(TEXTURES)
+def test_a_piece_has_a_contrast_a_late_climax_and_a_homecoming(mode, seed):
+    sections = outline(occasion(seed, mode=mode), None)
+    assert sections[0].texture == sections[-1].texture == "imitative"
+    assert len({section.texture for section in sections}) > 1
     (climax,) = (index for index, section in enumerate(sections) if section.intensity == 1)
     assert len(sections) // 2 <= climax < len(sections) - 1
     assert (sections[-1].theme, sections[-1].degree, sections[-1].last) == (MAIN_THEME, 0, True)
     assert {section.degree for section in sections} <= set(CADENCE_DEGREES[mode])
+    assert all(section.bars % 2 == 0 for section in sections if section.triple)
 
 
-@given(choirs, st.sampled_from([None, *TEXTURES]), st.integers(1, 200), seeds)
-def test_the_music_ends_on_time_whatever_interrupts_it(singers, texture, left, seed):
-    random, course, played = Random(seed), None, 0
+@settings(max_examples=30, deadline=None)
+@given(setups, st.integers(1, 200), seeds)
+def test_the_music_ends_on_time_whatever_interrupts_it(options, left, seed):
+    now = occasion(seed, **options)
     while left:
-        renew = bool(played) and random.random() < 0.5
-        occasion = Occasion(singers, texture, 0.5, played, course is None, left, renew=renew)
-        course = advance(course, occasion, random)
-        bars = course.plan.section.bars
+        renew = ((),) * (now.interrupted and now.random.random() < 0.5)
+        now = replace(now, request=replace(now.request, bars_left=left, differ_from=renew))
+        plan = next(BOOK.grid_rules.plans(now))
+        bars = (plan.end - now.now) // plan.bar
         assert 0 < bars <= left
-        played = random.randrange(bars) * (random.random() < 0.3)
-        left -= played or bars
-    assert course.plan.section.last
+        played = now.random.randrange(bars) * (now.random.random() < 0.3) or bars
+        now, left = (
+            replace(now, now=now.now + played * plan.bar, last=plan, joined=True),
+            left - played,
+        )
+    assert plan.ends_piece
 
 
-@given(choirs, st.floats(0, 1), seeds)
-def test_a_subject_is_singable(singers, density, seed):
-    theme = invent(singers, 4, density, Random(seed))
-    assert theme.steps[0] == 4
-    assert 2 <= max(theme.steps) - min(theme.steps) <= 6
+@settings(max_examples=30, deadline=None)
+@given(modes, st.floats(0, 1), seeds)
+def test_an_opening_subject_begins_on_a_pillar_of_the_mode(mode, density, seed):
+    now = occasion(seed, mode=mode)
+    guide = Guide(now.taste, singers_of(now.ensemble, now.gamut), (), density)
+    notes = invent(guide, now.gamut, Cue(), 2, True, now.random).notes
+    assert notes[0].start == 0 and notes[0].step % 7 in (0, 3 if mode == "phrygian" else 4)
+    assert len(notes) >= HEAD and all(a.end == b.start for a, b in pairwise(notes))
+
+
+def test_an_entry_on_the_weak_pulse_shortens_its_first_note():
+    _, statement = max(offers(theme(0, 8, 12, 16), 0, 20, 4, 8, range(9), 1.5))
+    assert [note[:3] for note in statement.notes] == [
+        (20, 24, 0),
+        (24, 28, 1),
+        (28, 32, 2),
+        (32, 32, 3),
+    ]
 
 
 def test_in_perfect_prolation_each_semibreve_has_three_minims():
-    theme = Theme((0, 1, 2, 3, 4), (4, 2, 2, 3, 1))
-    assert in_prolation(theme, 3).lengths == (6, 4, 2, 4, 2)
-    assert in_prolation(theme, 2) == theme
+    duple = theme(0, 8, 12, 16, 22, 24)
+    assert in_prolation(duple, 3) == theme(0, 12, 20, 24, 32, 36)
+    assert in_prolation(duple, 2) == duple

@@ -1,8 +1,10 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
 from anton_live.errors import InputError, NoSolutionError
+from anton_live.music.gamut import Gamut
 from anton_live.rulebooks.palestrina.book import BOOK
 from tests.support.florid_stage import brief, typed
 
@@ -35,9 +37,11 @@ def test_any_note_values_can_be_harmonised():
     assert errors(next(BOOK.harmonize(given, BRIEF, 0, 1))) == ()
 
 
-def test_five_voices_are_refused():
-    with pytest.raises(InputError):
-        BOOK.harmonize(typed(CANTUS), BRIEF, 2, 2)
+def test_the_added_voices_imitate_a_long_line():
+    score = next(BOOK.harmonize(typed(CANTUS), BRIEF, 2, 2))
+    lines = [Gamut("dorian", 62).line(voice[:4]) for voice in score.voices]
+    heads = [[after.step - pitch.step for pitch, after in pairwise(line)] for line in lines]
+    assert errors(score) == () and heads.count([2, -1, -1]) >= 2
 
 
 @pytest.mark.parametrize("exhaustive", [False, True])
@@ -48,7 +52,9 @@ def test_completions_are_each_given_once(exhaustive):
 
 
 def test_an_impossible_blank_names_rules_and_notes():
-    with pytest.raises(NoSolutionError, match=r"bar 2, [a-z-]+: .*D4"):
+    with pytest.raises(
+        NoSolutionError, match=r"(?s)D4 \(note 1, bar 1\).*A5 \(note 3, bar 3\).*\n  [a-z-]+"
+    ):
         next(BOOK.complete(typed("D4:4 ?:4 A5:4", "D4:4 E4:4 F4:4"), BRIEF))
 
 
@@ -75,3 +81,10 @@ def test_a_few_endless_notes_are_refused():
 
 def test_repair_leaves_a_legal_piece_alone():
     assert BOOK.repair(typed(CANTUS), BRIEF) == typed(CANTUS)
+
+
+def test_repair_keeps_a_locked_voice():
+    score = typed("A4:4 B4:4 A4:4", "D4:4 E4:4 F4:4")
+    for locked in (0, 1):
+        mended = BOOK.repair(score, replace(BRIEF, locked=frozenset([locked])))
+        assert mended.voices[locked] == score.voices[locked] and errors(mended) == ()

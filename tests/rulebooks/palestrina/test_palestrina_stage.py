@@ -1,13 +1,15 @@
 import pickle
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import pytest
 
 from anton_live.formats.read.typed_notes import parse_theme
+from anton_live.music.score import shifted
 from anton_live.rulebooks.palestrina.book import BOOK
 from tests.support import oracle
-from tests.support.florid_stage import Stage, warmed
+from tests.support.florid_stage import Stage, typed, warmed
 
 
 def assert_legal(stage):
@@ -23,13 +25,15 @@ def first_bar(voices):
     return [[n.pitch for t in range(4) for n in v if n.start <= t < n.end] for v in voices]
 
 
-def test_an_answer_depends_on_the_request_alone():
-    stage = Stage()
+def test_a_request_survives_the_way_to_another_process():
+    stage = Stage(style="duet")
     stage.play()
-    request, improviser = stage.request(), warmed(stage.setup)
-    first = improviser.solve(request)
-    improviser.solve(replace(request, seed=99))
-    assert improviser.solve(pickle.loads(pickle.dumps(request))) == first
+    request = stage.request()
+    first, again = (
+        BOOK.warm(stage.setup, lambda share: None).solve(each)
+        for each in (request, pickle.loads(pickle.dumps(request)))
+    )
+    assert first == again
     assert len(pickle.dumps(first.memory)) < 10_000
 
 
@@ -117,3 +121,24 @@ def test_another_key_opens_afresh_and_forgets_the_old_one():
     assert not stage.play().joined
     assert stage.play(1, differ_from=stage.ahead(1)).joined
     assert_legal(stage)
+
+
+@pytest.mark.parametrize("bars_left", [None, 1, 3])
+def test_an_inner_cadence_comes_soon_and_the_piece_goes_on(bars_left):
+    stage = Stage(seed=7)
+    stage.play()
+    phrase = stage.play(3, closing=True, goes_on=True, bars_left=bars_left)
+    assert (phrase.bars, phrase.ends_piece) == (bars_left or 4, False)
+    assert stage.play().joined
+    assert_legal(stage)
+
+
+def test_a_request_can_begin_on_a_later_pulse_with_given_notes():
+    stage = Stage(style="duet")
+    past = typed("D5:4 C5:2", "D4:2 F4:4").voices
+    given = (typed("r:2 D5:2 E5:4").voices[0], ())
+    request = replace(stage.request(), past=shifted(past, -4), start=Fraction(2), given=given)
+    phrase = warmed(stage.setup).solve(request)
+    assert phrase.joined
+    assert [(n.pitch, n.start) for n in phrase.voices[0][:3]] == [(72, 0), (74, 2), (76, 4)]
+    assert (phrase.voices[1][0].pitch, phrase.voices[1][0].start) == (65, -2)

@@ -1,0 +1,1 @@
+"""The engine for counterpoint on a time grid."""

@@ -1,0 +1,390 @@
+"""Chooses note after note by a taste, from those that the solver still has open.
+
+It is clingo's decision heuristic, so a poor guess costs only a backjump.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from math import exp
+from random import Random
+from typing import Any, NamedTuple, TypeVar
+
+from anton_live.engine.control import NEVER
+from anton_live.engine.grid import atoms
+from anton_live.engine.grid.guide import RESTS, SINGS, Guide, Statement
+from anton_live.engine.grid.stretch import Stretch
+from anton_live.engine.grid.view import NOWHERE, Lines, View
+from anton_live.music.gamut import Pitch
+from anton_live.music.pulse import PULSE, WEAK
+from anton_live.taste.outlook import LEVELS, Cue, cue_at
+from anton_live.taste.pitch_traits import REACH, PitchQuestion
+from anton_live.taste.scene import ANY_FORM, History, Scene, Sung
+from anton_live.taste.time_traits import (
+    EndingQuestion,
+    EntryQuestion,
+    LengthQuestion,
+    usual_lengths,
+)
+from anton_live.taste.weights import drawn, normalised
+
+Value = TypeVar("Value")
+Walk = Generator[int, None, Value]
+Ranked = list[tuple[float, int, Value]]
+"""In the order of a draw: each option's log odds, its literal and its value."""
+_REST, _HOLD, _STRIKE = range(3)
+_URGE = 4.0
+_UNLIKELY = 0.12
+"""If the options that are left have less probability, the last notes may be drawn again."""
+_MOST_TAKEN_BACK = 14
+_STATEMENTS_TRIED, _ENTRY_SLACK = 6, 3.0
+
+
+def look_up(stretch: Stretch) -> None:
+    """The literals that a chooser decides must be known before a solve begins."""
+    _ = stretch.pitches, stretch.sounding, stretch.struck, stretch.held, stretch.steering
+    for predicate in (atoms.STEP, atoms.RUNS, atoms.JOINS, atoms.STOPS):
+        stretch.control.table(predicate)
+
+
+class State(NamedTuple):
+    scene: Scene
+    ahead: Lines
+    """For each voice, the notes that it is already meant to sing."""
+    statements: tuple[Statement, ...] = ()
+
+
+class Chooser:
+    """It chooses for the cells up to `until`. `states` has where it stood before each."""
+
+    def __init__(self, view: View, guide: Guide, state: State, until: int, random: Random) -> None:
+        self._view, self._guide, self._random = view, guide, random
+        self._stretch, self._steering = view.stretch, view.stretch.steering
+        self._truth = self._steering.truth
+        self._cells = view.cells(view.now, until)
+        self.states = {view.now: state}
+        # The same situation gets the same draw, so that a backjump does not lose good work.
+        self._draws: defaultdict[int, dict[Any, Any]] = defaultdict(dict)
+        self._markers: dict[int, int] = {}
+        self._returns: Counter[int] = Counter()
+        self._first_decisions: dict[Statement, int] = {}
+
+    def walk(self) -> Iterator[Any]:
+        view, state = self._view, self.states[self._view.now]
+        for voice, own in enumerate(state.scene.voices):
+            if own.steps and own.end >= view.now:
+                yield from self._in_turn(view.singing(voice, [Sung(own.start, own.end, 0, 0)]))
+                if not own.ending and view.cell(own.end) != NOWHERE:
+                    yield from self._in_turn([self._stretch.struck[voice][view.cell(own.end)]])
+            yield from self._in_turn(view.singing(voice, state.ahead[voice]))
+        yield from self._from(self._cells.start, state)
+
+    def _from(self, first: int, state: State) -> Iterator[Any]:
+        for cell in range(first, self._cells.stop):
+            before, state = state, (yield from self._cell(cell, state))
+            self.states[self._view.ticks[cell + 1]] = state
+            if state is not before or cell == self._cells[-1]:
+                yield partial(self._from, cell + 1, state)
+        yield from self._fall_silent(state)
+
+    def _fall_silent(self, state: State) -> Walk[None]:
+        """The cells that will not be kept are filled in the way that costs the solver least."""
+        steps = [own.steps[-1] if own.steps else 0 for own in state.scene.voices]
+        for cell in range(self._cells.stop, self._view.fresh.stop):
+            for voice, step in enumerate(steps):
+                if (yield from self._settle(voice, cell, _REST)) == _STRIKE:
+                    literals = self._stretch.pitches[voice][cell]
+                    for pitch in sorted(literals, key=lambda pitch: abs(pitch.step - step + 0.6)):
+                        if (yield from self._in_turn([literals[pitch]])):
+                            steps[voice] = pitch.step
+                            break
+
+    def _in_turn(self, literals: Any) -> Walk[bool]:
+        for literal in literals:
+            if (granted := self._truth(literal)) is None:
+                yield literal
+            elif not granted:
+                return False
+        return True
+
+    def _once(self, key: Any, scene: Scene, draw: Callable[[], Value]) -> Value:
+        draws, key = self._draws[scene.tick], (key, *scene.voices, *scene.waiting)
+        if key not in draws:
+            draws[key] = draw()
+        found: Value = draws[key]
+        return found
+
+    def _cell(self, cell: int, state: State) -> Walk[State]:
+        tick, place = self._view.ticks[cell], self._view.places[cell]
+        if place.weight >= WEAK and not self._truth(self._markers.get(tick, NEVER)):
+            self._markers = {when: marker for when, marker in self._markers.items() if when < tick}
+            self._markers[tick] = self._steering.marker()
+            yield from self._in_turn([self._markers[tick]])
+        changes: dict[int, int] = {}
+        resting = []
+        for voice, own in enumerate(state.scene.voices):
+            wanted = (
+                _REST
+                if not own.steps
+                else _HOLD
+                if own.end > tick
+                else _REST
+                if own.ending
+                else _STRIKE
+            )
+            ahead = state.ahead[voice]
+            if ahead and ahead[0].start == tick:
+                wanted = _STRIKE
+            elif not own.steps and place.weight >= WEAK:
+                resting.append(voice)
+                continue
+            action = yield from self._settle(voice, cell, wanted)
+            if action == _STRIKE or (own.steps and (action == _REST or own.end <= tick)):
+                changes[voice] = action
+        if not changes and place.weight < WEAK:
+            return state
+        scene = state.scene.moved_to(tick, place)
+        for voice, action in changes.items():
+            own = state.scene.voices[voice]._replace(ending=False, end=tick + (action == _HOLD))
+            scene.voices[voice] = (
+                History(tick) if action == _REST else own if own.steps else scene.voices[voice]
+            )
+            scene.waiting += [voice] * (action == _STRIKE)
+        cues = [cue_at(self._guide.spans, voice, tick) for voice in self._view.voices]
+        aheads = [[note for note in notes if note.start >= tick] for notes in state.ahead]
+        made = state.statements
+        for voice in self._once(
+            "entries", scene, partial(self._random.sample, resting, len(resting))
+        ):
+            if statement := (yield from self._enter(voice, cell, scene, cues[voice], made)):
+                aheads[voice][:0], made = statement.notes, (*made, statement)
+        due = {
+            v: notes.pop(0) for v, notes in enumerate(aheads) if notes and notes[0].start == tick
+        }
+        natural = self._view.gamut.natural
+        scene.coming = [
+            [n._replace(tone=natural(n.step).tone) if n.tone == ANY_FORM else n for n in notes[:4]]
+            for notes in aheads
+        ]
+        order = self._once("order", scene, partial(scene.order, list(due), cues, self._random))
+        for voice in order:
+            pitch = yield from self._pitch(
+                voice, cell, scene, cues[voice], due.get(voice), aheads[voice]
+            )
+            scene.strike(voice, pitch)
+            if voice in due and due[voice].step != pitch.step:
+                del due[voice]
+                aheads[voice] = []
+        scene.listen()
+        for voice in order:
+            scene.last_for(
+                voice, *(yield from self._length(voice, cell, scene, cues[voice], due.get(voice)))
+            )
+        return State(scene, tuple(map(tuple, aheads)), made)
+
+    def _settle(self, voice: int, cell: int, wanted: int) -> Walk[int]:
+        """What the voice does in the cell: as wanted, unless the solver has ruled that out."""
+        sounding, struck = self._stretch.sounding[voice][cell], self._stretch.struck[voice][cell]
+        if (sounds := self._truth(sounding)) is None:
+            yield sounding if (sounds := wanted != _REST) else -sounding
+        if not sounds:
+            return _REST
+        if (strikes := self._truth(struck)) is None:
+            yield struck if (strikes := wanted == _STRIKE) else -struck
+        return _STRIKE if strikes else _HOLD
+
+    def _pick(self, ranked: Ranked[Value]) -> Walk[Value | None]:
+        for place, (_, literal, value) in enumerate(ranked):
+            if (granted := self._truth(literal)) is not False:
+                if place:
+                    yield from self._doubt(ranked)
+                if granted is None:
+                    yield literal
+                return value
+        return None
+
+    def _doubt(self, ranked: Ranked[Any]) -> Walk[None]:
+        """Where all that is left is unlikely, goes back to before the likely was shut out.
+
+        Taking what is left would be legal, but it is how a search comes to write odd notes.
+        """
+        steering, truth = self._steering, self._truth
+        shut = [(exp(odds), literal) for odds, literal, _ in ranked if truth(literal) is False]
+        left = 1 - sum(share for share, _ in shut)
+        if left > _UNLIKELY * self._random.random() or steering.took_back >= _MOST_TAKEN_BACK:
+            return
+        cause = max((steering.level(literal) for share, literal in shut if share > left), default=0)
+        levels = {
+            tick: steering.level(marker) for tick, marker in self._markers.items() if truth(marker)
+        }
+        if earlier := [tick for tick, level in levels.items() if level <= cause]:
+            tick = next((tick for tick in reversed(earlier) if self._returns[tick] < 2), earlier[0])
+            self._returns[tick] += 1
+            for later in [when for when in self._draws if when >= tick]:
+                del self._draws[later]
+            yield steering.take_back(levels[tick])
+
+    def _ranked(self, odds: list[float], literals: list[int], values: Any) -> Ranked[Any]:
+        return [(odds[i], literals[i], values[i]) for i in drawn(odds, self._random.random)]
+
+    def _enter(
+        self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...]
+    ) -> Walk[Statement | None]:
+        """Lets a resting voice enter or not. It returns the subject, if that is what it sings."""
+        wanted, statements = _REST, list[Statement]()
+        if self._truth(self._stretch.sounding[voice][cell]) is not False:
+            draw = partial(self._draw_entry, voice, cell, scene, cue, made)
+            wanted, statements = self._once(("entry", voice), scene, draw)
+        found = None
+        for statement in statements:
+            if (yield from self._state(statement)):
+                found, wanted = statement, _STRIKE
+                break
+        if (yield from self._settle(voice, cell, wanted)) != _REST:
+            scene.waiting.append(voice)
+        return found
+
+    def _draw_entry(
+        self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...]
+    ) -> tuple[int, list[Statement]]:
+        """The statements to try, and what to do if none fits."""
+        guide, random, tick = self._guide, self._random, scene.tick
+        if (presence := guide.presence(voice, tick)) == RESTS:
+            return _REST, []
+        if presence != SINGS:
+            enters, rests = guide.taste.odds("entry", EntryQuestion(scene, voice, cue))
+            enters, _ = normalised([enters + guide.entry_bias(tick), rests])
+            if random.random() > exp(enters):
+                return _REST, []
+        if not (offers := guide.statements(voice, tick, made, random)):
+            return _STRIKE, []
+        scene.waiting.append(voice)
+        question = self._pitch_question(voice, cell, scene, cue, None)
+        scene.waiting.pop()
+        firsts: dict[int, float] = {}
+        for pitch, odds in zip(question.options, guide.taste.odds("pitch", question), strict=True):
+            firsts[pitch.step] = max(odds, firsts.get(pitch.step, odds))
+        offers = [
+            (own + firsts[s.notes[0].step], s) for own, s in offers if s.notes[0].step in firsts
+        ]
+        offers = [offer for offer in offers if random.random() < exp(offer[0] + _ENTRY_SLACK)]
+        ranked = drawn([odds for odds, _ in offers], random.random)[:_STATEMENTS_TRIED]
+        rested = tick - scene.voices[voice].since
+        waits = presence != SINGS and guide.waits(voice, tick, rested, random)
+        return _REST if waits else _STRIKE, [offers[index][1] for index in ranked]
+
+    def _state(self, statement: Statement) -> Walk[bool]:
+        """Its head is sung whole or not at all, and then as much of the rest as can be."""
+        voice, notes, head = statement
+        last = notes[head - 1]
+        literals = list(
+            self._view.singing(voice, [*notes[: head - 1], last._replace(end=last.start)])
+        )
+        possible = all(self._truth(literal) is not False for literal in literals)
+        for literal in literals if possible else ():
+            if (granted := self._truth(literal)) is None:
+                if self._truth(self._first_decisions.get(statement, NEVER)) is not True:
+                    self._first_decisions[statement] = literal
+                yield literal
+            elif not granted:
+                possible = False
+                break
+        if possible:
+            yield from self._in_turn(self._view.singing(voice, notes[head - 1 :]))
+        elif self._truth(first := self._first_decisions.pop(statement, NEVER)):
+            level = self._steering.level(first)
+            yield from [self._steering.take_back(level)] if level > self._steering.floor else ()
+        return possible
+
+    def _pitch_question(
+        self, voice: int, cell: int, scene: Scene, cue: Cue, aim: tuple[int, int] | None
+    ) -> PitchQuestion:
+        centre = scene.singers[voice].centre
+        near = [p for p in self._stretch.pitches[voice][cell] if abs(p.step - centre) < REACH]
+        return PitchQuestion(scene, voice, cue, near, aim)
+
+    def _pitch(
+        self, voice: int, cell: int, scene: Scene, cue: Cue, due: Sung | None, later: list[Sung]
+    ) -> Walk[Pitch]:
+        literals, truth = self._stretch.pitches[voice][cell], self._truth
+
+        def draw() -> Ranked[Pitch]:
+            near = later and later[0].start - scene.tick <= 4 * PULSE
+            aim = (later[0].start, later[0].step) if near else None
+            question = self._pitch_question(voice, cell, scene, cue, aim)
+            odds = self._guide.taste.odds("pitch", question)
+            return self._ranked(odds, [literals[p] for p in question.options], question.options)
+
+        forms = (
+            [p for p in literals if p.step == due.step and due.tone in (p.tone, ANY_FORM)]
+            if due
+            else []
+        )
+        forms = [pitch for pitch in forms if truth(literals[pitch]) is not False]
+        pitch = None
+        if len(forms) != 1:
+            pitch = yield from self._pick(self._once(("pitch", voice), scene, draw))
+        for other in () if pitch else (*forms, *literals):
+            if (yield from self._in_turn([literals[other]])):
+                return other
+        assert pitch, "a voice that sounds has a pitch"
+        return pitch
+
+    def _length(
+        self, voice: int, cell: int, scene: Scene, cue: Cue, due: Sung | None
+    ) -> Walk[tuple[int, bool]]:
+        """The note's length, and whether it ends its line."""
+        view, tick = self._view, scene.tick
+        if due and due.end > tick:
+            after = view.cell(due.end)
+            silent = after != NOWHERE and self._truth(self._stretch.sounding[voice][after]) is False
+            return due.end - tick, silent
+        endings = self._once(
+            ("ending", voice), scene, partial(self._draw_endings, voice, scene, cue)
+        )
+        shut: Ranked[Any] = []
+        for odds, ending in endings:
+            draw = partial(self._draw_lengths, voice, cell, scene, cue, ending)
+            ranked = self._once(("length", voice, ending), scene, draw)
+            if shut:
+                yield from self._doubt(shut)
+            if length := (yield from self._pick(ranked)):
+                return length, ending
+            shut = [(odds + own, literal, None) for own, literal, _ in ranked]
+        # Only some odd length is left, which the next cells will show.
+        return view.ticks[cell + 1] - tick, False
+
+    def _draw_endings(self, voice: int, scene: Scene, cue: Cue) -> list[tuple[float, bool]]:
+        presence = self._guide.presence(voice, scene.tick + 2 * PULSE)
+        if presence == SINGS or scene.place.weight < WEAK:
+            return [(0, False), (-5 * _URGE, True)]
+        ends, goes_on = self._guide.taste.odds("ending", EndingQuestion(scene, voice, cue))
+        urge = _URGE * (presence == RESTS) + self._guide.ending_bias(
+            scene.voices[voice].since, scene.tick
+        )
+        odds = normalised([ends + urge, goes_on])
+        return [(odds[index], not index) for index in drawn(odds, self._random.random)]
+
+    def _draw_lengths(
+        self, voice: int, cell: int, scene: Scene, cue: Cue, ending: bool
+    ) -> Ranked[int]:
+        view, tick, guide = self._view, scene.tick, self._guide
+        lengths = usual_lengths(scene.place.ticks, ending)
+        question = LengthQuestion(scene, voice, cue, ending, lengths)
+        together = guide.declamation * (cue.together == LEVELS[-1])
+        scores = zip(guide.taste.odds("length", question), lengths, question.meetings, strict=True)
+        odds = normalised(
+            [
+                o + guide.length_bias(voice, tick, n) + together * min(met[0], 2)
+                for o, n, met in scores
+            ]
+        )
+        table = self._stretch.control.table(atoms.STOPS if ending else atoms.JOINS)
+        beyond = view.literal(atoms.RUNS, voice, cell, view.fresh[-1])
+        literals = [
+            beyond
+            if tick + n >= view.ticks[-1]
+            else table.get((voice, cell, view.cell(tick + n)), NEVER)
+            for n in lengths
+        ]
+        return self._ranked(odds, literals, lengths)

@@ -1,0 +1,188 @@
+"""Fills the blanks of a piece, a few bars at a time, or says why they cannot be filled."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+from anton_live.engine.control import NEVER
+from anton_live.engine.dead_ends import GivenNote, already_broken, dead_end
+from anton_live.engine.grid import chooser
+from anton_live.engine.grid.checking import check
+from anton_live.engine.grid.passage import Passage
+from anton_live.engine.grid.reopening import offer_facts, reopened
+from anton_live.engine.grid.rules import GridRules
+from anton_live.engine.grid.stretch import Solution, Stretch
+from anton_live.engine.grid.view import View
+from anton_live.engine.phrases import fingerprint
+from anton_live.engine.program import encoding
+from anton_live.engine.requests import ComposeRequest
+from anton_live.engine.steering import Checkpoint
+from anton_live.errors import InputError, NoSolutionError
+from anton_live.music.score import Score
+from anton_live.taste.scene import Scene, Sung
+
+_CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 3
+_BACKTRACKS = 2
+_MOST_BARS = 2_000
+_REPEATS, _BAD_SEAMS = 10, 20
+_EVERY = ("--project=show",)
+
+
+def complete(rules: GridRules, score: Score, request: ComposeRequest) -> Iterator[Score]:
+    if any(blank.length > _MOST_BARS * score.meter.bar for blank in score.blanks):
+        raise InputError(f"{rules.name} fills at most {_MOST_BARS:,} bars of a voice at a time")
+    score = replace(
+        score, rules=score.rules if score.phrases[1:] else rules.name, seed=request.seed
+    )
+    if errors := check(rules, score, request.setup).errors:
+        raise already_broken(errors)
+    found = rules.passages(score, request.setup)
+    gapped = [passage.with_ranges() for passage in found if passage.blanks]
+    if not gapped:
+        return iter([score])
+    fillings = Filler(rules, request).fillings(gapped)
+    return (
+        _joining(rules, fillings, request) if any(p.start < p.judged for p in found) else fillings
+    )
+
+
+def _joining(rules: GridRules, scores: Iterator[Score], request: ComposeRequest) -> Iterator[Score]:
+    """A filled note may lead badly into the passage after it."""
+    bad = 0
+    for score in scores:
+        if not (errors := check(rules, score, request.setup).errors):
+            bad = 0
+            yield score
+        elif (bad := bad + 1) > _BAD_SEAMS:
+            raise already_broken(errors)
+
+
+class Filler:
+    def __init__(self, rules: GridRules, request: ComposeRequest) -> None:
+        self._rules, self._request, self._random = rules, request, Random(request.seed)
+        self._grounded: dict[bool, tuple[Passage, Stretch]] = {}
+
+    def fillings(self, gapped: Sequence[Passage]) -> Iterator[Score]:
+        """Tasteful ones while new ones keep coming, and then all the others."""
+        seen: set[int] = set()
+        repeats = 0
+        while not self._request.exhaustive and repeats < _REPEATS:
+            try:
+                score = gapped[0].score
+                for passage in gapped:
+                    score = self._passage(
+                        passage if score is passage.score else replace(passage, score=score)
+                    )
+            except NoSolutionError:
+                if not seen:
+                    raise
+                break
+            repeats = repeats + 1 if (notes := fingerprint(score)) in seen else 0
+            seen.add(notes)
+            yield from [score] * (not repeats)
+        found = bool(seen)
+        for score in self._every(gapped[0].score, gapped):
+            found = True
+            yield from [score] * (not seen or fingerprint(score) not in seen)
+        if not found:
+            raise self._explained(gapped[0])
+
+    def _every(self, score: Score, gapped: Sequence[Passage]) -> Iterator[Score]:
+        if not gapped:
+            yield score
+            return
+        passage = replace(gapped[0], score=score)
+        stretch = self._rules.stretch(self._request.setup, passage, (), _EVERY, wide=True)
+        for solution in stretch.control.every([], stretch.read):
+            filled = self._rules.finished(stretch.filled(solution), stretch, solution, passage.end)
+            yield from self._every(filled, gapped[1:])
+
+    def _passage(self, passage: Passage) -> Score:
+        """After a dead end it steps back, and solves the longer stretch at once."""
+        if not (bars := self._rules.bars_at_once):
+            return self._part(passage, passage.end) or self._fail(passage)
+        history, reach, failures = [passage], passage.start, 0
+        while (current := history[-1]).blanks:
+            first = min(blank.start for blank in current.blanks)
+            reach = max(reach, passage.bars.at(first).start + bars * passage.bar)
+            part = current.excerpt(first, reach + _LOOKAHEAD_BARS * passage.bar, _CONTEXT_BARS)
+            ends = [b.start + b.length for b in part.blanks if b.one_note and b.start < reach]
+            if max([part.end, *ends]) > part.end:
+                part = current.excerpt(first, max(ends) + passage.bar, _CONTEXT_BARS)
+            if score := self._part(part, part.end if part.end == passage.end else reach):
+                history.append(replace(passage, score=score))
+                failures = 0
+            elif len(history) > 1 and failures < _BACKTRACKS:
+                history.pop()
+                failures += 1
+            else:
+                self._fail(part)
+        return current.score
+
+    def _part(self, part: Passage, until: Fraction) -> Score | None:
+        """From the usual notes, or else from all."""
+        for wide in (False, True):
+            known, stretch = self._grounded.get(wide, (None, None))
+            if not (stretch and known and known.score is part.score and known.end == part.end):
+                stretch = self._rules.stretch(self._request.setup, part, wide=wide)
+                self._grounded[wide] = part, stretch
+            if solution := self._solved(stretch):
+                stretch.rule_out(solution)
+                return self._rules.finished(
+                    stretch.filled(solution, until), stretch, solution, until
+                )
+        return None
+
+    def _solved(self, stretch: Stretch) -> Solution | None:
+        passage, grid, random = stretch.passage, stretch.grid, self._random
+        view = View(stretch, passage.gamut, grid.ticks, grid.places, range(len(grid)))
+        required, preferences, guide = self._rules.filling(view, self._request, random)
+
+        def walk() -> Checkpoint:
+            assert guide
+            scene = Scene(guide.singers, view.gamut.final_tone)
+            state = chooser.State(scene, given_lines(stretch))
+            return chooser.Chooser(view, guide, state, NEVER, random).walk
+
+        if guide:
+            chooser.look_up(stretch)
+        attempts, seed = self._rules.attempts, random.getrandbits(30)
+        return stretch.solve(required, preferences, attempts, seed, walk if guide else None)[
+            0
+        ].answer
+
+    def _fail(self, part: Passage) -> Score:
+        raise self._explained(part)
+
+    def _explained(self, part: Passage) -> NoSolutionError:
+        setup, score = self._request.setup, part.score
+        opened, originals = reopened(part, part.judged, part.end)
+        extra = encoding("search/explain"), "size(-14..14).", *offer_facts(part, originals)
+        stretch = self._rules.stretch(setup, opened, extra, ("--models=1",), wide=True)
+        notes = {}
+        for voice, note, pitch in originals:
+            literal = stretch.pitches[voice][stretch.grid.cells(note.start, note.end)[0]][pitch]
+            number = part.number(voice, score.voices[voice].index(note))
+            notes[literal] = GivenNote(
+                voice + 1, number, score.bar_at(note.start), part.gamut.name(pitch)
+            )
+        first, last = score.bar_at(part.judged), score.bar_at(stretch.grid.edges[-2])
+        told = "".join(f" ({line})" for line in self._rules.assumed([part]))
+        rules = self._rules.table(setup)
+        return NoSolutionError(
+            dead_end(stretch.control, [], notes, rules, f"bars {first} to {last}{told}").text
+        )
+
+
+def given_lines(stretch: Stretch) -> tuple[tuple[Sung, ...], ...]:
+    """The stretch's given notes, in its ticks."""
+    passage, grid = stretch.passage, stretch.grid
+    return tuple(
+        tuple(
+            Sung(grid.ticks[cells.start], grid.ticks[cells.stop], *pitch)
+            for note, pitch in zip(notes, line, strict=True)
+            if (cells := grid.cells(note.start, note.end))
+        )
+        for notes, line in zip(passage.voices, passage.lines, strict=True)
+    )

@@ -1,0 +1,200 @@
+"""Answers the conductor's requests for phrases, for any rulebook on the grid."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from random import Random
+from typing import NamedTuple
+
+from anton_live.engine.control import NEVER
+from anton_live.engine.grid.chooser import State
+from anton_live.engine.grid.guide import Statement
+from anton_live.engine.grid.phrasing import Phrasing
+from anton_live.engine.grid.plan import Draft, Occasion, Plan, mark_of
+from anton_live.engine.grid.rules import GridRules
+from anton_live.engine.grid.view import Lines
+from anton_live.engine.grid.window import Window
+from anton_live.engine.requests import Phrase, PhraseRequest, Setup
+from anton_live.music.gamut import Gamut, Pitch
+from anton_live.music.meter import Meter
+from anton_live.music.pulse import PULSE
+from anton_live.music.score import Mark
+from anton_live.taste.scene import Sung, sounding_at
+
+_REMEMBERED = 20 * PULSE
+
+
+class Memory(NamedTuple):
+    final: int
+    plan: Plan
+    meter_before: Meter
+    draft: Draft
+    """The whole phrase, and the end of the joined music before it."""
+    state: State | None
+
+
+class GridImproviser:
+    def __init__(self, rules: GridRules, setup: Setup) -> None:
+        self._rules, self._setup = rules, setup
+        self.taste = rules.taste_for(setup)
+        self.window = Window(rules, setup)
+
+    def solve(self, request: PhraseRequest) -> Phrase | None:
+        """A past that this set-up could not have sung can only be followed by a fresh opening."""
+        memory = request.memory if isinstance(request.memory, Memory) else None
+        held = (
+            request.repeat.memory
+            if request.repeat and _may_repeat(request, request.repeat)
+            else None
+        )
+        held = held if isinstance(held, Memory) else None
+        gamut, ensemble, ranges = self.window.key(request.final)
+        now = memory.plan.end if memory else 0
+        if memory and request.elapsed:
+            now = min(now, memory.plan.start + int(request.elapsed / self.window.tick))
+        start = held.plan.start if held else now
+        sung, state = self._past(request, memory, gamut, now, start)
+        if sung is None and request.elapsed:
+            return None
+        occasion = Occasion(
+            request, self._setup, gamut, ensemble, ranges, self.window.tick, self.taste,
+            Random(request.seed), start, memory and memory.plan, sung is not None,
+        )  # fmt: skip
+        found = None
+        for plan in [replace(held.plan, opens=False)] if held else self._rules.plans(occasion):
+            if phrase := self._realised(occasion, plan, memory, held, sung, state):
+                found = phrase
+                if phrase.subject or not request.subject or request.closing:
+                    break
+        return found
+
+    def _past(
+        self, request: PhraseRequest, memory: Memory | None, gamut: Gamut, now: int, start: int
+    ) -> tuple[Lines | None, State | None]:
+        """The notes that can be joined to, so timed that they end at `start`."""
+        if not any(request.past) or (memory and memory.final != request.final):
+            return None, None
+        heard = self.window.in_ticks(request.past, gamut, start)
+        if heard is None or memory is None:
+            return heard, None
+        own = _cut(memory.draft.notes, now, start - now)
+        recent = [
+            (voice, tick) for voice in range(len(own)) for tick in range(start - PULSE, start)
+        ]
+        alike = all(sounding_at(own[v], tick) == sounding_at(heard[v], tick) for v, tick in recent)
+        if request.start or not alike:
+            # What was heard counts, but only as far back as it was joined.
+            first = min((notes[0].start for notes in own if notes), default=start)
+            return tuple(tuple(n for n in notes if n.end > first) for notes in heard), None
+        undisturbed = start == now == memory.plan.end and not request.differ_from
+        return own, memory.state if undisturbed else None
+
+    def _realised(
+        self,
+        occasion: Occasion,
+        plan: Plan,
+        memory: Memory | None,
+        held: Memory | None,
+        sung: Lines | None,
+        state: State | None,
+    ) -> Phrase | None:
+        request, window, now = occasion.request, self.window, occasion.now
+        resumed = plan.start < now
+        before = self._setup.meter
+        if memory:
+            before = memory.meter_before if resumed else memory.plan.meter
+        given = window.in_ticks(request.given, occasion.gamut, now) or ()
+        entries = [Statement(voice, notes, 0) for voice, notes in enumerate(given) if notes]
+        phrasing = Phrasing(
+            window, self._rules.attempts, occasion, plan, before,
+            again=held.draft.notes if held else (),
+            replaced=window.in_ticks(request.differ_from, occasion.gamut, now) or (),
+            given=[*(() if held else plan.given), *entries],
+        )  # fmt: skip
+        first = now + int(request.start / window.tick)
+        if sung and not plan.opens:
+            view = window.view(
+                first if window.slides else plan.start, first, occasion.gamut, phrasing.place, sung
+            )
+            sung = None if NEVER in window.settled(view, occasion.ranges) else sung
+        joined = bool(sung) and not plan.opens
+        if not joined and (request.elapsed or request.start):
+            return None
+        solved = phrasing.realise(
+            first,
+            sung if sung and joined else ((),) * self._setup.voices,
+            state if joined else None,
+        )
+        if solved is None or _sounds_alike(solved[0].notes, phrasing.replaced, now, plan.bar):
+            return None
+        draft, state = solved
+        if earlier := held or (resumed and memory):
+            labels = [label for label in earlier.draft.labels if label.time < now]
+            statements = dict.fromkeys((*earlier.draft.statements, *draft.statements))
+            draft = Draft(draft.notes, (*labels, *draft.labels), tuple(statements))
+        recent = tuple(
+            tuple(n for n in notes if n.end > plan.start - _REMEMBERED) for notes in draft.notes
+        )
+        phrase = Phrase(
+            tuple(
+                tuple(
+                    occasion.gamut.note(
+                        Pitch(step, tone),
+                        window.in_quarters(start - now),
+                        window.in_quarters(end - start),
+                    )
+                    for start, end, step, tone in notes
+                    if end > now
+                )
+                for notes in draft.notes
+            ),
+            (plan.end - now) // plan.bar,
+            Memory(request.final, plan, before, draft._replace(notes=recent), state),
+            joined=joined,
+            continues=resumed,
+            ends_piece=plan.ends_piece,
+            marks=tuple(sorted(self._marks(draft, occasion, plan), key=lambda mark: mark.start)),
+            meter=None if plan.meter == self._setup.meter else plan.meter,
+        )
+        return plan.finished(phrase, draft, occasion)
+
+    def _marks(self, draft: Draft, occasion: Occasion, plan: Plan) -> Iterator[Mark]:
+        """An entry that runs on into the next phrase is marked as it is meant to go."""
+        quarters, now = self.window.in_quarters, occasion.now
+        for statement in draft.statements:
+            voice, notes, head = statement
+            count = statement.sung_in(
+                (*draft.notes[voice], *(n for n in notes if n.start >= plan.end))
+            )
+            if head and count >= head and now <= notes[0].start < plan.end:
+                end = max(notes[count - 1].end, notes[count - 1].start + PULSE)
+                yield Mark(
+                    "subject", quarters(notes[0].start - now), quarters(end - notes[0].start), voice
+                )
+        for label in draft.labels:
+            if label.time >= now:
+                yield mark_of(label, quarters(label.time - now), quarters(PULSE), occasion.gamut)
+
+
+def _may_repeat(request: PhraseRequest, phrase: Phrase) -> bool:
+    """Not if the music must end, unless this phrase ends it on time."""
+    left = request.bars_left
+    in_time = left is None or left > phrase.bars or (left == phrase.bars and phrase.ends_piece)
+    return in_time and not request.closing
+
+
+def _cut(lines: Lines, end: int, by: int) -> Lines:
+    """What sounds before a tick, moved by some ticks."""
+    return tuple(
+        tuple(
+            Sung(n.start + by, min(n.end, end) + by, n.step, n.tone) for n in notes if n.start < end
+        )
+        for notes in lines
+    )
+
+
+def _sounds_alike(one: Lines, other: Lines, now: int, bar: int) -> bool:
+    def heard(lines: Lines) -> list[tuple[int, ...]]:
+        notes = (sounding_at(own, tick) for own in lines for tick in range(now, now + bar))
+        return [note[2:] if note else () for note in notes]
+
+    return bool(other) and heard(one) == heard(other)

@@ -1,0 +1,130 @@
+"""What is asked of the voices that are written into a given piece."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from anton_live.engine.grid.filling import given_lines
+from anton_live.engine.grid.guide import RESTS, SINGS
+from anton_live.engine.grid.plan import Demands
+from anton_live.engine.grid.view import Lines, View
+from anton_live.engine.steering import ESSENTIAL, MANNERS, Preference
+from anton_live.music.pulse import PULSE, STRONG
+from anton_live.rulebooks.palestrina.cadences import GOAL, ON_FINAL, SHAPE, final_chord
+from anton_live.rulebooks.palestrina.guide import Point, PolyphonyGuide, Presence
+from anton_live.rulebooks.palestrina.plan import manners
+from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
+from anton_live.taste.observe import SUBJECT_NOTES
+from anton_live.taste.outlook import Span
+from anton_live.taste.scene import ANY_FORM, Sung, singers_around
+from anton_live.taste.weights import Taste
+
+_ROOM_FOR_RESTS, _TUTTI, _LATEST = 20 * PULSE, 6 * PULSE, 4 * PULSE
+_GOALS = range(-1, 5)
+
+
+def demands(view: View, taste: Taste, density: float) -> Demands:
+    """The new voices imitate the given lines, and cadence where those come to rest."""
+    passage, gamut, lines = view.stretch.passage, view.gamut, given_lines(view.stretch)
+    end, spans, preferences = view.ticks[-1], [], manners(view)
+    for note in sorted(set(_resting_points(view, lines))):
+        preferences += _cadence(
+            view, note.start, [tone for tone in (note.tone, *_GOALS) if tone in _GOALS], MANNERS - 1
+        )
+    if not passage.cut:
+        strong = [
+            tick
+            for tick, place in zip(view.ticks, view.places, strict=False)
+            if place.weight == STRONG
+        ]
+        arrival = max([line[-1].start for line in lines if line], default=-end)
+        arrival = arrival if end - arrival <= 8 * PULSE else max(strong, default=view.now)
+        spans.append(Span(arrival, gamut.natural(0), "last"))
+        preferences[:0] = final_chord(view, arrival, end)
+        preferences += _cadence(view, arrival, [gamut.final_tone], ESSENTIAL - 1)
+    presences = list(_presences(view, lines, spans))
+    for voice, start, stop, kind in presences:
+        cells = view.cells(start, stop) if kind == SINGS else ()
+        preferences += [Preference(MANNERS, [view.stretch.sounding[voice][cell]]) for cell in cells]
+    if passage.start == passage.judged and all(
+        kind == SINGS for _, start, _, kind in presences if start == view.now
+    ):
+        preferences.append(Preference(MANNERS - 1, [view.literal(ON_FINAL, 0)]))
+    singers = singers_around([gamut.height(own.middle) for own in passage.ranges])
+    ranges = [gamut.steps(*own) for own in passage.ranges]
+    points = sorted(_points(view, lines), key=lambda point: point.start)
+    return Demands(
+        (),
+        preferences,
+        PolyphonyGuide(taste, singers, spans, density, 0, ranges, points, presences),
+    )
+
+
+def _cadence(view: View, arrival: int, tones: list[int], rank: int) -> Iterator[Preference]:
+    cell = view.cell(arrival)
+    for shape in ("suspended", "authentic"):
+        yield from (
+            Preference(rank, [view.literal(GOAL, cell, t), view.literal(SHAPE, shape, cell)])
+            for t in tones
+        )
+
+
+def _line_ends(view: View) -> set[int]:
+    grid, ends = view.stretch.grid, set(view.stretch.passage.score.line_ends)
+    return {tick for tick, edge in zip(grid.ticks, grid.edges, strict=True) if edge in ends}
+
+
+def _resting_points(view: View, lines: Lines) -> Iterator[Sung]:
+    """A given line ends on these notes, or stays very long."""
+    ends = _line_ends(view)
+    for line in lines:
+        for note, after in pairwise(line):
+            if note.end - note.start >= 4 * PULSE or after.start > note.end or note.end in ends:
+                yield note
+
+
+def _presences(view: View, lines: Lines, spans: list[Span]) -> Iterator[Presence]:
+    """A voice rests only in a long blank. At the start of a piece, each enters in its turn."""
+    passage, end = view.stretch.passage, view.ticks[-1] + 2 * PULSE
+    opening, pulse = passage.start == passage.judged, passage.pulse_of(passage.score.meter)
+    given = [voice for voice in view.voices if lines[voice]]
+    waiting = [voice for voice in view.voices if opening and not lines[voice]]
+    waiting.sort(key=lambda voice: min((abs(voice - other) for other in given), default=voice))
+    for voice in view.voices:
+        blanks = (b for b in passage.score.blanks if b.voice == voice and not b.one_note)
+        left = sum(blank.length for blank in blanks) / pulse * PULSE
+        if left < _ROOM_FOR_RESTS and (opening or lines[voice]):
+            yield Presence(voice, view.now, end, SINGS)
+        elif voice in waiting:
+            turn = view.now + 2 * PULSE * (1 + waiting.index(voice)) * any(_points(view, lines))
+            yield Presence(voice, view.now, turn, RESTS)
+            yield Presence(voice, turn + _LATEST * (turn > view.now), turn + _LATEST + 1, SINGS)
+        yield from (Presence(voice, span.arrival - _TUTTI, end, SINGS) for span in spans)
+
+
+def _points(view: View, lines: Lines) -> Iterator[Point]:
+    """The opening of each given line. Quick or long notes are brought nearer to the pulse."""
+    ends, context = _line_ends(view), view.stretch.passage.start < view.stretch.passage.judged
+    for line in lines:
+        for index, first in enumerate(line):
+            opens = (
+                line[index - 1].end < first.start or first.start in ends
+                if index
+                else first.start > view.now or not context
+            )
+            head = line[index : index + SUBJECT_NOTES - 1]
+            head = head[: 1 + [*(a.end == b.start for a, b in pairwise(head)), False].index(False)]
+            if opens and len(head) >= HEAD:
+                place, lengths = (
+                    view.places[view.cell(first.start)],
+                    [n.end - n.start for n in head],
+                )
+                scale = 2 if lengths[0] < PULSE else 0.5 if min(lengths) >= 2 * PULSE else 1
+                pulse = place.ticks // PULSE * PULSE
+                onsets = [pulse + round(scale * (note.start - first.start)) for note in head]
+                notes = (
+                    Sung(a, b, note.step, ANY_FORM)
+                    for a, b, note in zip(onsets, [*onsets[1:], onsets[-1]], head, strict=True)
+                )
+                if not any(onset % 2 for onset in onsets):
+                    theme, origin = Theme(tuple(notes), remote=-1.0), first.start - place.ticks
+                    yield Point(first.start, theme, origin, place.group, insists=not index)

@@ -1,1 +1,0 @@
-"""What the next phrase should be: cadence, texture, subject and density."""

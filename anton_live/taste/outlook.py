@@ -1,0 +1,64 @@
+"""What is known of the music before its notes are: its sections, and the cadence of each.
+
+A plan supplies this when composing. In a corpus, `analysis` finds it.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from anton_live.music.gamut import Pitch
+from anton_live.music.pulse import PULSE
+
+LEVELS = range(4)
+_NOTICE, _AFTERMATH = 10 * PULSE, 4 * PULSE
+
+
+class Role(NamedTuple):
+    name: str
+    """`cantus`, which has the suspension, `tenor` or `bass`."""
+    step: int
+    """The note on which the voice arrives."""
+
+
+class Span(NamedTuple):
+    """The music up to the arrival of a cadence. Times are ticks."""
+
+    arrival: int
+    goal: Pitch
+    kind: str = "inner"
+    """`inner`, or `last` where the piece ends. `open` has no cadence."""
+    roles: Mapping[int, Role] = {}
+    busy: int = 1
+    """The share of quick notes, as one of the `LEVELS`."""
+    together: int = 1
+    """How often all voices strike at once, likewise."""
+
+
+class Cue(NamedTuple):
+    """What one voice knows of the outlook at one moment."""
+
+    busy: int = 1
+    together: int = 1
+    until: int | None = None
+    """Ticks to the arrival of a cadence that is near, or minus those since."""
+    kind: str | None = None
+    role: str | None = None
+    goal: Pitch | None = None
+    target: int | None = None
+    """The step that the voice must come to, if it has a role."""
+
+
+def cue_at(spans: Sequence[Span], voice: int, tick: int) -> Cue:
+    before = None
+    for span in spans:
+        if span.arrival >= tick:
+            break
+        before = span
+    else:
+        if not spans:
+            return Cue()
+    near = span if 0 <= span.arrival - tick <= _NOTICE else before
+    if near is None or near.kind == "open" or tick - near.arrival > _AFTERMATH:
+        return Cue(span.busy, span.together)
+    name, step = near.roles.get(voice) or ("free", None)
+    return Cue(span.busy, span.together, near.arrival - tick, near.kind, name, near.goal, step)
