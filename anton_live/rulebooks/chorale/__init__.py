@@ -1,0 +1,1 @@
+"""Four-part tonal harmony: chorales and hymns."""

@@ -1,0 +1,42 @@
+% Freedoms that Bach takes. Given music may use them, and the solver's own does not.
+
+% Any voice may have an appoggiatura or an escape note.
+ornate(Voice) :- voice(Voice).
+
+% A bass may stay under changing chords.
+ornament(Bass, Time) :- lowest(Bass), prepared(Bass, Time), goes(Bass, Time, 0).
+ornament(Bass, Time) :- lowest(Bass), on_pulse(Time), held(Bass, Time), outlasts(Bass, Time, 2).
+
+% A seventh may reach its resolution by way of one short note, or hand it to another voice.
+licensed("unresolved-seventh", Voice, Time - 1) :- step(Voice, Time - 1, Step), light(Voice, Time), followed_by(Voice, Time, Step - 1).
+followed_by(Voice, Time - 1, Step) :- struck(Voice, Time), step(Voice, Time, Step).
+followed_by(Voice, Time - 1, Step) :- held(Voice, Time), followed_by(Voice, Time, Step).
+licensed("unresolved-seventh", Voice, Time - 1) :-
+    tone(Voice, Time - 1, Tone), tone(Other, Time, Tone), Other != Voice, goes(Other, Time, -1), dissonant(Time).
+
+% A quick seventh may also go on to another note of its chord.
+licensed("unresolved-seventh", Voice, Time - 1) :- quick(Voice, Time - 1), not on_pulse(Time), move(Voice, Time, -2).
+
+% Fifths may lie between two lines, or come of an anticipation.
+licensed("parallel-fifths", Voice, Time + 1) :- voice(Voice), line_ends(Time).
+licensed("parallel-fifths", Voice, Time) :- anticipation(Voice, Time), move(Voice, Time, -1), Voice = 1.
+
+% The bass may take a step in another octave, and turn back.
+licensed("awkward-leap", Bass, Time) :- lowest(Bass), move(Bass, Time, 6), goes(Bass, Time, -1).
+licensed("awkward-leap", Bass, Time) :- lowest(Bass), move(Bass, Time, -6), goes(Bass, Time, 1).
+
+advice("wide-leap", "A seventh in the bass is hard to sing, even if it turns back.").
+error("wide-leap", Bass, Time) :- licensed("awkward-leap", Bass, Time).
+
+% A gap may open for half a pulse, or on the first chord of a line.
+licensed("spacing", Upper, Time) :- quick(Upper + 1, Time), rises(Upper + 1, Time + 1).
+licensed("spacing", Upper, Time + 1) :- voice(Upper), line_ends(Time).
+
+% The tune may dip under an alto that stays where it is.
+licensed("crossing", 2, Time) :- falls(1, Time), shift(2, Time, 0).
+
+% A leading note may be doubled by a short note on the way somewhere else.
+licensed("doubled-leading-note", Upper, Time) :- perfect(octave, Upper, Lower, Time), quick((Upper; Lower), Time).
+
+% A line may pause on a dominant seventh in first inversion.
+licensed("cadence", Voice, Time) :- voice(Voice), line_ends(Time), lowest(Bass), leading(Bass, Time), not piece_ends(Time).

@@ -1,0 +1,62 @@
+% What is legal, and yet next to unknown in Bach's chorales. Taste would seldom choose it, but could
+% be driven to it by earlier choices, so the solver looks out for it. The search asks for manners in
+% each block of cells, and gives that up where the rules or given notes leave no other way.
+
+{ mannerly(Time / 4) } :- fresh(Time).
+polite(Time) :- fresh(Time), mannerly(Time / 4).
+polite(Voice, Time) :- polite(Time), free(Voice, Time).
+
+% A whole tune is set in one solve, and taste may want to come back to any of its pulses.
+{ marker(32 + Number) } :- Number = 1..Pulses - 24, Pulses = #count { Time : on_pulse(Time) }.
+
+% --- Consecutives, which are given up last ---
+
+{ careful(Time / 4) } :- fresh(Time).
+wary(Upper, Lower, Time) :- pair(Upper, Lower), free((Upper; Lower), Time), fresh(Time), careful(Time / 4).
+
+% There are none in contrary motion, and none across a rest.
+:- wary(Upper, Lower, Time), consecutive(_, Upper, Lower, Time).
+paused(Kind, Upper, Lower, Time) :- perfect(Kind, Upper, Lower, Time - 1), time(Time), not sounding(Lower, Time), not live.
+paused(Kind, Upper, Lower, Time) :- paused(Kind, Upper, Lower, Time - 1), time(Time), not sounding(Lower, Time).
+:- wary(Upper, Lower, Time), paused(Kind, Upper, Lower, Time - 1), perfect(Kind, Upper, Lower, Time).
+
+% --- Harmony ---
+
+:- polite(Time), error("hidden-parallels", _, Time), not live.
+:- polite(Time), error("inverted-cadence", _, Time).
+:- polite(Time), lowest(Bass), crossed(_, Bass, Time).
+
+% No note sounds with its own sharp or flat, and there are no augmented sixths.
+:- polite(Time), present(Time, Tone), present(Time, Other), Other - Tone = (7; 10; 11).
+
+% A chord on a pulse is no bare fifth, and has no doubled leading note, however briefly.
+:- polite(Time), on_pulse(Time), not coloured(Time), line_ends(Time).
+:- polite(Time), on_pulse(Time), perfect(octave, Upper, _, Time), tone(Upper, Time, Tone), Tone > 5.
+
+% On a pulse there is a chord, apart from any suspensions and one accented passing note.
+met(Time, (Degree + (2; 4; 6)) \ 7) :- on_pulse(Time), degree(Voice, Time, Degree), not suspended(Voice, Time), not leaning(Voice, Time).
+leaning(Voice, Time) :- on_pulse(Time), ornament(Voice, Time), move(Voice, Time, -1).
+leaning(Voice, Time) :- on_pulse(Time), ornament(Voice, Time), not free(Voice, Time).
+:- polite(Time), on_pulse(Time), met(Time, Root) : Root = 0..6.
+
+% A six-four is not reached by a leap in the bass onto a weak pulse.
+:- polite(Time), six_four(_, Bass, Time), leaps(Bass, Time), not weight(Time, 3).
+
+% --- Melody ---
+
+% Only the bass leaps a diminished interval, and then downwards.
+:- polite(Voice, Time), flatter(Voice, Time), not line_ends(Time - 1).
+:- polite(Voice, Time), augmented(Voice, Time).
+
+% --- Rhythm ---
+
+% late(Voice, Time): the note that sounds here began after the last pulse.
+late(Voice, Time) :- struck(Voice, Time), not on_pulse(Time), free(Voice, Time).
+late(Voice, Time) :- late(Voice, Time - 1), held(Voice, Time), not on_pulse(Time).
+
+% Such a note is tied over the next pulse only as a suspension.
+:- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), held(Voice, Time), not suspended(Voice, Time).
+
+% A semiquaver between the half pulses is reached and left by step.
+:- polite(Voice, Time), live, weight(Time, 0), struck(Voice, Time), not by_step(Voice, Time).
+:- polite(Voice, Time), live, weight(Time, 0), struck(Voice, Time), not steps_on(Voice, Time).

@@ -1,0 +1,22 @@
+% The notes that are on offer. Leaving out those that next to never fit halves the ground program.
+%   in_reach(Voice, Step, Tone)  a note of the voice's range
+
+any_tone(Tone) :- in_reach(_, _, Tone).
+
+% Unless every note is on offer, a voice lies under a given tune, and not far under.
+tune(Time, Step) :- written(1, Time, Step, _), not wide_choice.
+unlikely(Voice, Time, Step, Tone) :- in_reach(Voice, Step, Tone), tune(Time, Top), Step > Top - (Voice - 1) / 2.
+unlikely(2, Time, Step, Tone) :- in_reach(2, Step, Tone), tune(Time, Top), Step < Top - 8, voice(3).
+
+% Nor does it contradict a given note, or leave a chord that is asked for.
+unlikely(Voice, Time, Step, Tone) :- in_reach(Voice, Step, Tone), written(_, Time, _, (Tone - 7; Tone + 7)), not wide_choice.
+unlikely(Voice, Time, Step, Tone) :- in_reach(Voice, Step, Tone), asked(Time, _), not asked(Time, Tone), not wide_choice.
+
+offers(Voice, Time, Step, Tone) :- may_strike(Voice, Time), in_reach(Voice, Step, Tone), not unlikely(Voice, Time, Step, Tone).
+
+% In the warm window each solve says where lines end, and any note may be barred.
+may_sing(Voice, Step, Tone) :- in_reach(Voice, Step, Tone), live.
+{ line_ends(Time) } :- live, fresh(Time), on_pulse(Time + 1).
+
+% Elsewhere a blank is sung throughout.
+rests_ruled :- not live.
