@@ -63,9 +63,9 @@ def excerpts(score: Score, pulse_of: Callable[[Meter], Fraction]) -> Iterator[Ex
             ]
             if line := [note for note in line if note.end > note.start]:
                 voices.append(line)
-        held = {
-            sign.start for sign in score.signs_of(SignKind.FERMATA) if start <= sign.start < end
-        }
+        pauses = [sign.start for sign in score.signs_of(SignKind.FERMATA)]
+        pauses += [mark.start for mark in score.marks if mark.kind == "fermata"]
+        held = {position for position in pauses if start <= position < end}
         fermatas = sorted(round((position - bar.downbeat) * scale) for position in held)
         if voices:
             group = places(max(1, round(group_of(bar.meter, pulse))))

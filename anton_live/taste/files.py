@@ -20,6 +20,7 @@ from anton_live.taste.time_traits import (
     LengthQuestion,
     SectionQuestion,
 )
+from anton_live.taste.tune_traits import GoalQuestion, LineEndQuestion
 from anton_live.taste.weights import CHOICES, Feature, Row, Taste
 from anton_live.textfile import read_text
 
@@ -109,6 +110,10 @@ def parse_taste(name: str, text: str) -> Taste:
         if not isinstance(features := table.get("features"), dict) or not features:
             raise InputError("it has no [features]")
         found = tuple(_feature(key, entry) for key, entry in features.items())
+        if (base := table.get("adds_to")) is not None:
+            if base == name or base not in shipped_tastes():
+                raise InputError(f"adds_to is one of {', '.join(shipped_tastes())}")
+            found = (*(f for f in open_taste(base).features if f.name not in features), *found)
     except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
         raise InputError(f"{name}: {error}") from None
     return Taste(name, found, str(table.get("rules", "")), str(table.get("about", "")))
@@ -171,6 +176,8 @@ def traits(choice: str, paired: bool = False) -> tuple[list[str], list[str]]:
         "entry": EntryQuestion(scene, 0, cue),
         "ending": EndingQuestion(scene, 0, cue),
         "length": LengthQuestion(scene, 0, cue, False, [4]),
+        "line_end": LineEndQuestion(0, [pitch], 0, 0, [pitch]),
+        "goal": GoalQuestion(0, [0], 0, [0]),
         "section": SectionQuestion(4, None, False),
     }.get(choice.removeprefix("subject_"), question.pairs[0] if paired else question)
     names = [name for name in dir(question) if name[0] != "_" and name not in ("options", "pairs")]

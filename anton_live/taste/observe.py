@@ -1,7 +1,7 @@
 """Walks through finished music, and gives each choice that was made in it as a question."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from random import Random
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, WEAK
 from anton_live.taste.analysis import Excerpt, Line, spans
-from anton_live.taste.outlook import Cue, cue_at
+from anton_live.taste.outlook import Cue, Span, cue_at
 from anton_live.taste.pitch_traits import REACH, PitchQuestion
 from anton_live.taste.scene import Scene
 from anton_live.taste.time_traits import (
@@ -36,16 +36,20 @@ class Choice(NamedTuple):
 
 
 def choices(excerpt: Excerpt, tones: range, random: Random) -> Iterator[Choice]:
+    return answered(Walk(excerpt, tones, random).questions())
+
+
+def answered(questions: Iterable[tuple[str, Any, Any]]) -> Iterator[Choice]:
     """Leaves out those whose answer was not among the options."""
-    for name, question, answer in _Walk(excerpt, tones, random).questions():
+    for name, question, answer in questions:
         if len(question.options) > 1 and answer in question.options:
             yield Choice(name, question, question.options.index(answer))
 
 
-class _Walk:
+class Walk:
     def __init__(self, excerpt: Excerpt, tones: range, random: Random) -> None:
         self._excerpt, self._random = excerpt, random
-        self._singers, self._spans = excerpt.singers, spans(excerpt)
+        self._singers, self._spans = excerpt.singers, self._find_spans()
         self._indices = [{n.start: i for i, n in enumerate(line)} for line in excerpt.voices]
         self._known = [self._known_notes(line) for line in excerpt.voices]
         self._pitches = [
@@ -57,6 +61,12 @@ class _Walk:
             ]
             for singer in self._singers
         ]
+
+    def _find_spans(self) -> list[Span]:
+        return spans(self._excerpt)
+
+    def _is_chosen(self, voice: int) -> bool:
+        return True
 
     def _known_notes(self, line: Line) -> list[Line]:
         """For each note, itself and those after it, as far as they are taken to be known."""
@@ -74,16 +84,20 @@ class _Walk:
             question = SectionQuestion(len(self._singers), before, triple)
             yield "section", question, (span.busy, span.together)
             before = span
+        yield from self._moments()
+        for voice, line in enumerate(excerpt.voices):
+            for index, note in enumerate(line):
+                if not index or line[index - 1].end < note.start:
+                    yield from self._subject(voice, line[index : index + SUBJECT_NOTES + 1])
+
+    def _moments(self) -> Iterator[tuple[str, Any, Any]]:
+        excerpt = self._excerpt
         onsets = {note.start for line in excerpt.voices for note in line}
         first, last = min(onsets), max(onsets)
         scene = Scene(self._singers, excerpt.final_tone, first)
         for tick in sorted(onsets.union(range(first + -first % PULSE, last, PULSE))):
             scene = scene.moved_to(tick, excerpt.place(tick))
             yield from self._moment(scene)
-        for voice, line in enumerate(excerpt.voices):
-            for index, note in enumerate(line):
-                if not index or line[index - 1].end < note.start:
-                    yield from self._subject(voice, line[index : index + SUBJECT_NOTES + 1])
 
     def _moment(self, scene: Scene) -> Iterator[tuple[str, Any, Any]]:
         tick, random, lines = scene.tick, self._random, self._excerpt.voices
@@ -110,17 +124,15 @@ class _Walk:
             if random.random() < _AIMED and 0 < ahead.start - tick <= 4 * PULSE:
                 aim = ahead.start, ahead.step
             pitch = Pitch(note.step, note.tone)
-            yield (
-                "pitch",
-                PitchQuestion(scene, voice, cues[voice], self._pitches[voice], aim),
-                pitch,
-            )
+            if self._is_chosen(voice):
+                question = PitchQuestion(scene, voice, cues[voice], self._pitches[voice], aim)
+                yield "pitch", question, pitch
             scene.strike(voice, pitch)
         scene.listen()
         for voice in order:
             note, *after = lines[voice][struck[voice] : struck[voice] + 2]
             ending, length = not after or after[0].start > note.end, note.end - tick
-            if after:
+            if after and self._is_chosen(voice):
                 if scene.place.weight >= WEAK:
                     yield "ending", EndingQuestion(scene, voice, cues[voice]), ending
                 options = usual_lengths(tick, ending)

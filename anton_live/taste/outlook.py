@@ -46,6 +46,8 @@ class Cue(NamedTuple):
     goal: Pitch | None = None
     target: int | None = None
     """The step that the voice must come to, if it has a role."""
+    arrived: int | None = None
+    """The tick of the last cadence's arrival."""
 
 
 def cue_at(spans: Sequence[Span], voice: int, tick: int) -> Cue:
@@ -58,7 +60,9 @@ def cue_at(spans: Sequence[Span], voice: int, tick: int) -> Cue:
         if not spans:
             return Cue()
     near = span if 0 <= span.arrival - tick <= _NOTICE else before
+    arrived = before.arrival if before else None
     if near is None or near.kind == "open" or tick - near.arrival > _AFTERMATH:
-        return Cue(span.busy, span.together)
+        return Cue(span.busy, span.together, arrived=arrived)
     name, step = near.roles.get(voice) or ("free", None)
-    return Cue(span.busy, span.together, near.arrival - tick, near.kind, name, near.goal, step)
+    until = near.arrival - tick
+    return Cue(span.busy, span.together, until, near.kind, name, near.goal, step, arrived)

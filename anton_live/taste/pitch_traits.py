@@ -1,6 +1,7 @@
 """The traits of a choice of pitch: of melody, of the chord, and against each other voice."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE
@@ -41,6 +42,17 @@ class PitchQuestion(Question):
         known = scene.known()
         self._harmony(scene, voice, known)
         self.pairs = [Pair(self, scene, voice, other) for other, _ in known]
+
+    @cached_property
+    def leaps(self) -> list[tuple[int, str]] | None:
+        """Each move with its interval, which tells a tritone from a fourth."""
+        if not self.moves:
+            return None
+        last, pairs = (
+            self._scene.voices[self._voice].tones[-1],
+            zip(self.moves, self.options, strict=True),
+        )
+        return [(m, interval_name(p.tone - last if m >= 0 else last - p.tone)) for m, p in pairs]
 
     def _melody(self, own: History, steps: list[int]) -> None:
         self.moves = self.shapes = self.rises = self.visits = self.sweep = None

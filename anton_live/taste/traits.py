@@ -6,13 +6,13 @@ one entry for each option. A trait that does not apply is None. Lengths are tick
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from anton_live.music.gamut import tone_name
 from anton_live.music.pulse import PULSE
 from anton_live.taste.outlook import Cue
-from anton_live.taste.scene import History, Scene
+from anton_live.taste.scene import History, Scene, Sung, interval_name
 
 _AGES = (0, 2, 4, 6, 8, 10, 12, 15, 18, 22, 28, 36)
 LONGEST = 8 * PULSE
@@ -43,6 +43,7 @@ class Question:
 
     def __init__(self, scene: Scene, voice: int, cue: Cue) -> None:
         own, tick = scene.voices[voice], scene.tick
+        self._scene, self._voice, self._cue = scene, voice, cue
         steps, lengths, count = own.steps, own.lengths, len(own.steps)
         self.part = scene.singers[voice].part
         self.voices = clipped(len(scene.voices), 3, 6)
@@ -69,3 +70,59 @@ class Question:
                 break
             self.run += 1
         self.quick = sum([length < PULSE for length in lengths])
+
+    # The rest are worked out only for a taste that names them. The tune is the top voice.
+
+    @cached_property
+    def goal(self) -> str | None:
+        return self._cue.goal and named_tone(self._cue.goal.tone)
+
+    @cached_property
+    def closing(self) -> int | None:
+        """The ticks to a cadence that is at most three pulses away."""
+        return self.until if self.until is not None and 0 <= self.until <= 3 * PULSE else None
+
+    @cached_property
+    def after_cadence(self) -> bool:
+        """Whether the voice has not moved since the last cadence, or has not sung yet."""
+        own, arrived = self._scene.voices[self._voice], self._cue.arrived
+        return not own.steps or (arrived is not None and own.start <= arrived)
+
+    @cached_property
+    def _tune(self) -> History | None:
+        top = self._scene.voices[0]
+        return top if self._voice and top.steps and 0 not in self._scene.waiting else None
+
+    @cached_property
+    def _tune_ahead(self) -> Sequence[Sung]:
+        return self._scene.coming[0] if self._tune and self._scene.coming else ()
+
+    @cached_property
+    def tune(self) -> str | None:
+        return self._tune and named_tone(self._tune.tones[-1])
+
+    @cached_property
+    def tune_move(self) -> int | str | None:
+        if self._tune and self._tune.start < self._scene.tick:
+            return "held"
+        return self._tune and shape_of(self._tune.move)
+
+    @cached_property
+    def tune_left(self) -> int | None:
+        """The ticks until its next note."""
+        ahead = self._tune_ahead
+        return min(ahead[0].start - self._scene.tick, 3 * PULSE) if ahead else None
+
+    @cached_property
+    def tune_next(self) -> str | None:
+        """Its tone on the next pulse."""
+        if not self._tune_ahead:
+            return None
+        pulse = (self._scene.tick // PULSE + 1) * PULSE
+        notes = [note for note in self._tune_ahead if note.start <= pulse]
+        return named_tone(notes[-1].tone) if notes else self.tune
+
+    @cached_property
+    def tune_from_goal(self) -> str | None:
+        goal = self._cue.goal
+        return self._tune and goal and interval_name(self._tune.tones[-1] - goal.tone)

@@ -8,7 +8,10 @@ from math import exp, log
 from operator import attrgetter
 from typing import Any
 
-CHOICES = ("entry", "pitch", "ending", "length", "subject_pitch", "subject_length", "section")
+CHOICES = (
+    *("entry", "pitch", "ending", "length"),
+    *("subject_pitch", "subject_length", "section", "line_end", "goal"),
+)
 Row = dict[Hashable, float]
 
 

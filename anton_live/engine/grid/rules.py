@@ -26,7 +26,9 @@ from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
 from anton_live.music.pulse import PULSE, pulse_of
 from anton_live.music.score import Blank, Mark, Score
+from anton_live.taste.analysis import Excerpt
 from anton_live.taste.files import open_taste
+from anton_live.taste.observe import Choice, choices
 from anton_live.taste.time_traits import usual_lengths
 from anton_live.taste.weights import Taste
 
@@ -147,6 +149,10 @@ class GridRules:
 
     def taste_for(self, setup: Setup) -> Taste | None:
         return open_taste(TASTE.of(setup) or self.taste) if self.taste else None
+
+    def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
+        """What `anton train` learns from: the choices that composing this would have made."""
+        return choices(excerpt, self.tones, random)
 
     def program(self, setup: Setup, licences: bool = True) -> str:
         files = (*self.rule_files, *(self.licence_files if licences else ()))

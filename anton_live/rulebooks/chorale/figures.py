@@ -19,7 +19,18 @@ _NUMERAL = re.compile(
 )
 _NAMED = {"N": "bII", "Cad": "I"}
 _AUGMENTED_SIXTHS = {"It": (-4, 0, 6), "Fr": (-4, 0, 6, 2), "Ger": (-4, 0, 6, -3)}
-_INVERSIONS = {"6": 1, "63": 1, "64": 2, "65": 1, "653": 1, "43": 2, "643": 2, "42": 3, "2": 3, "642": 3}
+_INVERSIONS = {
+    "6": 1,
+    "63": 1,
+    "64": 2,
+    "65": 1,
+    "653": 1,
+    "43": 2,
+    "643": 2,
+    "42": 3,
+    "2": 3,
+    "642": 3,
+}
 _SEVENTHS = ("7", "65", "653", "43", "643", "42", "2", "642", "753")
 _IMPLIED = {
     (): (3, 5), (3,): (5,), (5,): (3,), (8,): (3, 5), (6,): (3,), (3, 6): (), (4, 6): (),
@@ -63,9 +74,13 @@ def _figured(score: Score, gamut: Gamut) -> Iterator[Asked]:
             yield Asked(start, note.end, *_above(pitch.tone, text, signature, usual))
 
 
-def _above(bass: int, text: str, signature: int, sharps: int) -> tuple[frozenset[int], frozenset[int]]:
+def _above(
+    bass: int, text: str, signature: int, sharps: int
+) -> tuple[frozenset[int], frozenset[int]]:
     """`signature` is the written one, less the mode's own, which has so many `sharps`."""
-    parts = (match.groups() for part in text.split("/") if part and (match := _FIGURE.fullmatch(part)))
+    parts = (
+        match.groups() for part in text.split("/") if part and (match := _FIGURE.fullmatch(part))
+    )
     signs = {int(number or 3): sign for sign, number in parts}
     implied = _IMPLIED.get(tuple(sorted(signs)), ())
     if signs.keys() == {4} and signs[4] == "#":
@@ -87,7 +102,11 @@ def _numbered(score: Score, gamut: Gamut) -> Iterator[Asked]:
         if chord := numeral_tones(sign.text, gamut):
             tones, inversion = chord
             sung = (n for voice in score.voices for n in voice if n.start <= sign.start < n.end)
-            end = sign.start + sign.length if sign.length else max((n.end for n in sung), default=sign.start)
+            end = (
+                sign.start + sign.length
+                if sign.length
+                else max((n.end for n in sung), default=sign.start)
+            )
             optional = tones[2:3] if tones[2] - tones[0] == 1 else ()
             needed = frozenset(tones) - {*optional}
             yield Asked(sign.start, end, frozenset(tones), needed, tones[inversion % len(tones)])
@@ -114,7 +133,11 @@ def numeral_tones(text: str, gamut: Gamut) -> tuple[tuple[int, ...], int] | None
     figures = re.sub(r"\D", "", figures)
     diminished = quality in ("o", "ø", "°") or (roman == "vii" and root - home == 5)
     diminished = diminished or (roman == "ii" and scale[5] - root == -6 and not sign)
-    tones = [root, root + (4 if roman.isupper() else -3), root + (-6 if diminished else 8 if quality == "+" else 1)]
+    tones = [
+        root,
+        root + (4 if roman.isupper() else -3),
+        root + (-6 if diminished else 8 if quality == "+" else 1),
+    ]
     if figures in _SEVENTHS:
         stated = {"o": -9, "°": -9, "ø": -2, "M": 5}.get(quality)
         tones.append(scale[(degree + 6) % 7] if stated is None else root + stated)
@@ -126,6 +149,6 @@ def _root(sign: str, roman: str, quality: str, scale: list[int]) -> int:
     degree = DEGREES.index(roman.upper())
     if sign == "b":
         return scale[0] + _MAJOR[degree] - 7
-    if degree == 6 and roman.islower() or (degree == 5 and quality in ("o", "ø", "°")):
+    if (degree == 6 and roman.islower()) or (degree == 5 and quality in ("o", "ø", "°")):
         return scale[0] + _MAJOR[degree]
     return scale[degree] + 7 * (sign == "#")

@@ -17,7 +17,7 @@ def pulse_of(meter: Meter) -> Fraction:
 
 
 def marked_ends(score: Score) -> list[Fraction]:
-    """Each is the end of the last note or blank before a fermata's end, a breath or a double bar."""
+    """Where the music stops at a fermata, a breath or a double bar, or just before it."""
     ends = {*score.line_ends, *(m.start + m.length for m in score.marks if m.kind == "fermata")}
     spans = [(note.start, note.end) for voice in score.voices for note in voice]
     spans += [(blank.start, blank.start + blank.length) for blank in score.blanks]
@@ -39,7 +39,9 @@ def last_notes(score: Score, line: Sequence[Note]) -> list[int]:
 def _accent(score: Score) -> Callable[[Note], bool]:
     def accented(note: Note) -> bool:
         bar = score.bars.at(note.start)
-        half = bar.meter.bar / 2 if bar.meter.upper % 2 == 0 and bar.meter.upper > 2 else bar.meter.bar
+        half = (
+            bar.meter.bar / 2 if bar.meter.upper % 2 == 0 and bar.meter.upper > 2 else bar.meter.bar
+        )
         return (note.start - bar.downbeat) % half == 0
 
     return accented
@@ -54,16 +56,23 @@ def _divided(
         counts.append(counts[-1] + min(1.0, float(note.length / usual)))
     begun = 0
     while counts[-1] - counts[begun] > _LONGEST:
+
         def fitness(index: int, since: float = counts[begun]) -> float:
             note, after = line[first + index], line[first + index + 1]
             time = min(3.0, float((after.start - note.start) / usual))
             rest = after.start > note.end
-            return 2 * time + 2 * rest + 2 * accented(note) - 0.5 * abs(counts[index + 1] - since - _USUAL)
+            return (
+                2 * time
+                + 2 * rest
+                + 2 * accented(note)
+                - 0.5 * abs(counts[index + 1] - since - _USUAL)
+            )
 
         places = [
             index
             for index in range(begun, last - first)
-            if _SHORTEST <= counts[index + 1] - counts[begun] <= _LONGEST and counts[-1] - counts[index + 1] >= _SHORTEST - 1
+            if _SHORTEST <= counts[index + 1] - counts[begun] <= _LONGEST
+            and counts[-1] - counts[index + 1] >= _SHORTEST - 1
         ]
         found.append(first + max(places, key=fitness))
         begun = found[-1] - first + 1

@@ -42,7 +42,12 @@ class Hymn(Passage):
         ends = (end for end in marked_ends(score) if not cut or end < own.end)
         chords = asked_chords(score, own.gamut)
         return replace(
-            own, score=score, cut=cut, ends=tuple(ends), compass=compasses(own.voices), chords=tuple(chords)
+            own,
+            score=score,
+            cut=cut,
+            ends=tuple(ends),
+            compass=compasses(own.voices),
+            chords=tuple(chords),
         )
 
     def with_ranges(self) -> Self:

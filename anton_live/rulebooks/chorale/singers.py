@@ -35,7 +35,9 @@ def _stretched(ranges: Sequence[VoiceRange], voices: Voices) -> Ensemble:
 def compasses(voices: Voices) -> Ensemble:
     """What the rules allow. Music that lies whole octaves away is judged there too."""
     if len(voices) < 4:
-        choir = [VoiceRange(_COMPASS[min(part + 1, 3)].lowest, _COMPASS[0].highest) for part in range(4)]
+        choir = [
+            VoiceRange(_COMPASS[min(part + 1, 3)].lowest, _COMPASS[0].highest) for part in range(4)
+        ]
     else:
         choir = list(_COMPASS)
     away = [
@@ -58,7 +60,9 @@ def singers(gamut: Gamut, count: int, lift: float = 0) -> tuple[Singer, ...]:
     return _placed(gamut, [_CENTRES[part] + lift for part in _PARTS[count]])
 
 
-def singers_with(gamut: Gamut, voices: Sequence[Sequence[int]], lift: float = 0) -> tuple[Singer, ...]:
+def singers_with(
+    gamut: Gamut, voices: Sequence[Sequence[int]], lift: float = 0
+) -> tuple[Singer, ...]:
     """Around the pitches that some of the voices are known to have."""
     parts, centres = _PARTS[len(voices)], []
     tune = fmean(voices[0]) - _CENTRES[0] - lift if voices[0] else 0
