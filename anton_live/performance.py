@@ -6,13 +6,15 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, Self
 
-from anton_live.commands.table import Command
+from anton_live.commands.table import AS_BEFORE, NOBODY, Command
 from anton_live.config.load import load_config
 from anton_live.controls.registry import plugins
 from anton_live.engine.pool import SolverPool
 from anton_live.engine.rule_files import rule_file_warnings
 from anton_live.errors import AntonError, InputError, SetupError
 from anton_live.live import output_setup, reload
+from anton_live.live.accompany.accompaniment import Accompaniment
+from anton_live.live.accompany.player_file import read_player
 from anton_live.live.clock import Clock, OfflineClock, StageClock
 from anton_live.live.conductor import Conductor, SignalSource
 from anton_live.live.cues import CueList
@@ -31,6 +33,7 @@ from anton_live.live.recordings import Recordings, default_recording, opening_sc
 from anton_live.live.replay import cue_texts, describe, read_replay
 from anton_live.live.replay_planner import ReplayPlanner, announce
 from anton_live.live.state import State, StateKeeper
+from anton_live.live.timeline import PLAYER
 from anton_live.live.transport import Position
 from anton_live.live.voicing import Voicing
 from anton_live.outputs.events import Output
@@ -58,7 +61,14 @@ class Performance:
         self.config = load_config(config, options)
         self.offline = offline
         self._replay = read_replay(Path(replay), self.config.commands) if replay else None
-        self._music = self._replay.choices if self._replay else opening_choices(self.config)
+        own = self.config.accompanying
+        if replay and (own.player or self.config.overrides.get("accompany")):
+            raise InputError("a replay holds its player's line already, so it takes no player")
+        self._file = read_player(own.player, own.accompany) if own.player else None
+        self._music = (
+            self._replay.choices if self._replay else opening_choices(self.config, self._file)
+        )
+        self._last_accompanied = "top" if own.accompany == NOBODY else own.accompany
         self._cues = self._replay.cues if self._replay else self.config.cues
         self.seed = self._music.seed or 0
         self._own_outputs = list(outputs)
@@ -74,7 +84,8 @@ class Performance:
 
     def _assemble(self, clock: Clock) -> None:
         music, config, replay, events = self._music, self.config, self._replay, self._events
-        opening, ladder = Intent.opening(music), Ladder(self.solvers)
+        opening = Intent.opening(music, NOBODY if replay else config.accompanying.accompany)
+        ladder = Ladder(self.solvers)
         planner = (
             ReplayPlanner(ladder, replay)
             if replay
@@ -91,6 +102,12 @@ class Performance:
         )
         self.lookahead = Lookahead(planner, playback, events)
         self.lookahead.keeps_reserve = not self.offline
+        self.accompaniment = accompaniment = Accompaniment(
+            config, playback, events, self.solvers, self.seed
+        )
+        accompaniment.answers.prepares, accompaniment.follow = not self.offline, self.follow
+        if self._file:
+            accompaniment.play_from(self._file, ends_with_it=not music.bars)
         self.conductor = conductor = Conductor(
             playback,
             events,
@@ -98,6 +115,7 @@ class Performance:
             planner.end_bar,
             chosen is not None,
             Voicing(config.interpretation),
+            accompaniment,
         )
         conductor.patch, conductor.patches = config.patch, config.patches
         conductor.ends_when_idle = self.offline
@@ -122,13 +140,17 @@ class Performance:
     @property
     def endless(self) -> bool:
         stops = any(cue.command.name in ("stop", "pause") for cue in self._cues)
-        return not (self._music.bars or self._replay or stops)
+        return not (self._music.bars or self._replay or self._file or stops)
 
     def send(self, name: str, value: Any = None) -> None:
         """Gives a command. Raises InputError, and changes nothing, if it is not allowed."""
         command = self.config.commands.parse(name, value)
         if command.value is None and self.config.commands[command.name].kind == "switch":
             command = Command(command.name, not self.wanted(command.name))
+        if command.name == "accompany" and command.value != NOBODY:
+            if command.value != AS_BEFORE:
+                self._last_accompanied = str(command.value)
+            command = command._replace(value=self._last_accompanied)
         parts = self.config.presets[str(command.value)] if command.name == "preset" else ()
         self._dispatcher.send(command, parts)
 
@@ -235,6 +257,7 @@ class Performance:
 
         async def caught_up() -> None:
             await lookahead.caught_up()
+            await self.accompaniment.answers.caught_up()
             await self._recordings.caught_up()
 
         for line in rule_file_warnings(self._music.rule_files, str(self._music.rules)):
@@ -243,7 +266,9 @@ class Performance:
         first = lookahead.planner.opening.after(
             [*self.playback.cues.at(1), *lookahead.queue.values()]
         )
-        if not self._replay:
+        if first.seating:
+            background(self.solvers.ask(first.seating, ("tick",)))
+        elif not self._replay:
             background(self.solvers.warm(first.setup))
         ending = background(self._ending.wait())
         await asyncio.sleep(0.002)  # Grounding takes longest, so it gets going before the imports.
@@ -261,7 +286,8 @@ class Performance:
         conductor.held = False
         self._started.set()
         conducting = background(conductor.run(caught_up))
-        done, _ = await asyncio.wait([conducting, composing], return_when=asyncio.FIRST_COMPLETED)
+        jobs = [conducting, composing, background(self.accompaniment.answers.run())]
+        done, _ = await asyncio.wait(jobs, return_when=asyncio.FIRST_COMPLETED)
         for task in done:
             task.result()
 
@@ -293,6 +319,8 @@ class Performance:
         elif not set(paths) <= set(self.config.record):
             self.notify(where)
         details = describe(self._music, self._cues)
+        if player := self.playback.timeline.segments[0].phrase.details.get(PLAYER):
+            details[PLAYER] = player
         stack.push_async_callback(self._recordings.close)
         self._recordings.open(paths, opening_score(self.playback, self.seed, details), self.config)
 

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from contextlib import ExitStack, suppress
+from dataclasses import fields
 from typing import Any
 
 from anton_live.choices import PARSERS
@@ -13,6 +14,7 @@ from anton_live.cli.options import add_musical_options
 from anton_live.controls.printer import Printer
 from anton_live.controls.registry import plugins
 from anton_live.controls.suspension import pausing_when_suspended
+from anton_live.live.accompany.settings import AccompanySettings
 from anton_live.outputs import interpretation_options
 from anton_live.performance import Performance
 
@@ -45,6 +47,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--replay", metavar="FILE.json", help="perform a recording again, note for note")
     add("--name", help="what remote controls call this performance")
     add("--unattended", action="store_true", default=None, help="wait for ports and devices")
+    add = parser.add_argument_group("playing along").add_argument
+    add("--accompany", metavar="top|bass|N", help="you play that voice, and the others follow")
+    add("--player", metavar="FILE", help="take the player's notes from a file, as though live")
+    add("--follow-player", action="store_true", default=None, help="the tempo follows the player")
+    add("--click", action="store_true", default=None, help="click on every pulse")
+    add("--count-in", metavar="BARS", help="bars that are counted before the first; default 2")
+    add(
+        "--player-sound",
+        metavar="synth|all|off",
+        help="where the player is heard: on our synth, on MIDI out too, or on neither",
+    )
     interpretation_options.add_arguments(parser, "tuning and expression")
     for plugin in plugins():
         plugin.add_arguments(parser)
@@ -52,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     names = (*PARSERS, "midi_out", "synth", "volume", "record", "name", "unattended")
+    names += tuple(each.name for each in fields(AccompanySettings))
     options: dict[str, Any] = {name: getattr(arguments, name) for name in names}
     options |= interpretation_options.overrides(arguments) | _sound_options(arguments)
     for plugin in plugins():

@@ -18,6 +18,8 @@ Value = bool | float | str | None
 CommandKind = Literal["button", "switch", "number", "choice", "text"]
 AUTOMATIC = "auto"
 NO_SUBJECT = "none"
+NOBODY, AS_BEFORE = "off", "on"
+"""For `accompany`: no player, and the voice that the player had last."""
 _LONGEST_TEXT = 400
 
 
@@ -60,6 +62,8 @@ class CommandSpec:
             return None
         if self.kind == "switch":
             return None if word in (None, "", "toggle") else values.switch(value)
+        if self.name == "accompany" and word not in (None, ""):
+            return parse_accompany(value)
         if word in (None, ""):
             raise InputError(f"needs a value: {self.allowed}")
         if self.kind == "number":
@@ -94,6 +98,14 @@ class CommandSpec:
         }[self.kind]
 
 
+def parse_accompany(value: Any) -> str:
+    if isinstance(value, bool):
+        return AS_BEFORE if value else NOBODY
+    numbers = map(str, range(1, max(STYLES.values()) + 1))
+    word = f"{value:g}" if isinstance(value, int | float) else value
+    return str(values.one_of(("top", "bass", *numbers, AS_BEFORE, NOBODY))(word))
+
+
 def _option_command(option: Option[Any]) -> CommandSpec:
     summary = f"{option.command} ({', '.join(users_of(option.name))})"
     if not option.choices:
@@ -120,6 +132,13 @@ COMMANDS = (
     CommandSpec("patch", "choice", "at once", "The sound, on the synth and over MIDI"),
     CommandSpec("preset", "choice", "next phrase", "A named set of these values"),
     CommandSpec("subject", "text", "next phrase", "A theme for the voices to take up"),
+    CommandSpec(
+        "accompany",
+        "choice",
+        "next phrase",
+        "The voice that a live player has",
+        (NOBODY, "top", "bass", "2", "3"),
+    ),
     *(_option_command(option) for option in all_options().values() if option.command),
 )
 

@@ -1,16 +1,18 @@
 """Checks a config's tables, and lays the flags over them."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from anton_live import values
 from anton_live.choices import PARSERS, Choices
 from anton_live.commands.cues import Cue, parse_cue
-from anton_live.commands.table import Command, CommandTable
+from anton_live.commands.table import AS_BEFORE, Command, CommandTable, parse_accompany
 from anton_live.controls.registry import section_parsers
 from anton_live.devices.port_names import MIDI_BACKENDS
 from anton_live.errors import InputError
+from anton_live.live.accompany.settings import PLAYER_SOUNDS, AccompanySettings
 from anton_live.live.config import Config, Table
 from anton_live.outputs import interpretation_options
 from anton_live.outputs.patch_names import SUFFIXES, find_patch, patch_names
@@ -67,6 +69,7 @@ def parse_config(table: Table, path: Path | None, overrides: Table) -> Config:
         patch=patch,
         stream=StreamSettings(**given.get("stream", {})),
         interpretation=interpretation_options.interpretation_of(given),
+        accompanying=_accompanying(given),
         cues=tuple(sorted(cues, key=lambda cue: cue.bar)),
         presets=presets,
         sections=_sections(table, overrides, prefix, folder, commands),
@@ -116,6 +119,12 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         "record": lambda files: tuple(
             dict.fromkeys(map(recordable, values.listed(located)(files)))
         ),
+        "accompany": parse_accompany,
+        "player": located,
+        "follow_player": values.switch,
+        "click": values.switch,
+        "count_in": values.integer(0, 8),
+        "player_sound": values.one_of(PLAYER_SOUNDS),
         "cues": values.listed(values.text),
         "presets": _named_tables,
         **interpretation_options.parsers(folder),
@@ -136,6 +145,15 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
     if "stream" in parsed:
         parsed["stream"] = parse_stream(parsed["stream"], prefix, folder)
     return parsed
+
+
+def _accompanying(given: Table) -> AccompanySettings:
+    """Whoever plays from a file, or is followed, has the top voice unless another is named."""
+    own = {each.name: given[each.name] for each in fields(AccompanySettings) if each.name in given}
+    implied = AS_BEFORE if own.get("player") or own.get("follow_player") else None
+    if own.get("accompany", implied) == AS_BEFORE:
+        own["accompany"] = "top"
+    return AccompanySettings(**own)
 
 
 def _synth_programs(given: Any) -> tuple[int, ...]:

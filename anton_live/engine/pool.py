@@ -5,8 +5,9 @@ import time
 from collections import deque
 from collections.abc import Callable
 from subprocess import Popen
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
+from anton_live.engine.accompany.moments import Question, Seating
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.errors import SetupError
 from anton_live.process.channel import Message
@@ -22,20 +23,22 @@ class Solvers(Protocol):
 
     async def solve(self, setup: Setup, request: PhraseRequest) -> Phrase | None: ...
 
+    async def ask(self, seating: Seating, question: Question) -> Any: ...
+
 
 class _WarmSolver:
-    def __init__(self, setup: Setup, pool: "SolverPool") -> None:
-        self._setup, self._pool = setup, pool
+    def __init__(self, job: Setup | Seating, pool: "SolverPool") -> None:
+        self._setup, self._pool = job.setup if isinstance(job, Seating) else job, pool
         launched = pool.idle_processes.pop() if pool.idle_processes else None
         self.supervisor = Supervisor(
-            "anton_live.engine.worker", setup, on_event_loop(self._receive), launched
+            "anton_live.engine.worker", job, on_event_loop(self._receive), launched
         )
         self._turn = asyncio.Lock()
         self._warm = False
         self.users = 0
         self.last_used = 0.0
 
-    async def ask(self, request: PhraseRequest | None) -> Phrase | None:
+    async def ask(self, request: PhraseRequest | Question | None) -> Any:
         """None as the request only warms up."""
         async with self._turn:
             if request is None and self._warm:
@@ -46,11 +49,13 @@ class _WarmSolver:
                 raise SetupError(
                     "the solver process keeps failing; ANTON_DEBUG=1 shows its errors"
                 ) from None
+        if failure and isinstance(request, tuple):
+            raise SetupError(f"the player cannot be accompanied: {failure}")
         if failure:
             self._pool.notify(f"a phrase could not be solved: {failure}")
         elif cost is not None:
             self._pool.costs.append((self._setup, cost))
-        return cast(Phrase | None, phrase)
+        return phrase
 
     def _receive(self, message: Message) -> None:
         if message.kind in ("started", "progress"):
@@ -74,28 +79,32 @@ class SolverPool:
         self.restarts = 0
         self.costs: deque[tuple[Setup, float]] = deque(maxlen=64)
         """The processor seconds of the latest tries."""
-        self._workers: dict[Setup, _WarmSolver] = {}
-        self._jobs: set[asyncio.Task[Phrase | None]] = set()
+        self._workers: dict[Setup | Seating, _WarmSolver] = {}
+        self._jobs: set[asyncio.Task[Any]] = set()
 
     async def warm(self, setup: Setup) -> None:
         await self._run(setup, None)
 
     async def solve(self, setup: Setup, request: PhraseRequest) -> Phrase | None:
-        return await self._run(setup, request)
+        return cast(Phrase | None, await self._run(setup, request))
 
-    async def _run(self, setup: Setup, request: PhraseRequest | None) -> Phrase | None:
+    async def ask(self, seating: Seating, question: Question) -> Any:
+        """An accompanist has a process of its own, so that it never waits for a phrase."""
+        return await self._run(seating, question)
+
+    async def _run(self, setup: Setup | Seating, request: PhraseRequest | Question | None) -> Any:
         # A caller that gives up must not cost the others a warm solver.
         job = asyncio.create_task(self._ask(setup, request))
         self._jobs.add(job)
         job.add_done_callback(self._forget)
         return await asyncio.shield(job)
 
-    def _forget(self, job: "asyncio.Task[Phrase | None]") -> None:
+    def _forget(self, job: "asyncio.Task[Any]") -> None:
         self._jobs.discard(job)
         if not job.cancelled():
             job.exception()
 
-    async def _ask(self, setup: Setup, request: PhraseRequest | None) -> Phrase | None:
+    async def _ask(self, setup: Setup | Seating, request: PhraseRequest | Question | None) -> Any:
         worker = self._workers.pop(setup, None) or _WarmSolver(setup, self)
         self._workers[setup] = worker
         worker.users += 1
@@ -107,7 +116,7 @@ class SolverPool:
         finally:
             worker.users -= 1
 
-    def _spare(self) -> Setup | None:
+    def _spare(self) -> Setup | Seating | None:
         """The set-up that was used longest ago, if there are too many or it is long unused."""
         stale = time.monotonic() - _UNUSED_SECONDS
         for setup, worker in self._workers.items():

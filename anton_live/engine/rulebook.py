@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
+from anton_live.engine.accompany.moments import Accompanist, Seating
 from anton_live.engine.findings import Report, Rule
 from anton_live.engine.options import Option
 from anton_live.engine.requests import ComposeRequest, Phrase, PhraseRequest, Setup
@@ -46,6 +47,10 @@ class Rulebook(Protocol):
         """The legal score with the fewest changed notes."""
 
     def warm(self, setup: Setup, progress: Progress) -> Improviser: ...
+
+
+class Accompanying(Protocol):
+    def accompanist(self, seating: Seating) -> Accompanist: ...
 
 
 class Claim(NamedTuple):
@@ -93,6 +98,8 @@ class RulebookInfo:
     """The option that says which voice, from 1, has a given line."""
     builds_on_subject: bool = False
     """Every rulebook can quote a subject. Whether this one makes a piece of it."""
+    accompanies: bool = False
+    """Whether its book is `Accompanying`. One on the grid needs a taste and a sliding window."""
 
     @property
     def meter(self) -> Meter:

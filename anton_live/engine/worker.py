@@ -3,6 +3,7 @@
 Each request is solved in a fork of the warm control. A solver remembers its past searches, so
 this is what makes an answer depend on its request alone, whatever was asked before and however
 often the process was replaced. It also keeps memory and solve times flat for weeks.
+An accompanist's questions are too quick for a fork each, so some hundreds share one.
 """
 
 import gc
@@ -11,11 +12,13 @@ import select
 import signal
 import time
 from contextlib import suppress
+from typing import Any, cast
 
 import clingo  # noqa: F401  Loaded while the parent is still reading its options.
 
+from anton_live.engine.accompany.moments import Accompanist, Question, Seating
 from anton_live.engine.requests import PhraseRequest
-from anton_live.engine.rulebook import Improviser
+from anton_live.engine.rulebook import Accompanying, Improviser
 from anton_live.errors import AntonError, SetupError
 from anton_live.process import channel
 from anton_live.process.parent import HEARTBEAT, Parent, reportable
@@ -24,44 +27,78 @@ from anton_live.rulebooks.registry import open_rulebook
 _SILENT_SECONDS = 3
 _CPU_SECONDS_A_TRY = 30
 _FORKS_A_REQUEST = 3
+_QUESTIONS_A_FORK = 500
+_WARM = channel.pack("answer", (None, None, None))
 
 
 def _unsolved(reason: object) -> bytes:
     return channel.pack("answer", (None, None, str(reason)))
 
 
-def _answer(improviser: Improviser, request: PhraseRequest) -> bytes:
-    """The phrase, its processor seconds, and what went wrong."""
+def _answer(solver: Any, request: PhraseRequest | Question) -> bytes:
+    """The answer, a phrase's processor seconds, and what went wrong."""
     began = time.process_time()
     try:
-        phrase = improviser.solve(request)
+        if isinstance(request, tuple):
+            return channel.pack("answer", (getattr(solver, request[0])(*request[1:]), None, None))
+        phrase = solver.solve(request)
         return channel.pack("answer", (phrase, time.process_time() - began, None))
     except Exception as error:
         return _unsolved(reportable(error))
 
 
-def _answer_in_fork(improviser: Improviser, request: PhraseRequest, parent: Parent) -> None:
-    for _ in range(_FORKS_A_REQUEST):
-        reading, writing = os.pipe()
-        if (fork := os.fork()) == 0:
+class _Fork:
+    """A copy of the warm solver, which answers until it is closed."""
+
+    def __init__(self, solver: Improviser | Accompanist, parent: Parent) -> None:
+        (asked, self._asking), (self._answered, answering) = os.pipe(), os.pipe()
+        self.pid, self.uses = os.fork(), 0
+        if self.pid == 0:
             try:
-                os.close(reading)
+                os.close(self._asking)
+                os.close(self._answered)
                 parent.detach()
-                signal.setitimer(signal.ITIMER_VIRTUAL, _CPU_SECONDS_A_TRY)
-                with open(writing, "wb") as pipe:
-                    pipe.write(_answer(improviser, request))
+                with open(asked, "rb") as requests, open(answering, "wb") as answers:
+                    while message := channel.read(requests):
+                        signal.setitimer(signal.ITIMER_VIRTUAL, _CPU_SECONDS_A_TRY)
+                        answers.write(_answer(solver, message.value))
+                        answers.flush()
             finally:
                 os._exit(0)
-        os.close(writing)
-        try:
-            if (answer := _await_answer(fork, reading, parent)) is not None:
-                parent.send_packed(answer)
-                return
-        finally:
-            os.close(reading)
-            os.kill(fork, signal.SIGKILL)
-            os.waitpid(fork, 0)
-    parent.send_packed(_unsolved("the solver crashed"))
+        os.close(asked)
+        os.close(answering)
+
+    def ask(self, request: PhraseRequest | Question, parent: Parent) -> bytes | None:
+        self.uses += 1
+        with suppress(BrokenPipeError), open(self._asking, "wb", closefd=False) as pipe:
+            pipe.write(channel.pack("request", request))
+        return _await_answer(self.pid, self._answered, parent)
+
+    def close(self) -> None:
+        os.close(self._asking)
+        os.close(self._answered)
+        os.kill(self.pid, signal.SIGKILL)
+        os.waitpid(self.pid, 0)
+
+
+def _answer_in_forks(solver: Improviser | Accompanist, parent: Parent, uses: int) -> None:
+    fork = None
+    try:
+        for request in parent.requests():
+            answer = _WARM if request is None else None
+            for _ in range(0 if answer else _FORKS_A_REQUEST):
+                fork = fork or _Fork(solver, parent)
+                if answer := fork.ask(request, parent):
+                    break
+                fork.close()
+                fork = None
+            parent.send_packed(answer or _unsolved("the solver crashed"))
+            if fork and fork.uses >= uses:
+                fork.close()
+                fork = None
+    finally:
+        if fork:
+            fork.close()
 
 
 def _await_answer(fork: int, pipe: int, parent: Parent) -> bytes | None:
@@ -87,10 +124,12 @@ def _is_frozen(fork: int) -> bool:
     return False
 
 
-def _warm(parent: Parent) -> Improviser:
+def _warm(parent: Parent) -> Improviser | Accompanist:
     setup = parent.settings
     try:
         with parent.beating():
+            if isinstance(setup, Seating):
+                return cast(Accompanying, open_rulebook(setup.setup.rules)).accompanist(setup)
             return open_rulebook(setup.rules).warm(
                 setup, lambda share: parent.send("progress", min(max(share, 0.01), 0.99))
             )
@@ -104,15 +143,14 @@ def work(parent: Parent) -> None:
     """A request of None only waits for the grounding."""
     gc.disable()
     parent.patience = _SILENT_SECONDS
-    improviser = _warm(parent)
+    solver = _warm(parent)
     gc.freeze()  # A fork's collector would otherwise copy every page of the heap.
     gc.enable()
     parent.send("progress", 1.0)
+    if hasattr(os, "fork"):
+        _answer_in_forks(
+            solver, parent, _QUESTIONS_A_FORK if isinstance(parent.settings, Seating) else 1
+        )
     for request in parent.requests():
-        if request is None:
-            parent.send("answer", (None, None, None))
-        elif hasattr(os, "fork"):
-            _answer_in_fork(improviser, request, parent)
-        else:
-            with parent.beating():
-                parent.send_packed(_answer(improviser, request))
+        with parent.beating():
+            parent.send_packed(_WARM if request is None else _answer(solver, request))

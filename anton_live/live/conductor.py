@@ -7,14 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from anton_live.commands.table import Command, Value
+from anton_live.live.accompany.accompaniment import Accompaniment
 from anton_live.live.cue_timer import CueTimer
 from anton_live.live.events import Events
 from anton_live.live.playback import JUST_AFTER, Playback
 from anton_live.live.recording_buffer import RecordingBuffer
-from anton_live.live.timeline import Segment
+from anton_live.live.timeline import Segment, Timeline
 from anton_live.live.titles import Titles
 from anton_live.live.voicing import Voicing
-from anton_live.outputs.events import Output, Passage, Schedule, Signal
+from anton_live.outputs.events import Output, Passage, Schedule, Signal, Tone
 from anton_live.rulebooks.registry import RULEBOOKS
 
 HORIZON = 4.0
@@ -36,6 +37,7 @@ class Conductor:
         end_bar: int | None,
         tempo_chosen: bool,
         voicing: Voicing,
+        accompaniment: Accompaniment,
     ) -> None:
         self.playback, self._events, self._end_bar = playback, events, end_bar
         self._clock, self._transport = playback.clock, playback.transport
@@ -56,7 +58,9 @@ class Conductor:
         """Offline, where nobody could end a pause."""
         self._sounding: Segment | None = None
         self._cue_timer, self._voicing = CueTimer(playback), voicing
-        self._titles = Titles()
+        self._titles, self.accompaniment = Titles(), accompaniment
+        self._written = Schedule()
+        """What was composed in advance, as the outputs last had it."""
         self._buffer = RecordingBuffer(self._transport, self._voicing, record)
         self._tempo_chosen = tempo_chosen
         self._starved = False
@@ -65,6 +69,8 @@ class Conductor:
         self._wake = asyncio.Event()
         # The halt moves at once, as it decides which bars are still open.
         events.subscribe("timeline", lambda _timeline: self._reconsider())
+        events.subscribe("tones", lambda _: self._pass_on_tones())
+        events.subscribe("played out", self.finish)
 
     @property
     def stopped(self) -> bool:
@@ -101,9 +107,12 @@ class Conductor:
             self.stopping = True
         elif name == "pause" and self.paused_at is None:
             self.paused_at = position
+            self.accompaniment.hush()
             self._voicing.cut(position)
         elif name == "panic":
             self._voicing.cut(position)
+            self.accompaniment.hush()
+            self.accompaniment.let_go()
             for output in self.outputs:
                 output.panic()
         elif name == "mute":
@@ -125,10 +134,10 @@ class Conductor:
     def note_set_list(self, bar: int, cues: list[str]) -> None:
         self._buffer.note_command(self.playback.soon(), bar, "cues", cues)
 
-    def finish(self) -> None:
-        """Ends the performance as soon as the outputs can."""
+    def finish(self, position: Fraction | None = None) -> None:
+        """Ends the performance there, or as soon as the outputs can."""
         playback = self.playback
-        position = playback.soon(playback.lead)
+        position = position or playback.soon(playback.lead)
         playback.end = position if playback.end is None else min(playback.end, position)
         self._voicing.cut(playback.end)
         self._reconsider()
@@ -154,7 +163,8 @@ class Conductor:
             self._fire_cues(now)  # Those of the first bar come before its first note.
         self._move_halt(now)
         playback.position = max(playback.position, self._transport.position_at(now))
-        timeline, deadlines = playback.timeline, [now + _REFRESH_SECONDS]
+        deadlines = [now + _REFRESH_SECONDS, *self.accompaniment.step(now)]
+        timeline = playback.timeline
         if timeline.steps:
             deadlines += self._fire_cues(now)
             deadlines += self._watch_the_end(now)
@@ -185,7 +195,8 @@ class Conductor:
             self._stop_position(),
             self.playback.end,
         )
-        self._transport.run_to(min(p for p in limits if p is not None), now, self.playback.lead)
+        lead = self.playback.lead + self.accompaniment.count_in()
+        self._transport.run_to(min(p for p in limits if p is not None), now, lead)
 
     def _make_up_for_sleep(self, now: float) -> None:
         """After the machine or this process stood still, goes on where the outputs ran dry."""
@@ -239,9 +250,11 @@ class Conductor:
             earlier = self._sounding.bar if self._sounding else 0
             for begun in (s for s in timeline.segments if earlier < s.bar <= segment.bar):
                 self._begin(begun)
-        if bar > self._written_bar and (entered or bar >= self._written_bar + _BARS_A_PASSAGE):
-            self._buffer.write(timeline, playback.cues, bar)
-            self._written_bar = bar
+        settled = self.accompaniment.settled
+        whole = bar if settled is None else min(bar, timeline.bar_at(settled))
+        if whole > self._written_bar and (entered or whole >= self._written_bar + _BARS_A_PASSAGE):
+            self._buffer.write(timeline, playback.cues, whole)
+            self._written_bar = whole
         if entered or bar != self._bar:
             self._bar = bar
             self._events.emit("bar", bar)
@@ -273,13 +286,13 @@ class Conductor:
         self._supplied_until = until
         halt = float(transport.halt)
         notes = self._voicing.perform(
-            playback.timeline,
+            Timeline(playback.timeline.steps),  # What is improvised has sounded already.
             playback.position,
             transport.position_at(until),
             lambda position: transport.time_of(min(position, halt)),
         )
         past = max(now, transport.time_of(playback.position))
-        schedule = Schedule(
+        self._written = Schedule(
             tuple(p.tone for p in notes if not p.muted and p.tone.end > past),
             tuple(signal for source in self.signal_sources for signal in source(now, until)),
             playback.level,
@@ -287,12 +300,32 @@ class Conductor:
             self._patch_chosen,
             self._titles.current,
         )
-        self._play(schedule)
+        self._play_all(now)
 
-    def _play(self, schedule: Schedule) -> None:
+    def _pass_on_tones(self) -> None:
+        """The quick way from a key to the outputs."""
+        if self.playback.end is None or self.playback.position < self.playback.end:
+            self._play_all(self._clock.now())
+        self.wake()
+
+    def _play_all(self, now: float) -> None:
+        choir, player = ([], []) if self.muted else self.accompaniment.tones(now)
+        tones = (*self._written.tones, *choir)
+        self._play(self._written._replace(tones=tones), player)
+
+    def _play(self, schedule: Schedule, player: Sequence[Tone] = ()) -> None:
+        """Listeners get what MIDI does, as they may have to tell its echo."""
+        heard_on = self.accompaniment.settings.heard_on
+        full = (
+            schedule if heard_on == "off" else schedule._replace(tones=(*schedule.tones, *player))
+        )
+        told = full
         for output in self.outputs:
-            output.play(schedule)
-        self._events.emit("schedule", schedule)
+            if player and heard_on == "synth" and getattr(output, "kind", None) == "midi":
+                output.play(told := schedule)
+            else:
+                output.play(full)
+        self._events.emit("schedule", told)
 
     def _close(self) -> None:
         playback = self.playback

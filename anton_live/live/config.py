@@ -8,6 +8,7 @@ from typing import Any
 from anton_live.choices import Choices
 from anton_live.commands.cues import Cue
 from anton_live.commands.table import Command, CommandTable
+from anton_live.live.accompany.settings import AccompanySettings
 from anton_live.outputs.interpretation import Interpretation
 from anton_live.outputs.settings import MidiSettings, SynthSettings
 from anton_live.outputs.streams.settings import StreamSettings
@@ -30,6 +31,7 @@ class Config:
     patch: str = "organ"
     stream: StreamSettings = field(default_factory=StreamSettings)
     interpretation: Interpretation = field(default_factory=Interpretation)
+    accompanying: AccompanySettings = field(default_factory=AccompanySettings)
     record: tuple[Path, ...] = ()
     cues: tuple[Cue, ...] = ()
     """With each preset followed by its commands."""
@@ -45,6 +47,11 @@ class Config:
     def shares_a_clock(self) -> bool:
         sync = self.sections.get("sync")
         return bool(sync and (sync.send_clock or sync.follow_clock or sync.link))
+
+    @property
+    def follows_a_clock(self) -> bool:
+        sync = self.sections.get("sync")
+        return bool(sync and (sync.follow_clock or sync.link))
 
     @property
     def waits_for_audio(self) -> bool:

@@ -20,6 +20,8 @@ Topic = Literal[
     "running out",
     "cue",
     "placed",
+    "tones",
+    "played out",
 ]
 """What a listener is given for each topic:
 
@@ -39,6 +41,8 @@ bar          its number, when a bar has begun
 running out  nothing, when the solved music is about to end
 cue          a ListedCue whose time has come
 placed       a command, and the bar under which the look-ahead has filed it
+tones        nothing, when the player's or the choir's tones have changed
+played out   the position at which the choir has closed after a player's file
 """
 
 

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from anton_live.choices import DEFAULT_DENSITY, Choices, parse_subject
-from anton_live.commands.table import AUTOMATIC, NO_SUBJECT, Command, Value
+from anton_live.commands.table import AS_BEFORE, AUTOMATIC, NO_SUBJECT, NOBODY, Command, Value
+from anton_live.engine.accompany.moments import Seating
 from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Setup
+from anton_live.live.accompany.settings import voice_of
 from anton_live.music.modes import final_of
 from anton_live.music.pitch import PITCH_CLASS_NAMES
 from anton_live.music.score import Voice
@@ -16,7 +18,7 @@ from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS, all_options
 
 _OWN = {name: option for name, option in all_options().items() if option.command}
 """The rulebooks' options that have a command."""
-SETTINGS = ("key", "mode", "style", "rules", "density", *_OWN)
+SETTINGS = ("key", "mode", "style", "rules", "density", "accompany", *_OWN)
 COMPOSING_COMMANDS = frozenset((*SETTINGS, "regenerate", "hold", "stop", "subject", "now"))
 TIMED_TOO = ("stop",)
 """Those of them that the conductor must hear of as well."""
@@ -35,16 +37,17 @@ class Intent:
     """The last one that was given, until it is forgotten."""
     due: int | None = None
     """While the music differs from this intent, the bar by which it must not."""
+    accompany: str = NOBODY
 
     @classmethod
-    def opening(cls, choices: Choices) -> "Intent":
+    def opening(cls, choices: Choices, accompany: str = NOBODY) -> "Intent":
         """Pins the defaults, so that a change of rulebook does not change mode and voices too."""
         setup = choices.setup(LIVE_RULES)
         density = DEFAULT_DENSITY if choices.density is None else choices.density
         pinned = replace(
             choices, rules=setup.rules, style=setup.style, mode=setup.mode, density=density
         )
-        return cls(pinned, subject_text=choices.subject)
+        return cls(pinned, subject_text=choices.subject, accompany=accompany)
 
     @cached_property
     def setup(self) -> Setup:
@@ -60,6 +63,14 @@ class Intent:
         }
         return replace(setup, voices=voices, meter=meter).with_options(**fitted)
 
+    @cached_property
+    def seating(self) -> Seating | None:
+        """None unless a player is wanted, and these rules and voices can have one."""
+        player, setup = voice_of(self.accompany, self.setup.voices), self.setup
+        if player is None or not RULEBOOKS[setup.rules].accompanies:
+            return None
+        return Seating(setup, player)
+
     @property
     def final(self) -> int:
         return final_of(self.setup.mode, self.choices.key)
@@ -71,7 +82,8 @@ class Intent:
     def joins(self, other: "Intent") -> bool:
         """Whether music written under the other intent can be this one's context."""
         forgets = other.subject_text and not self.subject_text
-        return not forgets and (self.setup, self.final) == (other.setup, other.final)
+        same = (self.setup, self.final, self.seating) == (other.setup, other.final, other.seating)
+        return same and not forgets
 
     def needs_ending(self, other: "Intent") -> bool:
         """Whether a piece under the other intent has to end first."""
@@ -97,6 +109,7 @@ class Intent:
             "style": choices.style,
             "rules": choices.rules,
             "density": choices.density,
+            "accompany": self.accompany,
             **{
                 name: str(option.of(choices) or AUTOMATIC)
                 if option.choices
@@ -122,6 +135,8 @@ class Intent:
             return replace(self, stopping=True, hold=False)
         if name == "hold":
             return replace(self, hold=value)
+        if name == "accompany":
+            return replace(self, accompany="top" if value == AS_BEFORE else value)
         if name == "now":
             return replace(self, due=0)
         if name == "subject" and value == NO_SUBJECT:

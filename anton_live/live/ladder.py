@@ -7,6 +7,7 @@ from fractions import Fraction
 from time import perf_counter
 from typing import NamedTuple
 
+from anton_live.engine.accompany.moments import Seating
 from anton_live.engine.phrases import rungs
 from anton_live.engine.pool import Solvers
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
@@ -50,6 +51,11 @@ class Ladder:
         task = asyncio.create_task(self._try_each_rung(setup, request))
         self._descents.append(_Descent(setup, request, task))
         return await asyncio.shield(task)
+
+    async def tick_of(self, seating: Seating) -> Fraction:
+        """In quarter notes. It is known once the accompanist is warm."""
+        tick: Fraction = await self.solvers.ask(seating, ("tick",))
+        return tick
 
     def abandon(self) -> None:
         for descent in self._descents:

@@ -141,6 +141,7 @@ class Lookahead:
             interruption.cancel()
 
     def _commit(self, timeline: Timeline) -> None:
+        timeline = Timeline(timeline.steps, self._playback.timeline.improvised)
         self._playback.timeline = timeline
         self.begun.set()
         self._events.emit("timeline", timeline)
@@ -161,7 +162,7 @@ class Lookahead:
                 raise
             await self._carry_on(error, bar)
             return
-        if self._playback.timeline is not timeline:
+        if self._playback.timeline.steps is not timeline.steps:
             return
         if bar < min(self._playback.first_open_bar(), timeline.end_bar):
             # Too late for this bar: its commands stay wanted, and the next bar tries again.
@@ -186,8 +187,8 @@ class Lookahead:
         if not commands:
             return []
         intent = self._playback.timeline.step_in(max(bar, self._last_edit)).intent
-        setup = intent.after(_composing(commands)).setup
-        if setup == intent.setup:
+        wanted = intent.after(_composing(commands))
+        if (setup := wanted.setup) == intent.setup or wanted.seating:
             return commands
         settings = [command for command in commands if command.name in _ARRIVE_TOGETHER]
         others = [command for command in commands if command.name not in _ARRIVE_TOGETHER]
@@ -248,7 +249,7 @@ class Lookahead:
             # One miss only means that the bar line was close. Then leave the solver more time.
             self._margin = 2 * self._margin + 1 if self._last_edit == bar else self._margin
             self._last_edit = bar + 1
-        elif self._playback.timeline is timeline:
+        elif self._playback.timeline.steps is timeline.steps:
             # The conductor may have carried out cues meanwhile, so the list is taken afresh.
             self._playback.cues = self._playback.cues.with_played(*filed)
             self._last_edit, self._margin = bar, 0

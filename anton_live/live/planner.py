@@ -12,12 +12,12 @@ from fractions import Fraction
 
 from anton_live.choices import parse_subject
 from anton_live.engine.phrases import derive_seed
-from anton_live.engine.requests import CLOSING_BARS, PhraseRequest
+from anton_live.engine.requests import CLOSING_BARS, Phrase, PhraseRequest
 from anton_live.errors import NoSolutionError
 from anton_live.live.cues import CueList
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder, Solved
-from anton_live.live.timeline import Segment, Step, Timeline
+from anton_live.live.timeline import PLAYER, Segment, Step, Timeline
 from anton_live.music.score import shifted
 
 _SHORTEST_CLOSE = 2
@@ -50,7 +50,7 @@ class Planner:
         """An opening that fits after any phrase, for when the solver is late."""
         seed = derive_seed(self._seed, "reserve", number)
         request = PhraseRequest(intent.final, seed, density=intent.density)
-        return await self.ladder.descend(intent.setup, request)
+        return await self._solve(intent, request)
 
     @staticmethod
     def unchanged(timeline: Timeline, cues: CueList, bar: int) -> Step:
@@ -75,6 +75,23 @@ class Planner:
         segment = _placed(timeline, bar, reserve._replace(rung="reserve"), under)
         return _waiting(bar, timeline.steps[-1].intent.after(cues.at(bar)), segment)
 
+    async def _solve(self, intent: Intent, request: PhraseRequest) -> Solved | None:
+        """Where there is a player, the phrase is empty bars, which are filled as they pass."""
+        if (seating := intent.seating) is None:
+            return await self.ladder.descend(intent.setup, request)
+        tick = await self.ladder.tick_of(seating)
+        bars = min(CLOSING_BARS, request.bars_left or CLOSING_BARS)
+        phrase = Phrase(
+            ((),) * intent.setup.voices,
+            bars,
+            memory=tick,
+            joined=bool(request.past),
+            ends_piece=(request.closing or bars == request.bars_left) and not request.goes_on,
+            subject=request.subject,
+            details={PLAYER: seating.player + 1},
+        )
+        return Solved(phrase, "planned")
+
     async def _steer(self, timeline: Timeline, cues: CueList, step: Step) -> Step:
         bar, intent, segment = step
         is_due = intent.due is not None and intent.due <= bar
@@ -89,7 +106,7 @@ class Planner:
     async def _begin(self, timeline: Timeline, cues: CueList, bar: int, intent: Intent) -> Step:
         """Music that has all that is wanted, from this bar on."""
         request, setup = self._request(timeline, cues, bar, intent), intent.setup
-        solved = await self.ladder.descend(setup, request)
+        solved = await self._solve(intent, request)
         if solved is None and request.elapsed:
             solved = await self.ladder.descend(
                 setup, replace(request, past=(), elapsed=Fraction(0))
@@ -113,9 +130,9 @@ class Planner:
         room = (planned.end_bar if intent.due is None else intent.due) - bar
         request = replace(request, closing=True, goes_on=not final, subject=(), repeat=None)
         exact = replace(request, bars_left=min(room, request.bars_left or room))
-        solved = await self.ladder.descend(old.setup, exact if room < CLOSING_BARS else request)
+        solved = await self._solve(old, exact if room < CLOSING_BARS else request)
         if solved and solved.phrase.bars > room:
-            solved = await self.ladder.descend(old.setup, exact)
+            solved = await self._solve(old, exact)
         if solved is None or solved.phrase.bars > room:
             return None
         return _placed(timeline, bar, solved, old, closes=final)
@@ -142,7 +159,7 @@ class Planner:
         if closes:
             segment = await self._close(timeline, step, request)
         else:
-            solved = await self.ladder.descend(under.setup, request)
+            solved = await self._solve(under, request)
             segment = _placed(timeline, bar, solved, under) if solved else None
         if segment is None:
             return step

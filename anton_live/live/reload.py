@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from anton_live.commands.table import NO_SUBJECT, Command
@@ -44,6 +44,7 @@ def changed_commands(old: Config, new: Config) -> list[Command]:
         "subject": (old.music.subject, new.music.subject),
         "volume": (old.volume, new.volume),
         "patch": (old.patch, new.patch),
+        "accompany": (old.accompanying.accompany, new.accompanying.accompany),
     }
     if old.music.subject and not new.music.subject:
         commands.append(Command("subject", NO_SUBJECT))
@@ -59,6 +60,8 @@ def needing_restart(old: Config, new: Config) -> list[str]:
     for name in ("tuning", "expression"):
         if getattr(old.interpretation, name) != getattr(new.interpretation, name):
             changed.append(name)
+    for name, value in asdict(new.accompanying).items():
+        changed += [name] * (name not in live and value != getattr(old.accompanying, name))
     if replace(old.synth, patch="") != replace(new.synth, patch=""):
         changed.append("synth")
     return changed + sorted(old.sections.keys() ^ new.sections.keys())

@@ -28,6 +28,10 @@ class _StoredSegment(Segment):
         """With the velocities that they had."""
         return shifted(self.phrase.voices, self.start)
 
+    @property
+    def open(self) -> bool:
+        return False
+
     def head(self) -> PhraseHead:
         return self.stored
 

@@ -4,6 +4,7 @@ from statistics import median
 from typing import Any
 
 from anton_live.choices import parse_subject
+from anton_live.commands.table import NOBODY
 from anton_live.live.conductor import Conductor
 from anton_live.live.events import Events
 from anton_live.live.health import HealthReport
@@ -61,6 +62,10 @@ class StateKeeper:
         heard, remark = self._playback.heard, ""
         if (style := heard.choices.style) and STYLES[style] > heard.setup.voices:
             remark = f"{heard.setup.rules} writes no {style}, so this is a {heard.setup.style}"
+        if heard.accompany != NOBODY and not heard.seating:
+            remark = (
+                f"there is no voice for a player in this {heard.setup.rules} {heard.setup.style}"
+            )
         if remark and remark != self._short_of_voices:
             self._events.emit("message", remark)
         self._short_of_voices = remark
@@ -94,6 +99,7 @@ class StateKeeper:
             **self._pending.meanwhile,
             "hold": pending.get("hold", holding),
             "subject": self._subject,
+            "player": conductor.accompaniment.state(),
             **self._fixed,
             "underruns": playback.underruns,
             "fallbacks": {rung: conductor.rungs[rung] for rung in FALLBACKS},

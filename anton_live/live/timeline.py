@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from anton_live.engine.requests import Phrase
@@ -15,6 +15,8 @@ from anton_live.music.score import Mark, Note, PhraseHead, Score, Voice, Voices,
 from anton_live.outputs.expression import velocity
 
 CONTEXT_BARS = 24
+PLAYER = "player"
+"""The detail, of a phrase and of a score, that names the player's voice from 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,11 @@ class Segment:
     @property
     def meter(self) -> Meter:
         return self.phrase.meter or self.intent.setup.meter
+
+    @property
+    def open(self) -> bool:
+        """Whether its notes are made as it is played. Its memory is then the length of a tick."""
+        return self.intent.seating is not None
 
     @property
     def end_bar(self) -> int:
@@ -111,23 +118,47 @@ class PlacedPhrase(NamedTuple):
     end: Fraction
 
 
+class Improvised(NamedTuple):
+    """What a player and the choir have made of the open segments, in the performance's time."""
+
+    voices: Voices = ()
+    marks: tuple[Mark, ...] = ()
+
+    def updated(self, latest: "Improvised") -> "Improvised":
+        """In each voice, the latest notes replace all from their start on."""
+        voices = (
+            (*(note for note in old if note.start < new[0].start), *new) if new else old
+            for old, new in zip_longest(self.voices, latest.voices, fillvalue=())
+        )
+        return Improvised(tuple(voices), tuple(dict.fromkeys((*self.marks, *latest.marks))))
+
+    def since(self, start: Fraction) -> "Improvised":
+        voices = tuple(tuple(note for note in line if note.end > start) for line in self.voices)
+        return Improvised(voices, tuple(mark for mark in self.marks if mark.start >= start))
+
+
 @dataclass(frozen=True)
 class Timeline:
     steps: tuple[Step, ...] = ()
+    improvised: Improvised = Improvised()  # noqa: RUF009
+
+    def with_improvised(self, latest: Improvised) -> "Timeline":
+        return Timeline(self.steps, self.improvised.updated(latest))
 
     def plus(self, step: Step) -> "Timeline":
-        return Timeline((*self.steps, step))
+        return Timeline((*self.steps, step), self.improvised)
 
     def before(self, bar: int) -> "Timeline":
         """As it stood before anything was decided for this bar."""
-        return Timeline(tuple(step for step in self.steps if step.bar < bar))
+        return Timeline(tuple(step for step in self.steps if step.bar < bar), self.improvised)
 
     def since(self, bar: int) -> "Timeline":
         """Forgets the phrases that were over before this bar."""
         kept = self.segment_in(bar).phrase_start
         if kept <= self.steps[0].segment.phrase_start:
             return self
-        return Timeline(tuple(step for step in self.steps if step.segment.phrase_start >= kept))
+        steps = tuple(step for step in self.steps if step.segment.phrase_start >= kept)
+        return Timeline(steps, self.improvised.since(kept))
 
     @cached_property
     def segments(self) -> tuple[Segment, ...]:
@@ -192,6 +223,8 @@ class Timeline:
                     held = line.pop()
                     notes = (held._replace(length=notes[0].end - held.start), *notes[1:])
                 line += _up_to(notes, end)
+        for line, notes in zip(voices, self.improvised.voices, strict=False):
+            line[:] = sorted((*line, *notes), key=lambda note: note.start) if line else notes
         return tuple(map(tuple, voices))
 
     @cached_property
@@ -201,7 +234,7 @@ class Timeline:
             end
             for segment, end in self.spans()
             if end == segment.end
-            and not segment.cut
+            and not (segment.cut or PLAYER in segment.phrase.details)
             and all(
                 line[-1].end == end and line[-1].length >= 2 * segment.meter.beat
                 for line in segment.voices
@@ -242,7 +275,7 @@ class Timeline:
             for segment, end in self.spans()
             for mark in segment.phrase.marks
             if (start := mark.start + segment.start) < end
-        ]
+        ] + list(self.improvised.marks)
 
     def last_phrase(self) -> Phrase:
         """The last phrase as a whole, even if its ending was replaced."""

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anton_live.live.playback import Playback
-from anton_live.live.timeline import Segment, Timeline
+from anton_live.live.timeline import PLAYER, Improvised, Segment, Timeline
 from anton_live.live.transport import Position
 from anton_live.outputs import rubato
 from anton_live.outputs.events import PlayedNote
@@ -27,6 +27,7 @@ class _Cached(NamedTuple):
     start: float = 0.0
     end: float = 0.0
     notes: Sequence[ShapedNote] = ()
+    improvised: Improvised | None = None
 
 
 class Voicing:
@@ -82,18 +83,20 @@ class Voicing:
         expression = self._manner.expression
         yield from rubato.fermatas(timeline.marks(), expression)
         for segment, end in timeline.spans():
-            if segment.ends_piece and end == segment.end and not segment.cut:
+            played = PLAYER in segment.phrase.details  # A player could not know of a slowing.
+            if segment.ends_piece and end == segment.end and not (segment.cut or played):
                 bar = segment.meter.bar
                 yield from rubato.ending(timeline.voices, segment.start, end, bar, expression)
 
     def _around(self, timeline: Timeline, first: float, last: float) -> Sequence[ShapedNote]:
         """Kept between calls, as the same notes are asked for many times a bar."""
         known = self._cached
-        if known.segments != timeline.segments or first < known.start or last > known.end:
+        same = known.segments == timeline.segments and known.improvised == timeline.improvised
+        if not same or first < known.start or last > known.end:
             start, end = first - _QUARTERS_AROUND / 2, last + _QUARTERS_AROUND
             sections = [Section(s.head(), s.intent.choices.key) for s in timeline.segments]
             music = Notation(timeline.voices, sections, timeline.marks(), timeline.breaths)
             # A note's tuning depends on all that sounds with it, up to its end.
             notes = interpret(music, self._manner, start, end + _QUARTERS_AROUND)
-            self._cached = _Cached(timeline.segments, start, end, notes)
+            self._cached = _Cached(timeline.segments, start, end, notes, timeline.improvised)
         return self._cached.notes

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from anton_live.engine.accompany.moments import Accompanist, Seating
 from anton_live.engine.added_voices import marked_as_given, with_added_voices
 from anton_live.engine.findings import Report, Rule
 from anton_live.engine.grid import checking, filling, repair
@@ -56,6 +57,11 @@ class GridRulebook:
 
     def repair(self, score: Score, request: ComposeRequest) -> Score:
         return repair.repair(self.grid_rules, score, request)
+
+    def accompanist(self, seating: Seating) -> Accompanist:
+        from anton_live.engine.accompany.accompanist import GridAccompanist
+
+        return GridAccompanist(self.grid_rules, seating)
 
     def warm(self, setup: Setup, progress: Progress) -> GridImproviser:
         progress(0)

@@ -1,6 +1,6 @@
 """The warm solver: a few bars, grounded once, that serve any key and any place in the music."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from anton_live.engine.grid import atoms, chooser
@@ -18,14 +18,20 @@ from anton_live.taste.scene import Sung, sounding_at
 class Window:
     """It slides along a phrase, unless the rulebook solves each passage whole."""
 
-    def __init__(self, rules: GridRules, setup: Setup) -> None:
+    def __init__(
+        self, rules: GridRules, setup: Setup, more: str = "", options: Sequence[str] | None = None
+    ) -> None:
+        """`more` is added to the program. With its own `options`, it is solved without taste."""
         self.slides = rules.bars_at_once is not None
         self.tick = rules.pulse_of(setup.meter) / PULSE
-        extra = encoding("search/window", *(["search/sliding"] if self.slides else []))
-        self.stretch = stretch = rules.stretch(setup, rules.window(setup), [extra], live=True)
+        extra = encoding("search/window", *(["search/sliding"] if self.slides else [])) + more
+        self.stretch = stretch = rules.stretch(
+            setup, rules.window(setup), [extra], options, live=True
+        )
         passage, grid = stretch.passage, stretch.grid
         self._ticks = [int(edge / self.tick) for edge in grid.edges]
-        self._stand_ins = grid.cells(passage.start, passage.judged).stop
+        self.judged = grid.cells(passage.start, passage.judged).stop
+        """The first cell in which the rules apply."""
         self.length = self._ticks[-1]
         for predicate in (
             atoms.BARRED,
@@ -33,7 +39,8 @@ class Window:
             *[atoms.CLOSED, atoms.PIECE_ENDS] * self.slides,
         ):
             stretch.control.table(predicate)
-        chooser.look_up(stretch)
+        if options is None:
+            chooser.look_up(stretch)
         # The first solve pays for preprocessing, so let it be one that nobody waits for.
         stretch.control.solve([], bool, conflicts=0)
 
@@ -79,22 +86,26 @@ class Window:
         fresh = range(ticks.index(now), len(ticks) - 1)
         return View(self.stretch, gamut, ticks, list(map(place, ticks)), fresh, sung)
 
-    def settled(self, view: View, ranges: tuple[range, ...]) -> list[int]:
+    def settled(self, view: View, ranges: tuple[range, ...], free: int | None = None) -> list[int]:
         """The literals that say which pulses are strong, what has been sung, and what is in range.
 
         The first cells show the two notes before the judged ones, however long ago they began,
-        so that rules about two moves in a row see across the edge of the window.
+        so that rules about two moves in a row see across the edge of the window. Nothing is said
+        of the `free` voice.
         """
         table = self.stretch.control.table
         strong = table(atoms.STRONG).items()
         literals = [lit if view.places[cell].weight == STRONG else -lit for (cell,), lit in strong]
-        literals += [lit for (v, step), lit in table(atoms.BARRED).items() if step not in ranges[v]]
+        barred = table(atoms.BARRED).items()
+        literals += [lit for (v, step), lit in barred if step not in ranges[v] and v != free]
         for voice, notes in enumerate(view.sung):
-            tick: int | None = view.ticks[self._stand_ins]
-            for cell in reversed(range(self._stand_ins)):
+            if voice == free:
+                continue
+            tick: int | None = view.ticks[self.judged]
+            for cell in reversed(range(self.judged)):
                 note = None if tick is None else sounding_at(notes, tick - 1)
                 tick = note.start if note else None
                 literals += view.as_in(voice, cell, note and note._replace(start=view.ticks[cell]))
-            for cell in range(self._stand_ins, view.fresh.start):
+            for cell in range(self.judged, view.fresh.start):
                 literals += view.as_in(voice, cell, sounding_at(notes, view.ticks[cell]))
         return literals

@@ -31,4 +31,5 @@ INFO = RulebookInfo(
     options=(TEXTURE, MENSURATIONS, TASTE),
     claim=lambda _score: Claim(1, "for free polyphony"),
     builds_on_subject=True,
+    accompanies=True,
 )

@@ -10,6 +10,7 @@ from anton_live.engine.grid.rules import COUNTERPOINT, GridRules
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
+from anton_live.engine.steering import MANNERS, WHIM, Preference
 from anton_live.errors import InputError
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Score
@@ -17,6 +18,7 @@ from anton_live.rulebooks.palestrina import cadences, course, filling, plan, the
 from anton_live.rulebooks.palestrina.info import INFO, TEXTURE
 from anton_live.rulebooks.palestrina.singers import compass_facts, mensurations
 from anton_live.rulebooks.palestrina.textures import canons
+from anton_live.taste.outlook import Span
 
 _CANON = Predicate("canon(number, leader, follower, delay, interval)")
 
@@ -59,6 +61,22 @@ class PalestrinaRules(GridRules):
         wanted = occasion.request.subject and not occasion.request.closing
         theme, subject = themes.subject_from(self, occasion) if wanted else (None, ())
         return course.plans(occasion, theme, subject)
+
+    def accompanying(
+        self, view: View, choir: Sequence[int], cadence: Span | None
+    ) -> list[Preference]:
+        manners = view.stretch.control.table(plan.MANNERLY).items()
+        asked = [Preference(MANNERS, [literal]) for (v, _), literal in manners if v in choir]
+        if not any(view.sung):
+            asked.append(Preference(MANNERS, [view.literal(cadences.ON_FINAL, view.fresh.start)]))
+        if cadence:
+            if cadence.kind == "last":
+                asked[:0] = cadences.final_chord(view, cadence.arrival, view.ticks[-1])
+            cell = view.cell(cadence.arrival)
+            goal = view.literal(cadences.GOAL, cell, cadence.goal.tone)
+            for shape in ("suspended", "authentic"):
+                asked.append(Preference(WHIM, [goal, view.literal(cadences.SHAPE, shape, cell)]))
+        return asked
 
     def filling(self, view: View, request: ComposeRequest, random: Random) -> Demands:
         taste = self.taste_for(request.setup)

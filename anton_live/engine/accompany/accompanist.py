@@ -1,0 +1,204 @@
+"""Answers each move of the player, for any rulebook whose window slides.
+
+The taste draws an answer, as it does when composing. If that leaves a dissonance open, the rules
+are asked which of the player's likely next moves it would still fit. Where too many would not, a
+more cautious answer is drawn.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from random import Random
+from typing import Protocol, runtime_checkable
+
+from anton_live.engine.accompany import demands
+from anton_live.engine.accompany.coach import broken_rule
+from anton_live.engine.accompany.forecast import HOLDS, RESTS, Forecaster, Future, Line
+from anton_live.engine.accompany.guide import ChoirGuide, presences
+from anton_live.engine.accompany.hearing import Hearing, Memory, in_steps, singers_with
+from anton_live.engine.accompany.moments import STRIDE, Advice, Answer, Manner, Moment, Seating
+from anton_live.engine.accompany.outcome import Draw, answer_of, drawn_from
+from anton_live.engine.accompany.window import CALM, PLAIN, Prover, Standing, player_window
+from anton_live.engine.grid.chooser import Chooser
+from anton_live.engine.grid.rules import GridRules
+from anton_live.engine.grid.view import View
+from anton_live.engine.phrases import derive_seed
+from anton_live.engine.predicates import Predicate
+from anton_live.engine.steering import Checkpoint, Preference
+from anton_live.errors import InputError
+from anton_live.music.gamut import Gamut, Pitch
+from anton_live.music.pulse import PULSE, Place, place_at
+from anton_live.taste.outlook import Span
+from anton_live.taste.scene import Singer
+
+_SMALL_RISK = 0.02
+"""What any answer may run."""
+_WORTH_DODGING = 0.12
+"""From this risk on, held voices move between the pulses to get out of the player's way."""
+_SAVED_A_STRIDE, _MOST_SAVED = 0.002, 0.3
+_MOST_GOOD = 5
+
+
+@runtime_checkable
+class Accompanies(Protocol):
+    """`GridRules` may add this, for their own manners and cadences."""
+
+    def accompanying(
+        self, view: View, choir: Sequence[int], cadence: Span | None
+    ) -> list[Preference]:
+        """What is asked of the voices around a player, once they keep the rules."""
+
+
+class GridAccompanist:
+    def __init__(self, rules: GridRules, seating: Seating) -> None:
+        setup, taste = seating.setup, rules.taste_for(seating.setup)
+        if not (taste and rules.bars_at_once):
+            raise InputError(f"the {rules.name} rules cannot accompany a player")
+        self._rules, self._seating, self._player, self._taste = (
+            rules,
+            seating,
+            seating.player,
+            taste,
+        )
+        self._window = window = player_window(rules, seating, steered=True)
+        self._prover = Prover(rules, seating)
+        self._offered = sorted(window.stretch.pitches[self._player][window.judged])
+        ticks = range(int(setup.meter.bar / window.tick))
+        self._places = [place_at(t * window.tick, setup.meter, window.tick * PULSE) for t in ticks]
+        self._key = lru_cache(4)(window.key)
+        self._forecaster = lru_cache(8)(self._new_forecaster)
+
+    def tick(self) -> Fraction:
+        return self._window.tick
+
+    def answer(self, moment: Moment) -> Answer:
+        heard = self._heard(moment)
+        span, memory = heard.cadence(), heard.memory
+        view = self._view(heard, moment.tick)
+        allowance = min(memory.allowance + _SAVED_A_STRIDE, _MOST_SAVED)
+        if still := demands.unchanged(heard):
+            return answer_of(heard, still, span, allowance, self._window.tick)
+        best: tuple[float, Draw] | None = None
+        for number, caution in enumerate(self._cautions(heard)):
+            random = Random(derive_seed(moment.seed, moment.tick, number))
+            if (draw := self._draw(heard, view, span, caution, random)) is None:
+                break
+            risk = self._risk(heard, draw)
+            if risk <= _SMALL_RISK + allowance * draw.suspends:
+                best, allowance = (risk, draw), allowance - max(0.0, risk - _SMALL_RISK)
+                break
+            if best is None or risk < best[0] - _SMALL_RISK / 2:
+                best = risk, draw
+            if caution is PLAIN and best[0] < _WORTH_DODGING:
+                break
+        # Only rules of the user's can leave no answer. The choir then begins afresh.
+        draw = best[1] if best else Draw(Standing(((),) * len(heard.singers)), None)
+        return answer_of(heard, draw, span, allowance, self._window.tick)
+
+    def outlook(self, moment: Moment) -> tuple[int, ...]:
+        heard = self._heard(moment)
+        pitches = self._forecast(heard).pitches(heard.line, moment.tick)
+        return tuple(dict.fromkeys(heard.gamut.midi(pitch) for _, pitch in pitches))
+
+    def advice(self, moment: Moment) -> Advice:
+        heard, tick = self._heard(moment), moment.tick
+        line, wait = heard.line, list[str]()
+        if tick % PULSE:
+            sounds = line and line[-1].end >= tick
+            line = (*line[:-1], line[-1]._replace(end=tick + STRIDE)) if sounds else line
+            wait = [HOLDS if sounds else RESTS]
+        pitches = self._forecast(heard).pitches(line, tick + tick % PULSE)[: 2 * _MOST_GOOD]
+        futures = [Future(chance, (*wait, pitch)) for chance, pitch in pitches]
+        view, standing = self._view(heard, tick), heard.memory.standing
+        found = self._prover.open_to(view, heard.ranges, standing, futures, tidy=True)
+        good = [future.acts[-1] for future in futures if future in found][:_MOST_GOOD]
+        return Advice(
+            tuple(heard.gamut.midi(pitch) for pitch in good if isinstance(pitch, Pitch)),
+            broken_rule(self._rules, self._seating.setup, heard, self._window.tick),
+        )
+
+    def _place(self, tick: int) -> Place:
+        return self._places[tick % len(self._places)]
+
+    def _heard(self, moment: Moment) -> Hearing:
+        gamut, ensemble, ranges = self._key(moment.final)
+        count, line = len(ensemble), in_steps(moment.line, gamut, self._offered)
+        memory = moment.memory or Memory(Standing(((),) * count), None, (1.0,) * count)
+        singers = singers_with(line, self._player, gamut, ensemble, ranges)
+        return Hearing(moment, memory, self._player, line, gamut, ranges, singers, self._place)
+
+    def _view(self, heard: Hearing, now: int) -> View:
+        lines = heard.memory.standing.lines
+        return self._window.view(now - now % PULSE, now, heard.gamut, self._place, lines)
+
+    def _new_forecaster(self, singer: Singer, gamut: Gamut) -> Forecaster:
+        return Forecaster(self._taste, singer, self._offered, gamut.final_tone, self._place)
+
+    def _forecast(self, heard: Hearing) -> Forecaster:
+        return self._forecaster(heard.singers[self._player], heard.gamut)
+
+    @staticmethod
+    def _cautions(heard: Hearing) -> Sequence[Predicate | None]:
+        """After a fault the choir seeks a consonance, as it does when it is to wait or leave."""
+        moment = heard.moment
+        clashed = any(moment.tick - tick <= PULSE for _, tick in heard.memory.standing.unheeded)
+        if moment.manner is not Manner.SINGING or (clashed and not moment.tick % PULSE):
+            return (CALM,)
+        return (None, PLAIN, CALM) if moment.tick % PULSE else (None, CALM)
+
+    def _draw(
+        self,
+        heard: Hearing,
+        view: View,
+        span: Span | None,
+        caution: Predicate | None,
+        random: Random,
+    ) -> Draw | None:
+        moment, player, tick = heard.moment, self._player, heard.moment.tick
+        foreseen = demands.foreseen(heard, span, self._forecast(heard))
+        state, choosers = heard.state(foreseen), []
+        theme = () if span else heard.theme(self._subject(heard))
+        present = presences(state.scene.voices, heard.memory.shares, player, tick, bool(theme))
+        guide = ChoirGuide(
+            self._taste,
+            heard.singers,
+            [span] if span else [],
+            moment.density,
+            ranges=heard.ranges,
+            present={} if span else present,
+            theme=theme,
+        )
+
+        def walk() -> Checkpoint:
+            choosers.append(Chooser(view, guide, state, tick + STRIDE, random))
+            return choosers[-1].walk
+
+        rules, choir = self._rules, [voice for voice in view.voices if voice != player]
+        preferences = [
+            *demands.essentials(heard, view, self._window.judged, caution),
+            *(rules.accompanying(view, choir, span) if isinstance(rules, Accompanies) else ()),
+            *demands.expectations(heard, view, foreseen),
+        ]
+        required = self._window.settled(view, heard.ranges, free=player)
+        outcome, chose = view.stretch.solve(
+            required, preferences, self._rules.attempts, random.getrandbits(30), walk
+        )
+        after = choosers[-1].states.get(tick + STRIDE) if chose else None
+        return outcome.answer and drawn_from(
+            outcome.answer, view, heard, after, self._window.judged
+        )
+
+    def _subject(self, heard: Hearing) -> Line:
+        count = len(heard.singers)
+        lines = self._window.in_ticks((heard.moment.subject, *[()] * (count - 1)), heard.gamut, 0)
+        return lines[0] if lines else ()
+
+    def _risk(self, heard: Hearing, draw: Draw) -> float:
+        """The faults to be expected, from next moves of the player that leave no way out."""
+        if not draw.tense:
+            return 0.0
+        tick = heard.moment.tick + STRIDE
+        futures = self._forecast(heard).futures(heard.line, tick)
+        view = self._view(heard, tick)
+        found = self._prover.open_to(view, heard.ranges, draw.standing, futures)
+        return sum(each.chance for each in futures if each not in found) * (draw.tense - 1)

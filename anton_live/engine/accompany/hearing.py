@@ -1,0 +1,118 @@
+"""A moment as the choir hears it: the player's line in steps, and what the choir remembers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from anton_live.engine.accompany import cadences, guide
+from anton_live.engine.accompany.forecast import Line
+from anton_live.engine.accompany.moments import STRIDE, Manner, Moment, Played
+from anton_live.engine.accompany.window import Standing
+from anton_live.engine.grid.chooser import State
+from anton_live.engine.grid.guide import Statement
+from anton_live.music.ensemble import Ensemble
+from anton_live.music.gamut import Gamut, Pitch
+from anton_live.music.pulse import PULSE, Place
+from anton_live.taste.outlook import Span
+from anton_live.taste.scene import Scene, Singer, Sung, singers_around
+
+_FOLLOWING = 0.6
+"""How far the choir's registers move with the player's."""
+
+
+class Memory(NamedTuple):
+    standing: Standing
+    state: State | None
+    shares: tuple[float, ...]
+    """How much of the time each voice has lately sung."""
+    statements: tuple[Statement, ...] = ()
+    """Those whose heads are still being sung."""
+    cadence: Span | None = None
+    """The latest that the player has begun."""
+    allowance: float = 0.0
+    """The risk that has been saved up for suspensions and cadences."""
+    quiet: bool = False
+    """Whether it is proved that all may go on as they are for another stride."""
+
+
+def in_steps(line: Sequence[Played], gamut: Gamut, offered: Sequence[Pitch]) -> Line:
+    """A note beyond the window's range is heard some octaves nearer."""
+    lowest, highest, notes = offered[0].step, offered[-1].step, []
+    for start, end, key in line:
+        step, tone = gamut.pitch(key)
+        step += 7 * (max(0, -((step - lowest) // 7)) - max(0, -((highest - step) // 7)))
+        notes.append(Sung(start, end, step, tone))
+    return tuple(notes)
+
+
+def singers_with(
+    line: Line, player: int, gamut: Gamut, ensemble: Ensemble, ranges: Sequence[range]
+) -> tuple[Singer, ...]:
+    centres = [gamut.height(voice.middle) for voice in ensemble]
+    usual = centres[player]
+    own = round((usual + sum(note.step for note in line)) / (len(line) + 1))
+    moved = [
+        min(max(centre + _FOLLOWING * (own - usual), steps[0] + 3), steps[-1] - 3)
+        for centre, steps in zip(centres, ranges, strict=True)
+    ]
+    moved[player] = own
+    return singers_around(moved)
+
+
+class Hearing(NamedTuple):
+    moment: Moment
+    memory: Memory
+    player: int
+    line: Line
+    gamut: Gamut
+    ranges: tuple[range, ...]
+    singers: tuple[Singer, ...]
+    place: Callable[[int], Place]
+
+    def state(self, foreseen: Line) -> State:
+        """Where the chooser stands, with the player's past as it was and this future ahead."""
+        tick, player, state = self.moment.tick, self.player, self.memory.state
+        tone, place = self.gamut.final_tone, self.place
+        if state is None:
+            scene = Scene.after(self.memory.standing.lines, tick, self.singers, tone, place)
+            state = State(scene, ((),) * len(self.singers))
+        own = Scene.after(
+            [[n for n in foreseen if n.start < tick][-6:]], tick, self.singers[:1], tone, place
+        )
+        voices, ahead = list(state.scene.voices), list(state.ahead)
+        voices[player] = own.voices[0]
+        ahead[player] = tuple(note for note in foreseen if note.start >= tick)
+        return State(replace(state.scene, singers=self.singers, voices=voices), tuple(ahead))
+
+    def cadence(self) -> Span | None:
+        """The one that is under way: the piece's last, or one that the player has begun."""
+        tick, end, player, last = (
+            self.moment.tick,
+            self.moment.end,
+            self.player,
+            self.memory.cadence,
+        )
+        if end is not None and end - tick <= 8 * PULSE:
+            arrival = end - self.place(end - 1).ticks - 1
+            if last and last.kind == "last" and last.arrival == arrival:
+                return last
+            return self._cast(Span(arrival, self.gamut.natural(0), "last"))
+        if self.moment.manner is Manner.WAITING and self.line[-1].step % 7 == 0:
+            arrived = last and last.kind == "last" and last.arrival >= self.line[-1].start
+            return last if arrived else Span(tick + tick % PULSE, self.gamut.natural(0), "last")
+        if last and last.kind != "last" and cadences.still_on(last, self.line, tick, player):
+            return last
+        part = self.singers[player].part
+        span = cadences.begun(self.line, tick, player, part, self.gamut, self.place)
+        return span and self._cast(span)
+
+    def _cast(self, span: Span) -> Span:
+        pairs = zip(self.memory.standing.lines, self.singers, strict=True)
+        steps = [notes[-1].step if notes else singer.centre for notes, singer in pairs]
+        return cadences.cast(span, self.singers, steps)
+
+    def theme(self, subject: Line) -> Line:
+        """What is worth imitating, unless a voice is at it already."""
+        if self.memory.statements:
+            return ()
+        return guide.singable(subject) or guide.motif(self.line, self.moment.tick + STRIDE)
