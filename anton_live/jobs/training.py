@@ -33,7 +33,7 @@ from anton_live.textfile import replacing
 
 _WORKS = 10
 """A weight is kept only for a pattern that so many works have, or a third of a small corpus."""
-_FEWEST_NOTES, _MOST_NOTES = 100, 300_000
+_FEWEST_NOTES, _MOST_NOTES = 100, 240_000
 _MOST_SETUPS = 16
 _PARENT_WORK = re.compile(rb"^!!!OPR:\s*(.+)", re.MULTILINE)
 

@@ -20,7 +20,7 @@ Counts = Mapping[int, Counter[Pattern]]
 _BATCH, _EPOCHS, _RATE, _PULL = 512, 4, 0.3, 4.0
 _LIGHTEST = 0.04
 _REST = "the rest"
-_CAUTION, _MOST_MAGNIFIED = 15.0, 2
+_CAUTION, _MOST_MAGNIFIED = 20.0, 2
 """How hard weights are held to what they were, so that they are not corrected for chance."""
 
 
@@ -94,11 +94,9 @@ class Corpus:
 
     def likeliest(self, free: Iterable[Pattern], random: Random) -> dict[Pattern, float]:
         """The weights that best predict the choices, and stay near the taste's own."""
-        found = dict.fromkeys(free, 0.0) | weights_of(self._taste)
-        # A row's other entries share one weight, by which its own are shifted in the end.
-        rest = dict.fromkeys(((name, situation, _REST) for name, situation, _ in found), 0.0)
-        fitted = self._descend(found | rest, None, _PULL, random)
-        return {pattern: fitted[pattern] - fitted[*pattern[:2], _REST] for pattern in found}
+        return self._descend(
+            dict.fromkeys(free, 0.0) | weights_of(self._taste), None, _PULL, random
+        )
 
     def corrected(self, wanted: Counts, share: float, random: Random) -> dict[Pattern, float]:
         """For choices that the taste itself made: weights under which they would be as wanted.
@@ -112,7 +110,9 @@ class Corpus:
             there, here = _situations(aim), _situations(written)
             for pattern in weights:
                 if 0 < (cases := here[pattern[:2]]) <= there[pattern[:2]] * _MOST_MAGNIFIED:
-                    lacking[pattern] += aim[pattern] * cases / there[pattern[:2]] - written[pattern]
+                    lack = aim[pattern] * cases / there[pattern[:2]] - written[pattern]
+                    lacking[pattern] += lack
+                    lacking[*pattern[:2], _REST] -= lack
         fitted = self._descend(weights, lacking, _CAUTION, random)
         return {pattern: old + share * (fitted[pattern] - old) for pattern, old in weights.items()}
 
@@ -124,6 +124,11 @@ class Corpus:
         random: Random,
     ) -> dict[Pattern, float]:
         """By Adagrad, with the last pass averaged. Place 0 stands for patterns with no weight."""
+        # A row's other entries share one weight, by which its own are shifted in the end.
+        own, start = (
+            start,
+            {**start, **{(name, situation, _REST): 0 for name, situation, _ in start}},
+        )
         places = {pattern: place for place, pattern in enumerate(start, 1)}
         patterns = (pattern for _, pattern in sorted(self._patterns().items()))
         place = np.array(
@@ -149,7 +154,8 @@ class Corpus:
                 squares += slope**2
                 weights -= (_RATE if lacking is None else _RATE / 4) * slope / np.sqrt(squares)
                 mean += weights * ((epoch == _EPOCHS - 1) / len(batches))
-        return dict(zip(start, mean[1:].tolist(), strict=True))
+        fitted = mean.tolist()
+        return {p: fitted[places[p]] - fitted[places[*p[:2], _REST]] for p in own}
 
     def _batches(self) -> Iterator[tuple[Any, Any]]:
         for (size, rows), numbers in self._cases.items():

@@ -5,7 +5,7 @@ from itertools import product
 
 from anton_live.music.pulse import PULSE, places
 from anton_live.taste.outlook import LEVELS, Cue, Span
-from anton_live.taste.scene import CONSONANCES, Scene, interval_name
+from anton_live.taste.scene import CONSONANCES, History, Scene, interval_name
 from anton_live.taste.traits import LONGEST, Question, after_tie, clipped
 
 _LENGTHS = ((2, 4, 6, 8, 12, 16, 20, 24, 32), (1, 3), (1, 2, 4, 6), (1,))
@@ -15,6 +15,13 @@ _LENGTHS = ((2, 4, 6, 8, 12, 16, 20, 24, 32), (1, 3), (1, 2, 4, 6), (1,))
 def usual_lengths(ticks: int, ending: bool) -> list[int]:
     """For a note that begins so many ticks after a pulse. A line ends on a pulse."""
     return [n for n in _LENGTHS[ticks % PULSE] if not (ending and (ticks + n) % PULSE)]
+
+
+def _nearest(voices: Sequence[History]) -> int | None:
+    """How many voices away the first is that goes on singing."""
+    return next(
+        (min(n, 3) for n, own in enumerate(voices, 1) if own.steps and not own.ending), None
+    )
 
 
 class _Company(Question):
@@ -30,6 +37,8 @@ class _Company(Question):
         self.leaving = min(sum([own.ending for own in singing]), 3)
         self.staying = None if alone else min(len(singing) + entering - self.leaving, 4)
         self.entering = min(entering + sum([own.since == tick for own in singing]), 3)
+        above, below = scene.voices[:voice], scene.voices[voice + 1 :]
+        self.neighbours = _nearest(above[::-1]), _nearest(below)
         youngest = max([own.since for own in singing], default=None)
         self.since_entry = None if youngest is None else min((tick - youngest) // PULSE, 8)
         ties = [tie for own in singing if (tie := after_tie(own, tick))]

@@ -256,7 +256,7 @@ class Chooser:
             enters, _ = normalised([enters + guide.entry_bias(tick), rests])
             if random.random() > exp(enters):
                 return _REST, []
-        if not (offers := guide.statements(voice, tick, made, random)):
+        if (offers := guide.statements(voice, tick, made, random)) is None:
             return _STRIKE, []
         scene.waiting.append(voice)
         question = self._pitch_question(voice, cell, scene, cue, None)

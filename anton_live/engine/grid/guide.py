@@ -44,9 +44,9 @@ class Guide:
 
     def statements(
         self, voice: int, tick: int, made: Sequence[Statement], random: Random
-    ) -> list[tuple[float, Statement]]:
-        """What a voice that enters here might sing, each with the logarithm of its odds."""
-        return []
+    ) -> list[tuple[float, Statement]] | None:
+        """What a voice that enters here might sing, each with its log odds. None enters freely."""
+        return None
 
     def waits(self, voice: int, tick: int, rested: int, random: Random) -> bool:
         """Whether a voice for which no statement fits rests on, and does not enter freely."""

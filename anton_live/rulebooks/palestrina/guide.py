@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import inf
 from random import Random
 from typing import NamedTuple
 
 from anton_live.engine.grid.guide import FREE, Guide, Statement
 from anton_live.music.pulse import PULSE
-from anton_live.rulebooks.palestrina.subjects import Theme, in_prolation, moved_by, offers
+from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, moved_by, offers
 
 _PATIENCE = 8 * PULSE
 _WAITS, _AGAIN = 0.95, 0.9
@@ -62,9 +61,9 @@ class PolyphonyGuide(Guide):
 
     def statements(
         self, voice: int, tick: int, made: Sequence[Statement], random: Random
-    ) -> list[tuple[float, Statement]]:
+    ) -> list[tuple[float, Statement]] | None:
         if not ((point := self._point(tick)) and point.theme):
-            return []
+            return None
         made, steps, centre = (
             [s for s in made if s.notes[0].start >= point.start],
             self.ranges[voice],
@@ -84,15 +83,17 @@ class PolyphonyGuide(Guide):
                 ]
                 steps = range(both[0], both[-1] + 1)
         if any(statement.voice == voice for statement in made) and random.random() > _AGAIN:
-            return []
+            return None
         if any(statement.notes[0].start == tick for statement in made):
-            return [(-inf, made[-1])]  # Not with another entry, but worth waiting for.
+            return []
         theme, group, origin = point.theme, point.group, point.origin
         if self.mensurations and not theme.exact:
             minims = self.mensurations[voice][1]
             theme, group, origin = in_prolation(theme, minims), minims * PULSE, self.piece_start
         found = offers(theme, voice, tick, (tick - origin) % group, group, steps, centre)
         limit = min(self._busy_from(voice, tick), default=tick + 99 * PULSE)
+        if tick + theme.notes[:HEAD][-1].start - theme.notes[0].start - PULSE >= limit:
+            return None
         before = made[-1].notes[0].step % 7 if made else None
         return [
             (

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from anton_live.engine.control import NEVER
+from anton_live.engine.grid.atoms import BARRED
 from anton_live.engine.grid.guide import RESTS, Statement
 from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan
 from anton_live.engine.grid.view import View
@@ -21,17 +22,25 @@ from anton_live.rulebooks.palestrina.singers import mensurations, singers_of
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
 from anton_live.rulebooks.palestrina.textures import Layout, canons
 from anton_live.taste.outlook import Span
-from anton_live.taste.scene import Sung, sounding_at
+from anton_live.taste.scene import Singer, Sung, sounding_at
 
 MANNERLY = Predicate("mannerly(voice, block)", switch=True)
 FOLLOWS = Predicate("follows(canon, time)", switch=True)
 _DECLAMATION = 1.3
+_BELOW, _ABOVE = 5.6, 5.0
 
 
 def manners(view: View) -> list[Preference]:
     """The earliest first, for those cells are the ones that are kept."""
     blocks = sorted(view.stretch.control.table(MANNERLY).items(), key=lambda item: item[0][1])
     return [Preference(MANNERS, [literal]) for _, literal in blocks]
+
+
+def _tessituras(view: View, singers: Sequence[Singer]) -> Iterator[Preference]:
+    """A voice keeps within an eleventh."""
+    for (voice, step), barred in view.stretch.control.table(BARRED).items():
+        if not -_BELOW < step - singers[voice].centre < _ABOVE:
+            yield Preference(MANNERS - 1, [barred])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,11 +86,12 @@ class SectionPlan(Plan):
                 view.literal(HOME, cell) for cell in view.cells(self.end - PULSE, self.end)[:1]
             ]
             preferences += self._ending(view)
-        preferences += manners(view)
+        guide = self._guide(occasion, layouts)
+        preferences += [*manners(view), *_tessituras(view, guide.singers)]
         for layout in layouts:
             preferences += self._entries(view, layout)
         preferences += (each for cadence in closes for each in cadences.casting(view, cadence))
-        return Demands(required, preferences, self._guide(occasion, layouts))
+        return Demands(required, preferences, guide)
 
     def _ending(self, view: View) -> Iterator[Preference]:
         *_, last = (cadence.span for cadence in self.layout.cadences)

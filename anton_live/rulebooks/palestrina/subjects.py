@@ -116,20 +116,13 @@ def _timings(
     """On another pulse, its first note is cut or drawn out so that the rest keep their places."""
     first, *rest = theme.notes
     late = (place - first.start) % group
-    plain = all(note.end - note.start <= 2 * PULSE for note in theme.notes)
+    plain = all(PULSE <= note.end - note.start <= 2 * PULSE for note in theme.notes[:-1])
     if not late or (group == 2 * PULSE and plain and not theme.exact):
         yield _DISPLACED * bool(late), moved_by(theme.notes, tick - first.start)
-    length = first.end - first.start
-    for changed in () if theme.exact or not late else (length - late, length - late + group):
-        if PULSE <= changed <= 2 * PULSE or (changed == 3 * PULSE and not place):
-            yield (
-                0.0,
-                (
-                    first._replace(start=tick, end=tick + changed),
-                    *moved_by(rest, tick + changed - first.end),
-                ),
-            )
-            return
+    length = (first.end - first.start - late - 1) % group + 1
+    if not theme.exact and length >= PULSE and (late or length < first.end - first.start):
+        rest = list(moved_by(rest, tick + length - first.end))
+        yield 0.0, (first._replace(start=tick, end=tick + length), *rest)
 
 
 def moved_by(notes: Sequence[Sung], ticks: int) -> tuple[Sung, ...]:

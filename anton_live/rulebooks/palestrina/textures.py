@@ -31,7 +31,9 @@ _CHOIRS = {
     6: [((0, 1, 2, 3), (2, 3, 4, 5)), ((0, 2, 3, 5), (1, 2, 4, 5))],
 }
 """The groups that answer each other: in imitation, and in chords."""
-_NOTICE = 11 * PULSE
+_NOTICE = 9 * PULSE
+_ROOM_FOR_TWO, _PASSING = 14, 0.5
+"""The bars that two cadences need, and the share of such sections that have both."""
 _CODA_BARS, _CODAS = 3, 0.55
 
 
@@ -85,14 +87,14 @@ class Planner:
                 made, *(Presence(v, self.start, self.start + PULSE, RESTS) for v in closing)
             )
         # A voice with a part in a cadence does not rest, only to come back for a few notes.
-        notice = 0 if made.point.insists and section.bars < 16 else _NOTICE
+        notice = 0 if made.point.insists and section.bars < _ROOM_FOR_TWO else _NOTICE
         return self._with(
             made,
             *(Presence(v, s.arrival - notice, s.arrival, SINGS) for s in spans for v in s.roles),
         )
 
     def _in_texture(self, section: Section, theme: Theme | None, plain: bool) -> Layout:
-        setup, texture = self.occasion.setup, section.texture
+        setup, random, texture = self.occasion.setup, self.occasion.random, section.texture
         if texture == "duos" and (setup.voices < 3 or section.bars < _SHORTEST["duos"]):
             texture = "imitative"
         if setup.voices == 1 or (texture == "chordal" and mensurations(setup)):
@@ -109,9 +111,15 @@ class Planner:
         made = made._replace(point=made.point._replace(theme=theme, insists=self.opening))
         if texture == "canon":
             return self._canon(made)
-        return self._opened(
-            self._answering(made, _GROUPS[setup.voices]) if texture == "duos" else made
-        )
+        if texture == "duos":
+            return self._opened(self._answering(made, _GROUPS[setup.voices]))
+        roomy = made.cadences[0].span.arrival - self.start >= _ROOM_FOR_TWO * made.bar
+        if roomy and not self.opening and random.random() < _PASSING:
+            *upper, lowest = self.voices
+            made, _ = self._with_passing(
+                made, [*sorted(random.sample(upper, min(2, len(upper)))), lowest]
+            )
+        return self._opened(made)
 
     def _cast(self, arrival: int, degree: int, voices: Sequence[int], weight: float) -> Cadence:
         gamut = self.occasion.gamut
@@ -198,24 +206,30 @@ class Planner:
         )
         return self._with(made, Presence(first, self.start, self.start + 1, SINGS), *waiting)
 
+    def _with_passing(self, made: Layout, voices: Sequence[int]) -> tuple[Layout, int]:
+        """A light cadence of these voices, about halfway and on another degree. Also its tick."""
+        random, bar, last = self.occasion.random, made.bar, made.cadences[0].span
+        arrival = self.start + max(4, (last.arrival - self.start) // bar * 5 // 11) * bar
+        degrees = [d for d in CADENCE_DEGREES[self.occasion.gamut.mode] if d != last.goal.step]
+        passing = self._cast(arrival, random.choice(degrees), voices, 0.3)
+        span = passing.span._replace(busy=last.busy, together=last.together)
+        return made._replace(cadences=(passing._replace(span=span), *made.cadences)), arrival
+
     def _answering(self, made: Layout, groupings: _Groupings) -> Layout:
         """One group sings and cadences, the other answers, and then all may join in."""
         random, bar, last = self.occasion.random, made.bar, made.cadences[0].span
         first, second = random.sample(random.choice(groupings), 2)
-        handover = self.start + max(4, (last.arrival - self.start) // bar * 4 // 9) * bar
-        degrees = [d for d in CADENCE_DEGREES[self.occasion.gamut.mode] if d != last.goal.step]
-        passing = self._cast(handover, random.choice(degrees), first, 0)
-        passing = passing._replace(
-            span=passing.span._replace(busy=last.busy, together=last.together)
-        )
+        made, handover = self._with_passing(made, first)
         rejoin, chordal = last.arrival - 3 * bar, last.together == LEVELS[-1]
         answer = handover + (PULSE if chordal else -PULSE)
         rests = [Presence(v, self.start, answer, RESTS) for v in self.voices if v not in first]
         rests += [
             Presence(v, handover + bar, rejoin, RESTS) for v in self.voices if v not in second
         ]
+        if self.before and not chordal:
+            rests.append(Presence(first[0], self.start, self.start + PULSE, RESTS))
         rests += [Presence(v, answer, answer + 1, SINGS) for v in second if chordal]
-        return self._with(made._replace(cadences=(passing, *made.cadences)), *rests)
+        return self._with(made, *rests)
 
     def _canon(self, made: Layout) -> Layout:
         """Two voices keep the canon through the cadence, which the others make if they can."""

@@ -44,9 +44,22 @@ stepping(Voice, Time) :- move(Voice, Time, (-1; 1)).
 
 % --- Melody ---
 
-% A sharp is not reached by a leap up, and is not left by a leap.
-:- polite(Voice, Time), sharp(Voice, Time), leaps(Voice, Time), rises(Voice, Time).
-:- polite(Voice, Time), sharp(Voice, Time - 1), move(Voice, Time, Size), |Size| > 2.
+% A quick note between pulses is reached by step, by a third or a fourth down, or as a repeated note.
+:- polite(Voice, Time), weight(Time, 1), move(Voice, Time, (-7; -4; 2..7)).
+
+% It is not left by more than a third down or a fourth up.
+:- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), move(Voice, Time, (-7..-3; 4..7)).
+
+% Only the two lowest voices fall an octave.
+:- polite(Voice, Time), move(Voice, Time, -7), voice(Voice + 2).
+
+% B flat leans down, except in the Lydian mode.
+:- polite(Voice, Time), tone(Voice, Time - 1, -2), move(Voice, Time, 1), not final_tone(-1), on_pulse(Time).
+
+% A sharp is reached by a third down at most, is not left by a leap, and is no quick note on a strong pulse.
+:- polite(Voice, Time), sharp(Voice, Time), move(Voice, Time, (-7..-3; 2..7)).
+:- polite(Voice, Time), sharp(Voice, Time - 1), leaps(Voice, Time).
+:- polite(Voice, Time), sharp(Voice, Time), weight(Time, 3), struck(Voice, Time + 1).
 
 % A sharp falls only to come straight back.
 dipped(Voice, Time) :- sharp(Voice, Time - 1), falls(Voice, Time).
