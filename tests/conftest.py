@@ -36,6 +36,14 @@ def corpora():
     return Path(os.environ["ANTON_CORPORA"]).resolve()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    """The tests share their ground programs with each other, but not with the developer."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     """No test reads or writes the developer's own state, or plays through the desktop's server."""

@@ -1,13 +1,14 @@
 """A clingo control that is grounded once and then solved many times under assumptions."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from clingo import Control, Model, Symbol
+from clingo import Model, Symbol
 
-from anton_live.engine.predicates import Predicate, Terms
-from anton_live.errors import InputError
+from anton_live.engine.grounding import KeptProgram, Table, grounded, literals
+from anton_live.engine.predicates import Predicate
 
 Answer = TypeVar("Answer")
 NEVER = 2**30
@@ -23,34 +24,24 @@ class Outcome(Generic[Answer]):
 
 
 class WarmControl:
-    def __init__(self, program: str, options: Sequence[str] = ()) -> None:
-        messages: list[str] = []
-        self.control = Control(
-            ["--warn=none", *options], logger=lambda _code, text: messages.append(text)
-        )
-        try:
-            self.control.add("base", [], program)
-            self.control.ground([("base", [])])
-        except RuntimeError as error:
-            reason = "".join(messages).strip() or str(error)
-            raise InputError(f"the rules cannot be grounded: {reason}") from None
-        # Tidying the grounder's tables after each solve only pays if more is to be grounded.
-        self.control.enable_cleanup = False
+    def __init__(self, program: str, options: Sequence[str] = (), kept: bool = False) -> None:
+        """A program that depends on a set-up alone may be `kept` on disk, at its first solve."""
+        self._kept = None
+        if kept:
+            with suppress(OSError, RuntimeError):
+                self._kept = KeptProgram(program, options)
+        self.control = self._kept.control if self._kept else grounded(program, options)
         configuration: Any = self.control.configuration
         self._solver, self._solve = configuration.solver[0], configuration.solve
         self._limit: int | None = None
-        self.tables: dict[Predicate, dict[Terms, int]] = {}
+        self.tables: dict[Predicate, Table] = {}
 
-    def table(self, predicate: Predicate) -> dict[Terms, int]:
+    def table(self, predicate: Predicate) -> Table:
         """The literal of each of its atoms, looked up once."""
         if (found := self.tables.get(predicate)) is None:
-            atoms = self.control.symbolic_atoms.by_signature(predicate.name, predicate.arity)
-            # Splitting an atom's text is much quicker than asking clingo for each argument.
-            found = self.tables[predicate] = {
-                predicate.read(str(atom.symbol)): literal
-                for atom in atoms
-                if (literal := atom.literal)
-            }
+            found = self.tables[predicate] = (
+                self._kept.literals(predicate) if self._kept else literals(self.control, predicate)
+            )
         return found
 
     def literal(self, predicate: Predicate, *terms: int | str) -> int:
@@ -68,6 +59,8 @@ class WarmControl:
 
         With no seed, the random numbers go on from the last try, which is quicker.
         """
+        if self._kept:
+            self._kept.save()
         if NEVER in assumptions:
             return Outcome(core=(NEVER,))
         if seed is not None:

@@ -14,6 +14,7 @@ class Predicate:
     """
 
     def __init__(self, declaration: str, switch: bool = False) -> None:
+        self.declaration = declaration
         self.name, _, rest = declaration.partition("(")
         fields = [field.strip() for field in rest[:-1].split(",") if field]
         self.arity, self.switch = len(fields), switch

@@ -31,15 +31,14 @@ struck(Voice, Time) :- begins(Voice, Time), may_rest(Voice, Time), sounding(Voic
 
 % A note that is not struck is the one from the cell before.
 may_hold(Voice, Time) :- may_strike(Voice, Time), not begins(Voice, Time).
-:- may_hold(Voice, Time), held(Voice, Time), pitch(Voice, Time, Step, Tone), not pitch(Voice, Time - 1, Step, Tone).
 :- may_hold(Voice, Time), held(Voice, Time), pitch(Voice, Time - 1, Step, Tone), not pitch(Voice, Time, Step, Tone).
 :- may_hold(Voice, Time), held(Voice, Time), not sounding(Voice, Time - 1).
 
 % No rule is broken, unless it is allowed or only advice.
 :- error(Rule, Where, Time), judged(Time), not allowed(Rule), not advisory(Rule), not given(Where).
 
-% An answer is its notes, its rests, and any label(Kind, Voice, Time, Value) that the rulebook derives.
+% An answer shows where notes and rests begin, and any label(Kind, Voice, Time, Value) that the rulebook derives.
 #show.
-#show sung(Voice, Time, Step, Tone) : pitch(Voice, Time, Step, Tone), struck(Voice, Time), may_strike(Voice, Time).
+#show sung(Voice, Time) : struck(Voice, Time), may_strike(Voice, Time).
 #show breaks(Voice, Time) : may_strike(Voice, Time), sounding(Voice, Time - 1), not sounding(Voice, Time).
 #show label/4.

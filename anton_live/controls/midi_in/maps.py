@@ -1,7 +1,6 @@
 """The default map, and the map files that `anton learn` writes."""
 
 import json
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from anton_live.commands.table import CommandTable
 from anton_live.controls.midi_in.bindings import ANY, Binding, parse_bindings
 from anton_live.errors import InputError
 from anton_live.outputs.recording.files import move_aside
+from anton_live.resources import user_folder
 from anton_live.textfile import read_toml, replacing
 
 VERSION = 1
@@ -43,8 +43,7 @@ DEFAULT_MAP: tuple[MapEntry, ...] = (
 
 
 def learnt_map_path() -> Path:
-    home = os.environ.get("XDG_CONFIG_HOME") or os.path.expanduser("~/.config")
-    return Path(home) / "anton-live" / "midi-map.toml"
+    return user_folder("XDG_CONFIG_HOME", ".config") / "midi-map.toml"
 
 
 def read_map(path: Path, commands: CommandTable) -> list[tuple[MapEntry, Binding]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from anton_live.errors import InputError, SetupError
+from anton_live.resources import user_folder
 from anton_live.textfile import read_bytes, replacing, unused_path
 
 FORMAT = "anton-live-state/1"
@@ -27,10 +28,7 @@ class Saved:
 
 
 def default_path(name: str) -> Path:
-    home = Path(os.environ.get("XDG_STATE_HOME", ""))
-    return (
-        home if home.is_absolute() else Path.home() / ".local/state"
-    ) / f"anton-live/{name}.json"
+    return user_folder("XDG_STATE_HOME", ".local/state") / f"{name}.json"
 
 
 def read_state(path: Path) -> Saved:

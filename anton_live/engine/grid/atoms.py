@@ -38,6 +38,6 @@ RUNS = Predicate("runs(voice, time, last)")
 JOINS = Predicate("joins(voice, time, end)")
 STOPS = Predicate("stops(voice, time, end)")
 
-SUNG = Predicate("sung(voice, time, step, tone)")
+SUNG = Predicate("sung(voice, time)")
 BREAKS = Predicate("breaks(voice, time)")
 LABEL = Predicate("label(kind, voice, time, value)")

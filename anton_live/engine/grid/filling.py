@@ -26,7 +26,7 @@ _CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 3
 _BACKTRACKS = 2
 _MOST_BARS = 2_000
 _REPEATS, _BAD_SEAMS = 10, 20
-_EVERY = ("--project=show",)
+_EVERY, _NOTES_DIFFER = ("--project=project",), "#project pitch/4. #project struck/2."
 
 
 def complete(rules: GridRules, score: Score, request: ComposeRequest) -> Iterator[Score]:
@@ -93,7 +93,9 @@ class Filler:
             yield score
             return
         passage = replace(gapped[0], score=score)
-        stretch = self._rules.stretch(self._request.setup, passage, (), _EVERY, wide=True)
+        stretch = self._rules.stretch(
+            self._request.setup, passage, [_NOTES_DIFFER], _EVERY, wide=True
+        )
         for solution in stretch.control.every([], stretch.read):
             filled = self._rules.finished(stretch.filled(solution), stretch, solution, passage.end)
             yield from self._every(filled, gapped[1:])

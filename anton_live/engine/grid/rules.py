@@ -186,7 +186,7 @@ class GridRules:
         if options is None:
             parts.append(encoding("search/steering", *self.taste_files))
             parts += self._length_facts(grid) if self.taste else ()
-        stretch = Stretch("".join(parts), passage, grid, options or self.solver_options)
+        stretch = Stretch("".join(parts), passage, grid, options or self.solver_options, live)
         for predicate in self.predicates if options is None else ():
             stretch.control.table(predicate)
         return stretch

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, NamedTuple
 
 from clingo import Model
@@ -60,9 +60,11 @@ def blank_facts(passage: Passage, grid: Grid) -> Iterator[str]:
 
 
 class Stretch:
-    def __init__(self, program: str, passage: Passage, grid: Grid, options: Sequence[str]) -> None:
+    def __init__(
+        self, program: str, passage: Passage, grid: Grid, options: Sequence[str], kept: bool = False
+    ) -> None:
         self.passage, self.grid = passage, grid
-        self.control = WarmControl(program, options)
+        self.control = WarmControl(program, options, kept)
         self._meanings: dict[Any, tuple[Predicate | None, Terms]] = {}
         self._blank_ends = [
             {
@@ -128,7 +130,7 @@ class Stretch:
         return Outcome(), False
 
     def read(self, model: Model) -> Solution:
-        onsets: list[list[Terms]] = [[] for _ in self._blank_ends]
+        onsets: list[list[int]] = [[] for _ in self._blank_ends]
         ends, labels = [set(own) for own in self._blank_ends], []
         for symbol in model.symbols(shown=True):
             if (meaning := self._meanings.get(symbol)) is None:
@@ -138,11 +140,11 @@ class Stretch:
                 labels.append(Label(*terms))
             elif predicate:
                 ends[terms[0]].add(terms[1])
-                onsets[terms[0]] += [terms[1:]] * (predicate is atoms.SUNG)
+                onsets[terms[0]] += [terms[1]] * (predicate is atoms.SUNG)
         notes = []
-        for own, times in zip(onsets, map(sorted, ends), strict=True):
+        for own, times, pitches in zip(onsets, map(sorted, ends), self.pitches, strict=True):
             after = dict(pairwise(times))
-            notes.append(tuple([Sung(time, after[time], *pitch) for time, *pitch in sorted(own)]))
+            notes.append(tuple([Sung(t, after[t], *_true(pitches[t], model)) for t in sorted(own)]))
         return Solution(tuple(notes), tuple(sorted(labels, key=lambda label: label[:3])))
 
     def rule_out(self, solution: Solution) -> None:
@@ -175,6 +177,11 @@ class Stretch:
             voices[voice] = tuple(notes) or voices[voice]
         left = (part for b in passage.score.blanks for part in _outside(b, passage, done))
         return replace(passage.score, voices=tuple(voices), blanks=tuple(left))
+
+
+def _true(literals: dict[Pitch, int], model: Model) -> Pitch:
+    """Showing each pitch would cost the solver a variable, and make a kept program slow to load."""
+    return next(compress(literals, map(model.is_true, literals.values())))
 
 
 def _meaning(text: str) -> tuple[Predicate | None, Terms]:

@@ -44,7 +44,7 @@ class AntonImproviser:
     def __init__(self, setup: Setup, progress: Progress) -> None:
         self._setup = setup
         progress(0.05)
-        self._window = Window(setup, longest_phrase(setup))
+        self._window = Window(setup, longest_phrase(setup), kept=True)
         progress(0.6)
         # The first solves pay for preprocessing, and what they learn serves all that follow.
         tries = (PhraseRequest(60, seed, simplicity=seed // 2) for seed in range(_WARM_UP_TRIES))

@@ -26,8 +26,10 @@ class Piece(NamedTuple):
 
 
 class Search(WarmControl):
-    def __init__(self, setup: Setup, program: str, options: Sequence[str]) -> None:
-        super().__init__(program, options)
+    def __init__(
+        self, setup: Setup, program: str, options: Sequence[str], kept: bool = False
+    ) -> None:
+        super().__init__(program, options, kept)
         self.setup = setup
         for predicate in (NOTE, FIGURE, INVERSION) if setup.user_rules else ():
             self.table(predicate)

@@ -24,7 +24,7 @@ SHORTEST_CONTEXT = 4
 
 
 class Window(Search):
-    def __init__(self, setup: Setup, longest: int, extra: str = "") -> None:
+    def __init__(self, setup: Setup, longest: int, extra: str = "", kept: bool = False) -> None:
         self.longest = longest
         lower_reach = MELODY_REACH if setup.user_rules else SHORTEST_CONTEXT
         program = (
@@ -34,7 +34,7 @@ class Window(Search):
             + f"open(1, {1 - MELODY_REACH}..{longest})."
             + f"open(2..{setup.voices}, {1 - lower_reach}..{longest}).\n{extra}"
         )
-        super().__init__(setup, program, TASTEFUL)
+        super().__init__(setup, program, TASTEFUL, kept)
         self._reaches = (MELODY_REACH, *[lower_reach] * (setup.voices - 1))
         self.notes = self.table(NOTE)
         self._present = self.table(PRESENT)
