@@ -6,7 +6,7 @@ NO_SYNTH_WHEEL := $(filter Linux-aarch64 Linux-arm%,$(shell uname -s)-$(shell un
 # Without cached bytecode, every process compiles the package again before its first note.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: play test lint bench docs
+.PHONY: play test lint bench docs tastes
 
 # Options go in ARGS, as in: make play ARGS="--mode phrygian --synth lute"
 play: .venv/installed
@@ -29,6 +29,11 @@ bench: .venv/installed-dev
 
 docs: .venv/installed
 	$(BIN)/python -m tools.reference
+
+tastes: .venv/installed-dev
+	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --rounds 7 --bars 2600 --seed 1 \
+		--about "Fitted to Palestrina's masses, as encoded by John Miller." -o tastes/palestrina.toml
+	mv tastes/palestrina.svg docs/images/taste.svg
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "anton-live needs Python 3.11 or later: set PYTHON")'

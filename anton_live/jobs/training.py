@@ -26,7 +26,6 @@ from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS, open_rulebook, 
 from anton_live.taste import fit
 from anton_live.taste.analysis import excerpts
 from anton_live.taste.files import taste_text
-from anton_live.taste.observe import choices
 from anton_live.taste.plot import plot
 from anton_live.taste.weights import Taste
 from anton_live.textfile import replacing
@@ -152,7 +151,7 @@ class _Trainer:
             for excerpt in excerpts(score, self.rules.pulse_of):
                 voices, count = len(excerpt.voices), sum(map(len, excerpt.voices))
                 if voices <= RULEBOOKS[self.rules.name].most_voices:
-                    corpus.add(choices(excerpt, self.rules.tones, self.random), name, voices)
+                    corpus.add(self.rules.choices_in(excerpt, self.random), name, voices)
                     names.add(name)
                     self._setups[self._setup_like(score, voices)] += count * (not mine)
                     if (notes + count) // 20_000 > notes // 20_000 and not mine:
