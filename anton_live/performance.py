@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, Self
 
+from anton_live import values
 from anton_live.commands.table import AS_BEFORE, NOBODY, Command
 from anton_live.config.load import load_config
 from anton_live.controls.registry import plugins
@@ -14,6 +15,7 @@ from anton_live.engine.rule_files import rule_file_warnings
 from anton_live.errors import AntonError, InputError, SetupError
 from anton_live.live import output_setup, reload
 from anton_live.live.accompany.accompaniment import Accompaniment
+from anton_live.live.accompany.keyboard import Touch
 from anton_live.live.accompany.player_file import read_player
 from anton_live.live.clock import Clock, OfflineClock, StageClock
 from anton_live.live.conductor import Conductor, SignalSource
@@ -44,8 +46,8 @@ class Performance:
     """Takes the options of `anton play` as keywords, and any other key of a config.
 
     `await performance.run()` plays to the end. `async with performance:` plays while the block
-    runs. `send` steers it, and `state` says how it stands. `run`, `send`, `state`, `states`, `end`
-    and `wait` are public. The package's own controls have the wider `Controllable`.
+    runs. `send` steers it, and `state` says how it stands. `run`, `send`, `press`, `state`,
+    `states`, `end` and `wait` are public. The package's own controls have the wider `Controllable`.
     """
 
     def __init__(
@@ -153,6 +155,11 @@ class Performance:
             command = command._replace(value=self._last_accompanied)
         parts = self.config.presets[str(command.value)] if command.name == "preset" else ()
         self._dispatcher.send(command, parts)
+
+    def press(self, pitch: int, velocity: int = 80) -> None:
+        """The player's key goes down now, or with velocity 0 comes up. It needs `accompany`."""
+        key, force = map(values.integer(0, 127), (pitch, velocity))
+        self.accompaniment.touch(Touch(self.playback.clock.now(), key, force))
 
     def follow(self, tempo: float, position: Position | None = None, time: float = 0.0) -> None:
         """For an outside clock: runs at this tempo, and passes this position at this time."""

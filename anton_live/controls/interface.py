@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncGenerator, Callable, Sequence
 from typing import Any, Protocol
 
+from anton_live.live.accompany.accompaniment import Accompaniment
 from anton_live.live.conductor import SignalSource
 from anton_live.live.config import Config
 from anton_live.live.events import Topic
@@ -36,6 +37,11 @@ class Controllable(Protocol):
     def replaying(self) -> bool: ...
 
     def send(self, name: str, value: Any = None) -> None: ...
+
+    @property
+    def accompaniment(self) -> Accompaniment: ...
+
+    def press(self, pitch: int, velocity: int = 80) -> None: ...
 
     def wanted(self, name: str) -> Any: ...
 

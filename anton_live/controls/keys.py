@@ -24,6 +24,7 @@ KEYS = {
     "texture": "tT",
     "patch": "iI",
     "preset": "pP",
+    "accompany": "cC",
 }
 """For a number or a choice, the key that steps up and the key that steps down."""
 LEGEND = (("space", "play/pause"), *((" ".join(keys), name) for name, keys in KEYS.items()))

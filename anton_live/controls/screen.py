@@ -14,6 +14,7 @@ from anton_live.music.spelling import note_name
 
 _COLOURS = ("yellow", "green", "cyan", "magenta", "red", "bright_blue", "white", "bright_green")
 _CELLS_A_QUARTER = 4
+_YOU = "◀ you"
 _PLAYHEAD = 0.3
 _PROGRESS_WIDTH = 24
 
@@ -32,8 +33,8 @@ def draw(
     lanes, urgent, figures = [], [], []
     if state["status"] != "starting":
         head += _flow(_headline(state), width)
-        lanes = _lanes(timeline, position, width)
-        urgent = _flow(_pending(state), width)
+        lanes = _lanes(timeline, position, width, state["player"] and state["player"]["voice"] - 1)
+        urgent = _advice(state, width) + _flow(_pending(state), width)
         if state["problem"]:
             urgent += _flow([Text.assemble((state["problem"], "bold red"))], width)
         figures = _flow(_levels(state), width) + _flow(_health(state), width)
@@ -78,6 +79,17 @@ def _headline(state: State) -> list[Text]:
     ]
 
 
+def _advice(state: State, width: int) -> list[Text]:
+    """For a player. The line for a broken rule is kept free, so that nothing jumps."""
+    if not (player := state["player"]):
+        return []
+    good = " ".join(note["name"] for note in player["good"])
+    hint = "counting in" if player["counting_in"] else good and f"good next: {good}"
+    broken = "{rule}: {message}".format(**player["broken"]) if player["broken"] else ""
+    seat = Text.assemble((f"you have voice {player['voice']}  ", "bold"), (hint, "bold green"))
+    return [seat, *(_flow([Text.assemble((broken, "red"))], width) or [Text()])]
+
+
 def _pending(state: State) -> list[Text]:
     by_bar: dict[int | None, list[Command]] = {}
     for name, value in state["pending"].items():
@@ -106,7 +118,7 @@ def _health(state: State) -> list[Text]:
     return [Text.assemble((entry, "dim")) for entry in entries]
 
 
-def _lanes(timeline: Timeline, position: float, width: int) -> list[Text]:
+def _lanes(timeline: Timeline, position: float, width: int, player: int | None) -> list[Text]:
     playhead = round(width * _PLAYHEAD)
     left = floor(position * _CELLS_A_QUARTER) - playhead
 
@@ -128,6 +140,7 @@ def _lanes(timeline: Timeline, position: float, width: int) -> list[Text]:
                 name = note_name(note.pitch, intent.setup.mode, intent.final, hint=note.spelling)
                 _put(cells, first, name.ljust(last - first, "─")[: max(1, last - first)])
                 sounding = (max(first, 0), last) if first <= playhead < last else sounding
+        _put(cells, width - len(_YOU), _YOU if voice == player else "")
         lane = Text("".join(cells), _COLOURS[voice % len(_COLOURS)])
         lane.stylize("dim", 0, sounding[0] if sounding[1] else playhead)
         lane.stylize("bold reverse", *sounding)

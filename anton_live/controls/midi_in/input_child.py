@@ -1,8 +1,10 @@
 """The MIDI input's process: it stamps each message with its time, and drops the junk."""
 
+from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
+from math import inf
 from queue import SimpleQueue
 from threading import Thread
 from time import sleep
@@ -14,9 +16,10 @@ from anton_live.devices.keeper import DeviceKeeper
 from anton_live.devices.midi_port import MidiPort
 from anton_live.devices.port_finder import PortFinder
 from anton_live.devices.port_names import CLIENT, VIRTUAL
+from anton_live.process.clock import now
 from anton_live.process.parent import Parent
 
-_BATCH_SECONDS = 0.008
+_BATCH_SECONDS, _HANDFUL = 0.008, 24
 
 
 def _open_client(source: Source, backend: str) -> JackInput | MidiPort:
@@ -27,11 +30,14 @@ def _open_client(source: Source, backend: str) -> JackInput | MidiPort:
 
 
 def _forward(events: "SimpleQueue[Event]", parent: Parent) -> None:
-    """A lone message goes at once, and a flood in batches."""
+    """What hands play goes at once, even a key just after a release. A flood goes in batches."""
+    sent: deque[float] = deque([-inf], maxlen=_HANDFUL)
     while True:
         first = events.get()
         parent.send("events", thinned([first, *(events.get() for _ in range(events.qsize()))]))
-        sleep(_BATCH_SECONDS)
+        sent.append(now())
+        if sent[-1] - sent[0] < _HANDFUL * _BATCH_SECONDS:
+            sleep(_BATCH_SECONDS)
 
 
 def work(parent: Parent) -> None:

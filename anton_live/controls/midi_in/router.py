@@ -14,6 +14,7 @@ from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.mapper import Mapper
 from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event, decode
 from anton_live.controls.midi_in.played_subject import PlayedSubject
+from anton_live.controls.midi_in.player_keys import played
 from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.controls.sync.midi_follower import MidiFollower, following
 from anton_live.controls.throttle import Throttle
@@ -52,6 +53,9 @@ class Router:
     def hear(self, port: str, event: Event) -> None:
         """Our own echo ends here."""
         origin = self._echoes[port].origin(event)
+        accompaniment = self._performance.accompaniment
+        if origin is not Origin.ECHO and played(event, self._settings, accompaniment):
+            return
         if origin is Origin.PLAYER:
             self._press(event)
         is_key = event.kind == "note" and event.channel in self._settings.subject_channels
@@ -61,6 +65,7 @@ class Router:
 
     def reopened(self, port: str) -> None:
         self._mapper.forget()
+        self._performance.accompaniment.let_go()
         self._echoes[port].reset()
         self._known_to_echo.discard(port)
 

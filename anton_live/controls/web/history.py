@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from anton_live.errors import InputError
 from anton_live.live.playback import Playback
-from anton_live.live.timeline import Segment, Step, Timeline
+from anton_live.live.timeline import Improvised, Segment, Step, Timeline
 from anton_live.music.score import Score
 
 LONGEST_MINUTES = 15
@@ -29,6 +29,7 @@ class History:
     def __init__(self, playback: Playback) -> None:
         self._playback = playback
         self._segments: list[Segment] = []
+        self._improvised = Improvised()
         self._bars: deque[tuple[int, float]] = deque(maxlen=_MOST_BARS)
         """Each bar, and the seconds of music before it."""
         self._tempos: deque[tuple[Fraction, float]] = deque(maxlen=_MOST_TEMPOS)
@@ -51,6 +52,9 @@ class History:
         oldest, remembered = self._bars[0][0], timeline.segments[0].bar
         past = [segment for segment in self._segments if segment.bar < remembered]
         self._segments = [s for s in (*past, *timeline.segments) if s.end_bar > oldest]
+        self._improvised = self._improvised.updated(timeline.improvised).since(
+            self._segments[0].start
+        )
 
     def excerpt(self, minutes: float, seed: int, stopped: bool) -> RecentMusic:
         """From the start of a phrase to the end of the sounding bar."""
@@ -60,7 +64,8 @@ class History:
         now, seconds = self._bars[-1]
         first = next(bar for bar, before in self._bars if before >= seconds - 60 * minutes)
         # Copies leave the cached notes behind, and no other thread touches them.
-        timeline = Timeline(tuple(Step(s.bar, s.intent, replace(s)) for s in self._segments))
+        steps = tuple(Step(s.bar, s.intent, replace(s)) for s in self._segments)
+        timeline = Timeline(steps, self._improvised.updated(self._playback.timeline.improvised))
         start = max(timeline.segment_in(first).phrase_start, timeline.segments[0].start)
         end = now if stopped and now > first else now + 1
         return RecentMusic(timeline, timeline.bar_at(start), end, tuple(self._tempos), seed)

@@ -13,6 +13,7 @@ from anton_live.controls.web import limits
 from anton_live.controls.web.feed import Feed
 from anton_live.controls.web.guard import RefusalError
 from anton_live.controls.web.history import LONGEST_MINUTES
+from anton_live.controls.web.page_keys import PageKeys
 from anton_live.controls.web.workers import Workers
 from anton_live.errors import InputError
 
@@ -35,6 +36,7 @@ class Routes:
     def __init__(self, feed: Feed, workers: Workers) -> None:
         self._feed, self._performance, self._workers = feed, feed.performance, workers
         self._engravings: dict[tuple[str, int], asyncio.Task[bytes]] = {}
+        self._page_keys = PageKeys(feed.performance)
         self._files = {
             file.name: file.read_bytes()
             for file in (files("anton_live.controls.web") / "static").iterdir()
@@ -50,6 +52,7 @@ class Routes:
             web.post("/api/{command}", self._command),
             web.get("/page/{name}", self._file),
             web.get("/page/engraving/{id}", self._engraving),
+            web.post("/page/keys", self._keys),
             web.post("/page/desk/{job:check|fix|complete|harmonize}", self._desk),
             web.post(f"/page/desk/piece.{_DOWNLOAD}", self._desk_download),
         ]
@@ -73,6 +76,10 @@ class Routes:
             raise RefusalError(404, f"{values.shown(name)} is not a command; choose from {known}")
         self._performance.send(name, _value(await _body(request, limits.COMMAND_BYTES)))
         return web.json_response(self._performance.state)
+
+    async def _keys(self, request: web.Request) -> web.Response:
+        self._page_keys.hold(_value(await _body(request, limits.COMMAND_BYTES)))
+        return web.Response(status=204)
 
     async def _recent(self, request: web.Request) -> web.Response:
         given = {"minutes": request.query.get("minutes", _USUAL_MINUTES)}
@@ -112,6 +119,7 @@ class Routes:
         return _attachment(written, "piece", format)
 
     def close(self) -> None:
+        self._page_keys.hold([])
         for task in self._engravings.values():
             task.cancel()
 

@@ -64,6 +64,10 @@ class Accompaniment:
         return self._piece.seating.player if self._piece else None
 
     @property
+    def has_bass(self) -> bool:
+        return self._piece is not None and self.voice == self._piece.seating.setup.voices - 1
+
+    @property
     def settled(self) -> Fraction | None:
         """The position before which no note will change any more."""
         return self._piece.position(max(0, self._piece.tick - 2 * PULSE)) if self._piece else None
@@ -119,6 +123,7 @@ class Accompaniment:
         under, (good, broken) = piece.first.intent, self.answers.advice or ((), None)
         return {
             "voice": piece.seating.player + 1,
+            "pitch": self.keyboard.melody and self.keyboard.melody.pitch,
             "counting_in": not piece.tick,
             "good": [
                 {"pitch": p, "name": note_name(p, under.setup.mode, under.final)}
@@ -148,6 +153,8 @@ class Accompaniment:
                 return
             self._write(piece, end)
             self._piece, self._done = None, piece.position(end)
+            if not any(s.open and s.start == self._done for s in timeline.segments):
+                self.keyboard.let_go()
             self._tones.hush()
             self.answers.follow(None)
             if end == piece.end:
@@ -161,8 +168,7 @@ class Accompaniment:
 
     def _hear(self, touch: Touch) -> None:
         piece, keyboard, before = self._piece, self.keyboard, self.keyboard.melody
-        lowest = piece is not None and piece.seating.player == piece.seating.setup.voices - 1
-        chord, correct = keyboard.touch(touch, lowest), None
+        chord, correct = keyboard.touch(touch, self.has_bass), None
         if piece is None:
             return
         if (key := keyboard.melody) is None:

@@ -4,6 +4,7 @@ import { Clock } from "./clock.js";
 import { Controls, shown } from "./controls.js";
 import { Desk } from "./desk.js";
 import { $, $$, element, noteName, toast, write } from "./dom.js";
+import { Keyboard } from "./keyboard.js";
 import { Keys } from "./keys.js";
 import { download, follow, send } from "./link.js";
 import { compared } from "./phrases.js";
@@ -18,6 +19,7 @@ const { body } = document;
 const clock = new Clock();
 const controls = new Controls();
 const desk = new Desk();
+const keyboard = new Keyboard();
 const views = { score: new Score($("#score"), clock), roll: new Roll($("#roll")) };
 let hello, state, sound, synth, stirTimer;
 let phrases = [];
@@ -98,6 +100,7 @@ function showState() {
   const fallbacks = Object.entries(state.fallbacks).flatMap(([rung, count]) => (count ? `${count} ${rung}` : []));
   write($("#about"), `${state.name} · seed ${state.seed} · fallbacks: ${fallbacks.join(", ") || "none"}`);
   controls.show(state);
+  keyboard.show(state);
   desk.patch = state.patch;
 }
 
