@@ -15,6 +15,7 @@ CONFORMANCE = (
     "anton_phrases",
     "checking",
     "fux_corpus",
+    "palestrina_corpus",
     "readers",
     "own_scores",
     "style",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from math import ceil
+from math import ceil, isnan, nan
 from statistics import median
 from time import perf_counter
 from typing import NamedTuple
@@ -17,8 +17,10 @@ class Spread(NamedTuple):
 
 
 def spread(values: Iterable[float]) -> Spread:
+    """Fewer than 100 values have no 99th percentile, and a table leaves it blank."""
     ordered = sorted(values)
-    return Spread(median(ordered), ordered[ceil(0.99 * len(ordered)) - 1], ordered[-1])
+    p99 = ordered[ceil(0.99 * len(ordered)) - 1] if len(ordered) >= 100 else nan
+    return Spread(median(ordered), p99, ordered[-1])
 
 
 @cache
@@ -46,4 +48,6 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 
 def _figure(value: float) -> str:
+    if isnan(value):
+        return ""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

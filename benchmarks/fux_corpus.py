@@ -10,7 +10,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from random import Random
 from time import perf_counter
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from anton_live.formats.read import read
 from anton_live.music.score import Score
 from anton_live.rulebooks.fux.book import BOOK
 from benchmarks.common import spread, table
-from tests.support.species import FAULTS, plantings
+from benchmarks.planted import HEADER, planted_rows
 
 SETUP = Choices().setup("fux")
 
@@ -61,14 +60,8 @@ def cantus_firmi(found: Sequence[Solution]) -> list[Score]:
     return list(lines.values())
 
 
-def planted_rows(scores: Sequence[Score], each: int) -> Iterator[tuple[object, ...]]:
-    random = Random(0)
-    faults = [list(plantings(score)) for score in scores]
-    for kind in FAULTS:
-        of_kind = ([fault for fault in own if fault.kind == kind] for own in faults)
-        tried = [fault for own in of_kind for fault in random.sample(own, min(each, len(own)))]
-        found = sum(fault.is_found(BOOK.check(fault.score, SETUP)) for fault in tried)
-        yield kind, len(tried), found, f"{found / len(tried):.1%}"
+def check(score: Score) -> Report:
+    return BOOK.check(score, SETUP)
 
 
 def harmonised(line: Score, voices: int, species: int, above: int) -> Report | None:
@@ -111,8 +104,7 @@ def main() -> None:
     for solution, report in zip(found, reports, strict=True):
         for error in report.errors:
             print(f"\n{solution.name}, bar {error.bar}: {error.message}")
-    header = ("planted fault", "planted", "reported at its note", "share")
-    table(header, planted_rows(legal, 1 if quick else 10))
+    table(HEADER, planted_rows(legal, 1 if quick else 10, check))
     lines = cantus_firmi(found)
     times = ("median (s)", "99th percentile (s)", "maximum (s)")
     header = ("voices", "species", "harmonisations", "legal", "advice in each", *times)

@@ -1,9 +1,11 @@
-"""How near the quartet comes to Palestrina in each mode, and whether long runs stay legal."""
+"""How near the quartet comes to Palestrina, and whether each mode and style stays legal."""
 
 from argparse import ArgumentParser
 from collections.abc import Iterator
+from itertools import product
 
 from anton_live.choices import Choices, new_seed
+from anton_live.music.ensemble import STYLES
 from anton_live.music.modes import MODES
 from anton_live.music.score import Score
 from anton_live.rulebooks.palestrina.book import BOOK
@@ -12,8 +14,9 @@ from benchmarks.figures import bands, figures
 from tests.support.oracle import faults
 
 
-def quartet(mode: str, bars: int, seed: int) -> Score:
-    return next(BOOK.compose(Choices(mode=mode, bars=bars, seed=seed).request("palestrina")))
+def composed(mode: str, style: str, bars: int, seed: int) -> Score:
+    choices = Choices(mode=mode, style=style, bars=bars, seed=seed)
+    return next(BOOK.compose(choices.request("palestrina")))
 
 
 def style_rows(measured: list[dict[str, float]]) -> Iterator[list[object]]:
@@ -28,10 +31,10 @@ def style_rows(measured: list[dict[str, float]]) -> Iterator[list[object]]:
     yield ["inside the bands", "", *(f"{count} of {len(bands())}" for count in inside)]
 
 
-def legality_row(mode: str, bars: int, seed: int) -> list[object]:
-    score = quartet(mode, bars, seed)
+def legality_row(mode: str, style: str, bars: int, seed: int) -> list[object]:
+    score = composed(mode, style, bars, seed)
     report = BOOK.check(score, Choices(mode=mode).setup("palestrina"))
-    return [mode, bars, len(report.errors), len(report.advice), len(faults(score))]
+    return [mode, style, bars, len(report.errors), len(report.advice), len(faults(score))]
 
 
 def main() -> None:
@@ -41,10 +44,10 @@ def main() -> None:
     options = parser.parse_args()
     modes, short, long = (["dorian"], 64, 64) if options.quick else (list(MODES), 300, 2_000)
     print(f"Style of {short} bars in percent, seed {options.seed}")
-    measured = [figures(quartet(mode, short, options.seed)) for mode in modes]
+    measured = [figures(composed(mode, "quartet", short, options.seed)) for mode in modes]
     table(["figure", "Palestrina", *modes], style_rows(measured))
-    rows = (legality_row(mode, long, options.seed + 1) for mode in modes)
-    table(["mode", "bars", "errors", "advice", "faults that the oracle finds"], rows)
+    rows = (legality_row(*each, long, options.seed + 1) for each in product(modes, STYLES))
+    table(["mode", "style", "bars", "errors", "advice", "faults that the oracle finds"], rows)
 
 
 if __name__ == "__main__":

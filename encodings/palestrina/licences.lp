@@ -11,6 +11,10 @@ regular(Voice, Time) :- suspended(Voice, Time).
 irregular((Upper; Lower), Time) :-
     clash(Upper, Lower, Time), not lingers(Upper, Lower, Time), not regular(Upper, Time), not regular(Lower, Time).
 
+% clashes_with(Voice, Other, Time): a dissonance that is no ordinary figure of the other voice.
+clashes_with(Voice, Other, Time) :- clash(Voice, Other, Time), not regular(Other, Time).
+clashes_with(Voice, Other, Time) :- clash(Other, Voice, Time), not regular(Other, Time).
+
 % A licence is reported where it is first needed.
 needed(Id, Voice, Time) :- licence(Id, Voice, Time), irregular(Voice, Time).
 error(Id, Voice, Time) :- needed(Id, Voice, Time), not needed(Id, Voice, Time - 1).
@@ -53,18 +57,47 @@ lasting("dissonant-resolution", Voice, Time) :- sinks_on(Voice, Time, Later), me
 lasting("dissonant-resolution", Voice, (Time; Later)) :-
     sinks_on(Voice, Time, Later), pulse_later(Later, Last), hangs(Voice, Last).
 
+advice("weak-suspension", "A suspension begins on a weak beat and steps down on the strong one, as in a hemiola.").
+lasting("weak-suspension", Voice, Time) :-
+    weight(Time, 2), held(Voice, Time), prepared(Voice, Time), clashing(Voice, Time), down_next(Voice, Time),
+    pulse_later(Time, Later), weight(Later, 3).
+
+advice("augmented-triad", "On a weak beat, a leading note that is held or reached by step makes an augmented fifth or a diminished fourth, and then rises.").
+% augments(Voice, Other, Time): the two tones are as far apart as C sharp and F.
+augments(Voice, Other, Time) :- sharp(Voice, Time), tone(Voice, Time, Tone), tone(Other, Time, Tone - 8).
+harsher(Voice, Time) :- sharp(Voice, Time), clashes_with(Voice, Other, Time), not augments(Voice, Other, Time).
+augmented(Voice, Time) :-
+    weight(Time, 2), augments(Voice, _, Time), not harsher(Voice, Time), shift(Voice, Time, -1..1),
+    pulse_later(Time, Later), move(Voice, Later, 1).
+lasting("augmented-triad", Voice, Time) :- augmented(Voice, Time).
+
+% A suspension may resolve to it.
+lasting("dissonant-resolution", Voice, Time) :- sinks_on(Voice, Time, Later), augmented(Voice, Later), held(Voice, Time).
+
 % --- Fourths ---
 
 advice("free-fourth", "A fourth over the bass is reached by step or repeated on a weak beat, and prepares a suspension, although the bass is not held or the note is not tied.").
 % only_fourths(Voice, Time): the voice clashes with no note but by a fourth.
-sharper(Voice, Time) :- clash(Voice, Other, Time), not fourth(Voice, Other, Time), not regular(Other, Time).
-sharper(Voice, Time) :- clash(Other, Voice, Time), not fourth(Other, Voice, Time), not regular(Other, Time).
+sharper(Voice, Time) :- clashes_with(Voice, Other, Time), not fourth(Voice, Other, Time), not fourth(Other, Voice, Time).
 only_fourths(Voice, Time) :- clashing(Voice, Time), not bass(Voice, Time), not sharper(Voice, Time).
 lasting("free-fourth", Voice, Time) :-
     only_fourths(Voice, Time), not weight(Time, 3), move(Voice, Time, -1..1), pulse_of(Time, Start), pulse_later(Start, Later),
     hangs(Voice, Later), stays_on(Voice, Between) : Between = Time + 1..Later.
 pulse_of(Time, Time) :- on_pulse(Time).
 pulse_of(Time, Start) :- pulse_of(Time - 1, Start), time(Time), not on_pulse(Time).
+
+advice("quick-fourth", "A consonant fourth in halved values: it is reached by step between beats, and tied into a suspension on the next.").
+lasting("quick-fourth", Voice, Time) :-
+    weight(Time, 1), stepped(Voice, Time), on_held_bass(Voice, Time), pulse_of(Time, Start), pulse_later(Start, Later),
+    outlasts(Voice, Time, 2), suspension(Voice, Later).
+stepped(Voice, Time) :- move(Voice, Time, (-1; 1)).
+on_held_bass(Voice, Time) :- fourth(Voice, Lowest, Time), bass(Lowest, Time), stays_on(Lowest, Time).
+
+advice("passing-six-four", "A fourth over a held bass is reached and left by step, with the sixth beside it.").
+sixth_sounds(Time) :- bass(Lowest, Time), tone(Lowest, Time, Tone), tone(_, Time, (Tone + 3; Tone - 4)).
+lasting("passing-six-four", Voice, Time) :-
+    only_fourths(Voice, Time), on_held_bass(Voice, Time), sixth_sounds(Time), stepped(Voice, Time), goes(Voice, Time, (-1; 1)),
+    pulse_later(Time, Later), struck(Voice, Later).
 
 % --- Ornaments ---
 

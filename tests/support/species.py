@@ -14,7 +14,7 @@ DORIAN = "D4|F4|E4|D4|G4|F4|A4|G4|F4|E4|D4"
 FAULTS = {
     "parallel": ("parallel-fifths", "parallel-octaves"),
     "dissonance": ("unprepared-dissonance", "stray-dissonance", "unresolved-suspension"),
-    "leap": ("forbidden-leap", "altered-interval", "major-sixth-leap"),
+    "leap": ("forbidden-leap", "altered-interval", "major-sixth-leap", "sixth-leap"),
 }
 
 
@@ -62,13 +62,13 @@ def sounding(notes, position):
     return next((note for note in notes if note.start <= position < note.end), None)
 
 
-def plantings(score):
-    """Every way to make one note of the mode into an unmistakable fault."""
+def plantings(score, wanted=lambda: True):
+    """Every way to make one note of the mode into an unmistakable fault, for each wanted note."""
     scale = MODES[score.mode].scale
     for voice, notes in enumerate(score.voices):
         others = [line for line in score.voices if line is not notes]
         for index, (before, note) in enumerate(pairwise(notes), 1):
-            if before.end != note.start:
+            if before.end != note.start or not wanted():
                 continue
             for pitch in range(before.pitch - 14, before.pitch + 15):
                 if pitch == note.pitch or (pitch - score.final) % 12 not in scale:
@@ -95,6 +95,8 @@ def _faults(before, note, others, bar):
         struck_together = note.start % bar == 0 and now.start == note.start
         leapt_to = note.start % bar and now.start < note.start and abs(move) > 2
         harsh = (1, 2, 10, 11) if len(others) > 1 else (1, 2, 5, 6, 10, 11)
-        if second in harsh and (struck_together or leapt_to):
+        after = sounding(line, now.end)
+        may_be_suspended = leapt_to and after and now.pitch - after.pitch in (1, 2)
+        if second in harsh and (struck_together or leapt_to) and not may_be_suspended:
             kinds.add("dissonance")
     return kinds

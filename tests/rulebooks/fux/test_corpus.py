@@ -1,7 +1,8 @@
 import pytest
 
 from anton_live.rulebooks.fux.book import BOOK
-from benchmarks.fux_corpus import SETUP, cantus_firmi, harmonised, planted_rows, solutions
+from benchmarks.fux_corpus import SETUP, cantus_firmi, check, harmonised, solutions
+from benchmarks.planted import planted_rows
 
 pytestmark = pytest.mark.corpora
 
@@ -21,7 +22,7 @@ def test_fux_keeps_his_own_rules(found):
 
 
 def test_planted_faults_are_reported_at_their_notes(found):
-    for kind, planted, reported, _ in planted_rows([s.score for s in found[::11]], 1):
+    for kind, planted, reported, _ in planted_rows([s.score for s in found[::11]], 1, check):
         assert reported == planted > 0, kind
 
 
