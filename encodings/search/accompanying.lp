@@ -37,4 +37,5 @@ plain(Time) :- fresh(Time), not daring(Time).
 plays(Time, Step, Tone) :- player(Player), pitch(Player, Time, Step, Tone), struck(Player, Time), fresh(Time).
 
 label(tense, Voice, Time, 0) :- clashing(Voice, Time), fresh(Time).
+label(entangled, 0, Time, 0) :- clash(Upper, Lower, Time), choir(Upper), choir(Lower), judged(Time), on_pulse(Time).
 label(unheeded, Voice, Time, 0) :- with_player(Pair, Voice), fault(Pair, Time).

@@ -18,7 +18,7 @@ from anton_live.engine.accompany.guide import ChoirGuide, presences
 from anton_live.engine.accompany.hearing import Hearing, Memory, in_steps, singers_with
 from anton_live.engine.accompany.moments import STRIDE, Advice, Answer, Manner, Moment, Seating
 from anton_live.engine.accompany.outcome import Draw, answer_of, drawn_from
-from anton_live.engine.accompany.window import CALM, PLAIN, Prover, Standing, player_window
+from anton_live.engine.accompany.window import CALM, PLAIN, Prover, Standing, absent, player_window
 from anton_live.engine.grid.chooser import Chooser
 from anton_live.engine.grid.rules import GridRules
 from anton_live.engine.grid.view import View
@@ -35,8 +35,10 @@ _SMALL_RISK = 0.02
 """What any answer may run."""
 _WORTH_DODGING = 0.12
 """From this risk on, held voices move between the pulses to get out of the player's way."""
-_SAVED_A_STRIDE, _MOST_SAVED = 0.002, 0.3
-_MOST_GOOD = 5
+_SAVED_A_STRIDE, _MOST_SAVED = 0.001, 0.2
+_OWN_FAULT = 3
+"""What it weighs if the player spoils a suspension between two voices of the choir."""
+_SURPRISING, _MOST_GOOD = 0.04, 5
 
 
 @runtime_checkable
@@ -79,20 +81,24 @@ class GridAccompanist:
         if still := demands.unchanged(heard):
             return answer_of(heard, still, span, allowance, self._window.tick)
         best: tuple[float, Draw] | None = None
-        for number, caution in enumerate(self._cautions(heard)):
-            random = Random(derive_seed(moment.seed, moment.tick, number))
+        random, cautions = Random(derive_seed(moment.seed, moment.tick)), self._cautions(heard)
+        for caution in cautions:
+            if best and caution is PLAIN and not best[1].daring:
+                continue
+            if best and caution is CALM and moment.tick % PULSE and best[0] < _WORTH_DODGING:
+                break
             if (draw := self._draw(heard, view, span, caution, random)) is None:
                 break
-            risk = self._risk(heard, draw)
+            risk = self._risk(heard, draw) if len(cautions) > 1 else 0.0
             if risk <= _SMALL_RISK + allowance * draw.suspends:
                 best, allowance = (risk, draw), allowance - max(0.0, risk - _SMALL_RISK)
                 break
             if best is None or risk < best[0] - _SMALL_RISK / 2:
                 best = risk, draw
-            if caution is PLAIN and best[0] < _WORTH_DODGING:
-                break
         # Only rules of the user's can leave no answer. The choir then begins afresh.
         draw = best[1] if best else Draw(Standing(((),) * len(heard.singers)), None)
+        if self._leans_on_player(heard, draw):
+            draw = self._draw(heard, view, None, CALM, random, alone=True) or draw
         return answer_of(heard, draw, span, allowance, self._window.tick)
 
     def outlook(self, moment: Moment) -> tuple[int, ...]:
@@ -137,14 +143,20 @@ class GridAccompanist:
     def _forecast(self, heard: Hearing) -> Forecaster:
         return self._forecaster(heard.singers[self._player], heard.gamut)
 
-    @staticmethod
-    def _cautions(heard: Hearing) -> Sequence[Predicate | None]:
-        """After a fault the choir seeks a consonance, as it does when it is to wait or leave."""
-        moment = heard.moment
-        clashed = any(moment.tick - tick <= PULSE for _, tick in heard.memory.standing.unheeded)
-        if moment.manner is not Manner.SINGING or (clashed and not moment.tick % PULSE):
+    def _cautions(self, heard: Hearing) -> Sequence[Predicate | None]:
+        """After a fault the choir seeks a consonance, as it does when it is to wait or leave.
+
+        So it does at a surprise, which also leaves time to prepare for many of those.
+        """
+        moment, line, tick = heard.moment, heard.line, heard.moment.tick
+        clashed = any(tick - time <= PULSE for _, time in heard.memory.standing.unheeded)
+        if moment.manner is not Manner.SINGING or (clashed and not tick % PULSE):
             return (CALM,)
-        return (None, PLAIN, CALM) if moment.tick % PULSE else (None, CALM)
+        if line and line[-1].start == tick:
+            chances = {act: chance for chance, act in self._forecast(heard).acts(line[:-1], tick)}
+            if moment.sounded or chances.get(Pitch(*line[-1][2:]), 0) < _SURPRISING:
+                return (CALM,) if not tick % PULSE or _leaps(line) else (PLAIN,)
+        return (None, PLAIN, CALM) if tick % PULSE else (None, CALM)
 
     def _draw(
         self,
@@ -153,6 +165,7 @@ class GridAccompanist:
         span: Span | None,
         caution: Predicate | None,
         random: Random,
+        alone: bool = False,
     ) -> Draw | None:
         moment, player, tick = heard.moment, self._player, heard.moment.tick
         foreseen = demands.foreseen(heard, span, self._forecast(heard))
@@ -180,6 +193,7 @@ class GridAccompanist:
             *demands.expectations(heard, view, foreseen),
         ]
         required = self._window.settled(view, heard.ranges, free=player)
+        required += absent(view, player) if alone else ()
         outcome, chose = view.stretch.solve(
             required, preferences, self._rules.attempts, random.getrandbits(30), walk
         )
@@ -193,6 +207,13 @@ class GridAccompanist:
         lines = self._window.in_ticks((heard.moment.subject, *[()] * (count - 1)), heard.gamut, 0)
         return lines[0] if lines else ()
 
+    def _leans_on_player(self, heard: Hearing, draw: Draw) -> bool:
+        """A figure such as the consonant fourth may need the player's note to be legal."""
+        tick = heard.moment.tick + STRIDE
+        if all(tick - pulse > 2 * PULSE + STRIDE for pulse in draw.entangled):
+            return False
+        return not self._prover.stands_alone(self._view(heard, tick), heard.ranges, draw.standing)
+
     def _risk(self, heard: Hearing, draw: Draw) -> float:
         """The faults to be expected, from next moves of the player that leave no way out."""
         if not draw.tense:
@@ -200,5 +221,14 @@ class GridAccompanist:
         tick = heard.moment.tick + STRIDE
         futures = self._forecast(heard).futures(heard.line, tick)
         view = self._view(heard, tick)
-        found = self._prover.open_to(view, heard.ranges, draw.standing, futures)
-        return sum(each.chance for each in futures if each not in found) * (draw.tense - 1)
+        voices = enumerate(draw.state.scene.voices if draw.state and tick % PULSE else ())
+        holding = [v for v, own in voices if own.steps and own.end > tick and v != self._player]
+        found = self._prover.open_to(view, heard.ranges, draw.standing, futures, holding)
+        stake = (
+            draw.tense - 1 + _OWN_FAULT * (draw.suspends and heard.moment.tick in draw.entangled)
+        )
+        return stake * sum(each.chance for each in futures if each not in found)
+
+
+def _leaps(line: Line) -> bool:
+    return len(line) < 2 or abs(line[-1].step - line[-2].step) > 1

@@ -82,9 +82,9 @@ class ChoirGuide(Guide):
 
     def statements(
         self, voice: int, tick: int, made: Sequence[Statement], random: Random
-    ) -> list[tuple[float, Statement]]:
+    ) -> list[tuple[float, Statement]] | None:
         if not self.theme or voice not in self.present:
-            return []
+            return None
         steps, offers = [note.step for note in self.theme], []
         middle = (min(steps) + max(steps)) / 2
         for by in range(self.ranges[voice][0] - min(steps), self.ranges[voice].stop - max(steps)):

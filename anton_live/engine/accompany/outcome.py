@@ -18,7 +18,7 @@ from anton_live.taste.scene import sounding_at
 
 _REMEMBERED = 12 * PULSE
 _FORGETTING = STRIDE / (24 * PULSE)
-_OWN_LABELS = ("tense", "unheeded")
+_OWN_LABELS = ("tense", "entangled", "unheeded")
 
 
 class Draw(NamedTuple):
@@ -31,6 +31,11 @@ class Draw(NamedTuple):
     tense: int = 0
     """How many voices are dissonant."""
     quiet: bool = False
+    entangled: frozenset[int] = frozenset()
+    """The pulses, up to this stride, on which the choir is dissonant within itself."""
+
+    daring: bool = False
+    """Whether the choir strikes a dissonance."""
 
     @property
     def suspends(self) -> bool:
@@ -67,6 +72,13 @@ def drawn_from(
         tuple(label for label in present if label.kind not in _OWN_LABELS),
         tense := sum(label.kind == "tense" for label in present),
         not tense and all(now + STRIDE not in note[:2] for notes in timed for note in notes),
+        frozenset(each.time for each in labels if each.kind == "entangled" and each.time <= now),
+        any(
+            each.kind == "tense"
+            and each.voice != heard.player
+            and lines[each.voice][-1].start == now
+            for each in present
+        ),
     )
 
 

@@ -67,6 +67,15 @@ def as_played(view: View, player: int, line: Sequence[Sung], cell: int) -> list[
     return view.as_in(player, cell, note and note._replace(start=min(note.start, start)))
 
 
+def absent(view: View, player: int) -> list[int]:
+    return [-literal for literal in view.stretch.sounding[player] if literal != NEVER]
+
+
+def _stop(model: Model) -> bool:
+    model.context.add_clause([])
+    return True
+
+
 class Standing(NamedTuple):
     """The music up to a tick, as the rules have accepted it."""
 
@@ -88,9 +97,13 @@ class Prover:
         ranges: tuple[range, ...],
         standing: Standing,
         futures: Sequence[Future],
+        holding: Sequence[int] = (),
         tidy: bool = False,
     ) -> list[Future]:
-        """One solve lists them all. `view` gives the ticks, and its fresh cells are the future."""
+        """One solve lists them all. `view` gives the ticks, and its fresh cells are the future.
+
+        The `holding` voices do not move in the first of them unless the player does.
+        """
         view = replace(view, stretch=self.window.stretch, sung=standing.lines)
         control, player = view.stretch.control, self._player
         assumed = self.window.settled(view, ranges, free=player)
@@ -99,32 +112,40 @@ class Prover:
         for (voice, cell), literal in control.table(HEEDS).items():
             assumed += [literal] * ((voice, view.ticks[cell]) not in standing.unheeded)
         assumed += [control.literal(TIDY)] * tidy
-        # Nothing may rest on what the player does still later.
+        # Nothing may depend on what the player does still later.
         beyond = view.fresh[len(futures[0].acts) :] if futures and not tidy else ()
         assumed += [-view.stretch.struck[player][cell] for cell in beyond]
         left = {tuple(self._literals(view, future.acts)): future for future in futures}
         left = {literals: future for literals, future in left.items() if NEVER not in literals}
-        firsts, found = {literals[0] for literals in left}, list[Future]()
+        firsts, found = sorted({literals[0] for literals in left}), list[Future]()
+        # The choir cannot prepare for a move that it has not heard.
+        cell, stretch = view.fresh.start, view.stretch
+        still = (stretch.held[player][cell], -stretch.sounding[player][cell])
+        clauses = [firsts, *([-no, stretch.held[v][cell]] for no in still for v in holding)]
+        clauses += [[-stretch.sounding[player][c - 1], stretch.held[player][c]] for c in beyond[:1]]
+        clauses += [[-first, *(each[-1] for each in left if each[0] == first)] for first in firsts]
 
         def read(model: Model) -> bool:
-            """Each model is one future, and shuts out all that are not still to be found."""
-            first = next((literal for literal in firsts if model.is_true(literal)), None)
-            for literals in [each for each in left if each[0] == first]:
-                if model.is_true(literals[-1]):
-                    found.append(left.pop(literals))
-            for literal in [each for each in firsts if each == first or not restricted]:
-                seconds = [literals[-1] for literals in left if literals[0] == literal]
-                if literal not in seconds:
-                    model.context.add_clause([-literal, *seconds])
-            if not restricted:
-                restricted.append(True)
-                model.context.add_clause(list(firsts))
+            """The first model only serves to add the clauses. Each later one shows a future."""
+            if not clauses:
+                first = next(literal for literal in firsts if model.is_true(literal))
+                met = next(each for each in left if each[0] == first and model.is_true(each[-1]))
+                found.append(left.pop(met))
+                clauses.append([-literal for literal in met])
+            while clauses:
+                model.context.add_clause(clauses.pop())
             return True
 
-        restricted: list[bool] = []
         if left:
             control.solve(assumed, read, seed=None, conflicts=_CONFLICTS)
         return found
+
+    def stands_alone(self, view: View, ranges: tuple[range, ...], standing: Standing) -> bool:
+        """Whether the choir is right, and can go on, with the player's line taken away."""
+        view = replace(view, stretch=self.window.stretch, sung=standing.lines)
+        assumed = [*self.window.settled(view, ranges, self._player), *absent(view, self._player)]
+        outcome = view.stretch.control.solve(assumed, _stop, seed=None, conflicts=_CONFLICTS)
+        return bool(outcome.answer)
 
     def _literals(self, view: View, acts: Sequence[Act]) -> Iterator[int]:
         for cell, act in zip(view.fresh, acts, strict=False):

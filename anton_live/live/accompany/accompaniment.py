@@ -48,7 +48,7 @@ class Accompaniment:
         self.feeder: Feeder | None = None
         self._ends_with_file = False
         self._counts_in = not config.follows_a_clock
-        self._lateness, self._tracker = Lateness(), BeatTracker()
+        self._lateness, self._tracker = Lateness(self.settings.follow_player), BeatTracker()
         self._piece: Piece | None = None
         self._done = Fraction(0)
         """Where the last piece ended."""

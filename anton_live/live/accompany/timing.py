@@ -4,7 +4,9 @@ from math import sqrt
 from typing import NamedTuple
 
 _SHORTEST_WAIT, _LONGEST_WAIT, _SPREADS = 0.015, 0.09, 2.2
-_LEARNING = 0.15
+_LONGEST_FOLLOWING_WAIT = 0.05
+"""A player who is followed takes the beat from nobody, and so would hear the choir as late."""
+_LEARNING = 0.1
 _TOUCH = 0.035
 """The seconds by which a player is taken to miss the beat, until more is known."""
 _WANDERING, _FIRST_DOUBT = 0.018, 0.06
@@ -15,18 +17,22 @@ _LARGEST_CHANGE = 0.12
 class Lateness:
     """The choir waits for a key about as long as this player's keys have lately needed."""
 
-    def __init__(self) -> None:
-        self._mean, self._variance = 0.0, _TOUCH**2
+    def __init__(self, followed: bool) -> None:
+        self._mean, self._variance, self._keys = 0.0, _TOUCH**2, 0
+        self._longest = _LONGEST_FOLLOWING_WAIT if followed else _LONGEST_WAIT
 
     def add(self, error: float) -> None:
         error = min(max(error, -2 * _LONGEST_WAIT), 2 * _LONGEST_WAIT)
-        self._variance += _LEARNING * ((error - self._mean) ** 2 - self._variance)
+        self._keys += 1
+        self._variance += max(_LEARNING, 1 / (self._keys + 2)) * (
+            (error - self._mean) ** 2 - self._variance
+        )
         self._mean += _LEARNING / 2 * (error - self._mean)
 
     @property
     def wait(self) -> float:
         seconds = self._mean + _SPREADS * sqrt(self._variance)
-        return min(max(seconds, _SHORTEST_WAIT), _LONGEST_WAIT)
+        return min(max(seconds, _SHORTEST_WAIT), self._longest)
 
 
 class Correction(NamedTuple):
