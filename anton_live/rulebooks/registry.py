@@ -9,6 +9,7 @@ from typing import Any
 from anton_live.engine.options import Option
 from anton_live.engine.rulebook import Rulebook, RulebookInfo
 from anton_live.rulebooks.anton.info import INFO as ANTON
+from anton_live.rulebooks.chorale.info import INFO as CHORALE
 from anton_live.rulebooks.fux.info import INFO as FUX
 from anton_live.rulebooks.palestrina.info import INFO as PALESTRINA
 
@@ -17,7 +18,7 @@ OFFLINE_RULES, LIVE_RULES = ANTON.name, PALESTRINA.name
 """What composes where nothing says otherwise."""
 FACTS_RULES = ANTON.name
 """What a file of ANTON facts is written under."""
-_SHIPPED = {info.name: info for info in (ANTON, FUX, PALESTRINA)}
+_SHIPPED = {info.name: info for info in (ANTON, FUX, PALESTRINA, CHORALE)}
 
 
 @cache

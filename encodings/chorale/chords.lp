@@ -54,7 +54,7 @@ coloured(Time) :- pair(Upper, Lower), sounding(Upper, Time), sounding(Lower, Tim
 coloured(Time) :- time(Time), Voice = 1..4, not sounding(Voice, Time).
 coloured(Time) :- dissonant(Time).
 filled(Time) :- coloured(Time).
-filled(Time - 1) :- filled(Time), not on_pulse(Time).
+filled(Time - 1) :- filled(Time), not on_pulse(Time), time(Time - 1).
 error("missing-third", (Bass - 1, Bass), Time) :- lowest(Bass), on_pulse(Time), not filled(Time), not unsure(Time + 1).
 
 % leading(Voice, Time): the voice has the key's leading note or a sharp, as the third of a major

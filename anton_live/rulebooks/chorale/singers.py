@@ -10,7 +10,8 @@ from anton_live.taste.scene import Singer, singers_around
 
 _COMPASS = (VoiceRange(57, 81), VoiceRange(53, 76), VoiceRange(48, 70), VoiceRange(36, 64))
 _USUAL = (VoiceRange(60, 79), VoiceRange(55, 74), VoiceRange(48, 67), VoiceRange(40, 60))
-_CENTRES = (70.4, 65.0, 59.7, 50.9)
+TUNE_CENTRE = 70.4
+_CENTRES = (TUNE_CENTRE, 65.0, 59.7, 50.9)
 """Bach's mean pitches."""
 _FOLLOWS = (1.0, 0.65, 0.5, 0.35)
 """How far each voice goes with a tune that lies high or low."""
@@ -55,15 +56,10 @@ def usual_ranges(voices: Voices) -> Ensemble:
     return _stretched(_USUAL, voices)
 
 
-def singers(gamut: Gamut, count: int, lift: float = 0) -> tuple[Singer, ...]:
-    """`lift` is the semitones by which the whole choir lies higher than usual."""
-    return _placed(gamut, [_CENTRES[part] + lift for part in _PARTS[count]])
-
-
 def singers_with(
-    gamut: Gamut, voices: Sequence[Sequence[int]], lift: float = 0
+    gamut: Gamut, voices: Sequence[Sequence[float]], lift: float = 0
 ) -> tuple[Singer, ...]:
-    """Around the pitches that some of the voices are known to have."""
+    """Around the pitches that some of the voices are known to have. `lift` moves the choir."""
     parts, centres = _PARTS[len(voices)], []
     tune = fmean(voices[0]) - _CENTRES[0] - lift if voices[0] else 0
     bass = fmean(voices[-1]) - _CENTRES[3] - lift if voices[-1] and not voices[0] else 0

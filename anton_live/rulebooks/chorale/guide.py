@@ -1,0 +1,89 @@
+"""What the chooser of notes is told: where the lines close and rest, and how busy to be."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import log
+
+from anton_live.engine.grid.guide import FREE, RESTS, SINGS, Guide
+from anton_live.engine.grid.view import View
+from anton_live.engine.predicates import Predicate
+from anton_live.engine.steering import ESSENTIAL, MANNERS, Preference
+from anton_live.music.pulse import PULSE
+
+MANNERLY = Predicate("mannerly(block)", switch=True)
+CAREFUL = Predicate("careful(block)", switch=True)
+TONE = Predicate("tone(voice, time, tone)")
+_SURELY = 30.0
+_CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 1.6
+
+
+@dataclass(frozen=True)
+class ChoraleGuide(Guide):
+    holds: Mapping[int, int] = field(default_factory=dict)
+    """The chords that all voices strike and hold: the tick on which each ends, by its start."""
+    silences: Sequence[tuple[int, int]] = ()
+    beats: Sequence[int] = ()
+    """The pulses on which the given line has a note, which block chords go with."""
+    settled: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    """The lengths that are given, by voice and tick."""
+    compound: int | None = None
+    """Where the pulse is a third of the beat: any tick on a beat."""
+
+    @cached_property
+    def _stops(self) -> list[int]:
+        return sorted({*self.holds, *self.holds.values(), *(start for start, _ in self.silences)})
+
+    def _ends_singing(self, tick: int) -> bool:
+        return any(self.holds.get(tick) == start for start, _ in self.silences)
+
+    def presence(self, voice: int, tick: int) -> int:
+        if any(start <= tick < end for start, end in self.silences):
+            return RESTS
+        # The chooser looks two pulses on to learn whether a note may be the last of its line.
+        return FREE if self._ends_singing(tick - 2 * PULSE) else SINGS
+
+    def entry_bias(self, tick: int) -> float:
+        return _SURELY
+
+    def ending_bias(self, since: int, tick: int) -> float:
+        return _SURELY if self._ends_singing(tick) else -_SURELY
+
+    def length_bias(self, voice: int, tick: int, length: int) -> float:
+        end = tick + length
+        if due := self.settled.get((voice, tick)):
+            return -_SURELY * (length != due)
+        if tick in self.holds:
+            return -_SURELY * (end != self.holds[tick])
+        if end > _next(self._stops, tick, end):
+            return -_SURELY
+        bias = 0.0
+        if self.compound is not None:
+            bias = (_DOTTED, -_DOTTED, 0)[(end - self.compound) // PULSE % 3] - _SURELY * (
+                end % PULSE > 0
+            )
+        if self.density >= 0.5:
+            return bias + _QUICKENING * (self.density - 0.5) * (end % PULSE > 0)
+        together = end == _next(self.beats, tick, end) and not end % PULSE
+        return bias + _CALMING * log(2 * self.density + 1e-4) * (not together)
+
+
+def _next(ticks: Sequence[int], after: int, otherwise: int) -> int:
+    index = bisect_right(ticks, after)
+    return ticks[index] if index < len(ticks) else otherwise
+
+
+def manners(view: View) -> Iterator[Preference]:
+    for switch, rank in ((CAREFUL, ESSENTIAL), (MANNERLY, MANNERS)):
+        yield from (
+            Preference(rank, [each]) for each in view.stretch.control.table(switch).values()
+        )
+
+
+def close_on(view: View, tone: int, start: int, end: int) -> Preference:
+    """The lowest voice has this tone throughout."""
+    bass = view.voices[-1]
+    return Preference(
+        MANNERS, [view.literal(TONE, bass, cell, tone) for cell in view.cells(start, end)]
+    )

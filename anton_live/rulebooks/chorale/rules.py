@@ -1,0 +1,93 @@
+"""What `chorale` tells the engine."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from random import Random
+
+from anton_live.engine.grid.passage import Passage
+from anton_live.engine.grid.plan import Demands, Occasion, Plan
+from anton_live.engine.grid.rules import NOTATION, GridRules
+from anton_live.engine.grid.stretch import Attempt, Stretch
+from anton_live.engine.grid.view import View
+from anton_live.engine.predicates import Predicate
+from anton_live.engine.requests import ComposeRequest, Setup
+from anton_live.engine.steering import ESSENTIAL, WHIM
+from anton_live.errors import InputError
+from anton_live.music.score import Score
+from anton_live.rulebooks.chorale import course, guide, setting
+from anton_live.rulebooks.chorale.info import INFO
+from anton_live.rulebooks.chorale.lines import pulse_of
+from anton_live.rulebooks.chorale.passage import LINE_ENDS, Hymn
+from anton_live.taste import observe_tunes
+from anton_live.taste.analysis import Excerpt
+from anton_live.taste.observe import Choice
+
+_IN_REACH = Predicate("in_reach(voice, step, tone)")
+_WIDER_TONES = 3
+
+
+class ChoraleRules(GridRules):
+    name = INFO.name
+    rule_files = (*NOTATION, "chorale/ornaments", "chorale/chords", "chorale/voices")
+    licence_files = ("chorale/licences",)
+    choice_files = ("chorale/search/offers",)
+    taste_files = ("chorale/search/manners",)
+    predicates = (guide.MANNERLY, guide.CAREFUL, guide.TONE)
+    taste = "bach"
+    tones = range(-2, 10)
+    moves = (-7, *range(-5, 6), 7)
+    training_bars = 15
+    bars_at_once = 20
+    window_pulses = 12
+    attempts = (
+        *[Attempt(WHIM, 600)] * 2,
+        Attempt(ESSENTIAL, 1_500),
+        Attempt(ESSENTIAL, 5_000, tasteful=False),
+        Attempt(ESSENTIAL + 1, 30_000, tasteful=False),
+    )
+    pulse_of = staticmethod(pulse_of)
+
+    def passages(self, score: Score, setup: Setup) -> Sequence[Passage]:
+        return [Hymn.of(each) for each in super().passages(score, setup)]
+
+    def window(self, setup: Setup) -> Passage:
+        """It has semiquavers too, for it is grounded only once."""
+        if str(setup.meter) not in INFO.meters:
+            raise InputError(f"chorale composes in {', '.join(INFO.meters)}, not in {setup.meter}")
+        return replace(super().window(setup), onsets=(0, 2, 3), extra="live.")
+
+    def stretch(
+        self,
+        setup: Setup,
+        passage: Passage,
+        extra: Iterable[str] = (),
+        options: Sequence[str] | None = None,
+        wide: bool = False,
+        live: bool = False,
+    ) -> Stretch:
+        if wide and isinstance(passage, Hymn):
+            passage = replace(passage, agile=True)
+        found = super().stretch(setup, passage, extra, options, wide, live)
+        if live:
+            found.control.table(LINE_ENDS)
+        return found
+
+    def offers(self, passage: Passage, voice: int, steps: range, wide: bool) -> str:
+        """A remote note among those given or asked for brings its neighbours with it."""
+        known = [pitch.tone for line in passage.lines for pitch in line]
+        if isinstance(passage, Hymn):
+            known += [tone for chord in passage.chords for tone in chord.tones]
+        first, last = min([self.tones[0], *known]), max([self.tones[-1], *known])
+        tones = range(first - _WIDER_TONES * wide, last + 1 + _WIDER_TONES * wide)
+        return _IN_REACH.facts((voice, *pitch) for pitch in passage.gamut.pitches(steps, tones))
+
+    def plans(self, occasion: Occasion) -> Iterator[Plan]:
+        return course.plans(occasion, self.tones)
+
+    def filling(self, view: View, request: ComposeRequest, random: Random) -> Demands:
+        taste = self.taste_for(request.setup)
+        assert taste
+        return setting.demands(view, taste, request.density, random)
+
+    def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
+        return observe_tunes.choices(excerpt, self.tones, random)
