@@ -1,5 +1,10 @@
 % What the voices sound together. An error names two voices, so a given tune does not excuse it.
 
+% A flaw(Rule, Time) lies in the whole chord. Only a check goes to the trouble of naming its voices.
+naming :- not choosing.
+error(Rule, (Upper, Lower), Time) :- naming, flaw(Rule, Time), pair(Upper, Lower), takes_part(Rule, Upper, Time), takes_part(Rule, Lower, Time).
+error(Rule, (1, Bass), Time) :- choosing, flaw(Rule, Time), lowest(Bass).
+
 % degree(Voice, Time, Degree): the note's letter, counted in steps from the final.
 degree(Voice, Time, (Step \ 7 + 7) \ 7) :- step(Voice, Time, Step).
 in_chord(Time, Degree) :- degree(Voice, Time, Degree), firm(Voice, Time).
@@ -21,8 +26,9 @@ error("foreign-note", (Upper, Lower), Time) :- fresh_pair(Upper, Lower, Time), c
 
 rule("false-octave", "A chord never holds a note together with its own sharp or flat.").
 firm_tone(Time, Tone) :- tone(Voice, Time, Tone), firm(Voice, Time), any_tone((Tone - 7; Tone + 7)).
-split(Voice, Time) :- tone(Voice, Time, Tone), firm_tone(Time, (Tone - 7; Tone + 7)).
-error("false-octave", (Upper, Lower), Time) :- fresh_pair(Upper, Lower, Time), split(Upper, Time), split(Lower, Time), clash(Upper, Lower, Time).
+split(Time, Tone) :- firm_tone(Time, Tone), firm_tone(Time, Tone + 7).
+flaw("false-octave", Time) :- split(Time, _), struck(_, Time).
+takes_part("false-octave", Voice, Time) :- naming, split(Time, Tone), tone(Voice, Time, (Tone; Tone + 7)).
 
 rule("unresolved-seventh", "The seventh of a chord stays, or falls by a step.").
 seventh(Voice, Time) :- second(Voice, Time), firm(Voice, Time), stacked(Time), not unsure(Time), not unsure(Time + 1).

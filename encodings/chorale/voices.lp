@@ -10,10 +10,9 @@ error("awkward-leap", Voice, Time) :-
     move(Voice, Time, Size), |Size| > 5, |Size| != 7, not line_ends(Time - 1), not licensed("awkward-leap", Voice, Time).
 
 % sharper and flatter(Voice, Time): the move INTO the cell is an augmented or diminished interval.
-from_flat(Voice, Time, Tone) :- tone(Voice, Time, From), any_tone(Tone), Tone - From >= 6, Tone - From != 7.
-from_sharp(Voice, Time, Tone) :- tone(Voice, Time, From), any_tone(Tone), From - Tone >= 6, From - Tone != 7.
-sharper(Voice, Time) :- tone(Voice, Time, Tone), from_flat(Voice, Time - 1, Tone).
-flatter(Voice, Time) :- tone(Voice, Time, Tone), from_sharp(Voice, Time - 1, Tone).
+remote(From, To) :- any_tone(From), any_tone(To), To - From >= 6, To - From != 7.
+sharper(Voice, Time) :- tone(Voice, Time - 1, From), remote(From, To), tone(Voice, Time, To), struck(Voice, Time).
+flatter(Voice, Time) :- tone(Voice, Time - 1, From), remote(To, From), tone(Voice, Time, To), struck(Voice, Time).
 
 rule("augmented-interval", "Within a line, a voice does not move by an augmented second, fourth or fifth.").
 augmented(Voice, Time) :- sharper(Voice, Time), rises(Voice, Time).
@@ -64,12 +63,11 @@ error("hidden-parallels", (1, Bass), Time) :-
     lowest(Bass), on_pulse(Time), perfect(_, 1, Bass, Time), along(1, Bass, Time), leaps(1, Time), not line_ends(Time - 1).
 
 rule("false-relation", "A note is not followed at once by its own sharp or flat in another voice.").
-altered_at(Time, Tone) :- tone(Voice, Time, Tone), tone(Voice, Time - 1, (Tone - 7; Tone + 7)).
-contradicts(Voice, Time, Other) :-
-    tone(Voice, Time, Tone), struck(Voice, Time), firm(Voice, Time), Other = (Tone - 7; Tone + 7), firm_tone(Time - 1, Other),
-    not altered_at(Time, Tone), not present(Time - 1, Tone), not line_ends(Time - 1), not unsure(Time), not unsure(Time - 1).
-contradicted(Voice, Time) :- tone(Voice, Time - 1, Tone), contradicts(_, Time, Tone).
-error("false-relation", (Upper, Lower), Time) :-
-    pair(Upper, Lower), contradicts(Upper, Time, _), contradicted(Lower, Time), not licensed("false-relation", Upper, Time).
-error("false-relation", (Upper, Lower), Time) :-
-    pair(Upper, Lower), contradicts(Lower, Time, _), contradicted(Upper, Time), not licensed("false-relation", Lower, Time).
+% It is no fault where the voice that had the note is the one to alter it.
+inflected(Time) :- tone(Voice, Time - 1, Tone), tone(Voice, Time, (Tone - 7; Tone + 7)).
+relation(Time, Tone, Other) :-
+    firm_tone(Time, Tone), Other = (Tone - 7; Tone + 7), firm_tone(Time - 1, Other), not present(Time - 1, Tone),
+    not inflected(Time), not line_ends(Time - 1), not unsure(Time), not unsure(Time - 1).
+flaw("false-relation", Time) :- relation(Time, _, _).
+takes_part("false-relation", Voice, Time) :- naming, relation(Time, Tone, _), tone(Voice, Time, Tone).
+takes_part("false-relation", Voice, Time) :- naming, relation(Time, _, Other), tone(Voice, Time - 1, Other).

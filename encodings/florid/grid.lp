@@ -39,6 +39,3 @@ outlasts(Voice, Time - 1, 1) :- held(Voice, Time), weight(Time, 0), outlasts(Voi
 
 % quick(Voice, Time): a note of at most half a pulse begins here.
 quick(Voice, Time) :- struck(Voice, Time), not outlasts(Voice, Time, 1).
-
-% altered(Voice, Time, Tone): the voice makes an augmented or diminished interval with that tone.
-altered(Voice, Time, Other) :- tone(Voice, Time, Tone), any_tone(Other), |Tone - Other| >= 6.

@@ -4,6 +4,9 @@
 rule("forbidden-leap", "A voice never leaps a seventh, or more than an octave.").
 error("forbidden-leap", Voice, Time) :- move(Voice, Time, Size), |Size| > 5, |Size| != 7.
 
+% altered(Voice, Time, Tone): the voice makes an augmented or diminished interval with that tone.
+altered(Voice, Time, Other) :- tone(Voice, Time, Tone), any_tone(Other), |Tone - Other| >= 6.
+
 rule("altered-interval", "A voice never moves by a tritone, a chromatic semitone or any other augmented or diminished interval.").
 error("altered-interval", Voice, Time) :- tone(Voice, Time, Tone), altered(Voice, Time - 1, Tone).
 

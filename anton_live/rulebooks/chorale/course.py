@@ -7,7 +7,7 @@ from math import exp
 from anton_live.engine.grid.plan import Occasion
 from anton_live.engine.requests import CLOSING_BARS
 from anton_live.music.gamut import Pitch
-from anton_live.music.pulse import PULSE, group_of, places
+from anton_live.music.pulse import PULSE, places
 from anton_live.music.score import Voice
 from anton_live.rulebooks.chorale.metres import Barring
 from anton_live.rulebooks.chorale.plan import Chorale, ChoralePlan
@@ -30,8 +30,8 @@ class _Course:
     def __init__(self, occasion: Occasion, tones: range) -> None:
         self._occasion, self._request, self._now = occasion, occasion.request, occasion.now
         self._random, self._tones = occasion.random, tones
-        self._places = places(round(group_of(occasion.setup.meter, occasion.tick * PULSE)))
-        self._barring = Barring(occasion.bar, len(self._places))
+        self._barring = Barring.of(occasion.setup.meter)
+        self._places = places(self._barring.group // PULSE)
         self._subject: Voice = ()
 
     def plan(self) -> ChoralePlan:

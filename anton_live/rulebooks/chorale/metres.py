@@ -3,7 +3,9 @@
 from random import Random
 from typing import NamedTuple
 
-from anton_live.music.pulse import PULSE
+from anton_live.music.meter import Meter
+from anton_live.music.pulse import PULSE, group_of
+from anton_live.rulebooks.chorale.lines import pulse_of
 
 Rhythm = tuple[int, ...]
 """Where each syllable of a line begins, and then where the line ends."""
@@ -34,6 +36,11 @@ class Barring(NamedTuple):
     bar: int
     group: int
     """From one strong pulse to the next."""
+
+    @classmethod
+    def of(cls, meter: Meter) -> "Barring":
+        pulse = pulse_of(meter)
+        return cls(int(meter.bar / pulse) * PULSE, round(group_of(meter, pulse)) * PULSE)
 
     def bar_line(self, tick: int) -> int:
         """The first at or after the tick."""

@@ -39,6 +39,7 @@ class ChoraleRules(GridRules):
     training_bars = 15
     bars_at_once = 20
     window_pulses = 12
+    solver_options = (*GridRules.solver_options[:-1], "--eq=0")
     attempts = (
         *[Attempt(WHIM, 600)] * 2,
         Attempt(ESSENTIAL, 1_500),

@@ -123,7 +123,7 @@ def _closes(
     rests = [start for start, _ in _silences(view)]
     for number, index in enumerate(lasts):
         note, pitch, left = line[index], pitches[index], len(lasts) - number - 1
-        left += note.end < passage.end and not left or (passage.cut and not left)
+        left = left or int(passage.cut or note.end + passage.bar < passage.end)
         ending = [each.tone for each in pitches[max(0, index - 1) : index + 1]]
         basses = [n for n in bottom if n.start < note.end <= n.end]
         if basses:

@@ -80,12 +80,12 @@ class TuneWriter:
     def line(
         self, before: Sequence[Line], rhythm: Rhythm, left: int, opening: Sequence[Sung] = ()
     ) -> Line:
-        """`left` lines follow it. Its first notes may be given, and the rhythm is for the others."""
+        """`left` lines follow it. The rhythm is for the notes after any given opening."""
         final, ends = self._gamut.final_tone, [Pitch(*line.notes[-1][2:]) for line in before]
         options = [p for p in self._pitches if left or p.tone == final] or self._pitches
         question = LineEndQuestion(final, ends, left, self._singers[0].centre, options)
         target = options[draw(self._taste.odds("line_end", question), self._random)]
-        last = Sung(*rhythm[-2:], *target)
+        last = Sung(rhythm[-2], rhythm[-1], *target)
         spans = [
             *(line.span(False, self._busy) for line in before[-1:]),
             Line((last,), final).span(not left, self._busy),
