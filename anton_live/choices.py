@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from anton_live import values
-from anton_live.engine.options import Options, options_of
+from anton_live.engine.options import TUNE, Options, ScoreFile, options_of
 from anton_live.engine.requests import ComposeRequest, Setup, UserRules
 from anton_live.errors import InputError
 from anton_live.music.ensemble import STYLES
 from anton_live.music.meter import Meter
 from anton_live.music.modes import final_of
 from anton_live.music.parsers import MUSIC_PARSERS
-from anton_live.music.score import Voice
+from anton_live.music.score import Score, Voice
+from anton_live.music.spelling import key_name
 from anton_live.rulebooks.registry import RULEBOOKS, all_options
 
 DEFAULT_DENSITY = 0.5
@@ -68,21 +69,26 @@ class Choices:
     def setup(self, default_rules: str) -> Setup:
         """The options of other rulebooks are left out."""
         info, given = RULEBOOKS[self.rules or default_rules], dict(self.options)
+        usual = tune.score if (tune := TUNE.of(self)) and TUNE in info.options else info
         setup = Setup(
             rules=info.name,
             voices=STYLES[self.style or info.style],
-            mode=self.mode or info.mode,
-            meter=self.meter or info.meter,
+            mode=self.mode or usual.mode,
+            meter=self.meter or usual.meter,
             allow=frozenset(self.allow),
             user_rules=self.rule_files,
         )
         return setup.with_options(**{o.name: given.get(o.name) for o in info.options})
 
+    def final(self, setup: Setup) -> int:
+        tune = TUNE.of(setup)
+        return final_of(setup.mode, self.key or (tune and _key_of(tune.score)))
+
     def request(self, default_rules: str) -> ComposeRequest:
         setup = self.setup(default_rules)
         return ComposeRequest(
             setup=setup,
-            final=final_of(setup.mode, self.key),
+            final=self.final(setup),
             seed=new_seed() if self.seed is None else self.seed,
             bars=self.bars,
             density=DEFAULT_DENSITY if self.density is None else self.density,
@@ -91,6 +97,10 @@ class Choices:
 
 
 _COMMON = tuple(field.name for field in fields(Choices) if field.name != "options")
+
+
+def _key_of(score: Score) -> str:
+    return key_name(score.mode, score.final, score.key)
 
 
 def new_seed() -> int:
@@ -107,6 +117,21 @@ def parse_subject(text: str) -> Voice:
 def _subject(value: Any) -> str:
     parse_subject(text := values.text(value))
     return text
+
+
+def _tune(value: Any) -> ScoreFile:
+    from anton_live.formats.read import read
+
+    if isinstance(value, ScoreFile):
+        return value
+    path = _path(value).expanduser().resolve()
+    score, tune = read(path), ScoreFile(path)
+    if not score.voices or not score.voices[0] or score.blanks:
+        raise InputError(f"{path.name}: a tune is the top voice, with notes and no gaps")
+    if len(score.bars.meters) > 1:
+        raise InputError(f"{path.name}: a tune must keep to one time signature")
+    tune.score = replace(score, source=None)
+    return tune
 
 
 def _voice_names(value: Any) -> tuple[str, ...]:
@@ -142,6 +167,7 @@ PARSERS: dict[str, values.Parser] = {
     **MUSIC_PARSERS,
     "seed": values.integer(0, 2**63 - 1),
     **{name: option.parse for name, option in all_options().items()},
+    TUNE.name: _tune,
     "density": values.number(0, 1),
     "subject": _subject,
     "allow": values.words(_rule_id),

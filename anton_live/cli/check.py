@@ -13,7 +13,7 @@ from anton_live.cli.progress import Progress, printable, tell
 from anton_live.cli.results import Destination
 from anton_live.errors import AntonError, InputError, NoSolutionError
 from anton_live.formats.write import format_named
-from anton_live.jobs.checking import Verdict, check
+from anton_live.jobs.checking import Verdict, check, labelled
 from anton_live.jobs.options import JobOptions
 from anton_live.jobs.repairing import repair
 from anton_live.jobs.sources import TYPED_NAME, is_music
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     job, files = job_options(arguments), sources(arguments.files)
-    refuse(job.flags, "subject")
+    refuse(job.flags, "subject", "tune")
     asked = job.asked_rules()
     vet(job.flags, [asked[0]] if asked else list(RULEBOOKS))
     format = format_named(arguments.format or "human")
@@ -121,7 +121,7 @@ class _Checker:
         if self.fix and verdict.fixed is None:
             return
         changed = [(change.voice, change.note) for change in verdict.changes]
-        score = verdict.fixed or score
+        score = labelled(verdict.fixed or score, verdict.marks)
         score = replace(score, tempo=self.job.flags.tempo or score.tempo)
         destination.put(score, changed if self.fix else verdict.offending)
         if destination.path:

@@ -1,6 +1,7 @@
 """The results of `anton check`, as text and as JSON. A file may hold several pieces."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from typing import Any
 
 from anton_live.engine.findings import Finding
@@ -20,7 +21,7 @@ _MOST_GAPS_SHOWN = 12
 
 def as_json(file: str, results: Results) -> dict[str, Any]:
     line: dict[str, Any] = {"file": file, "errors": [], "advice": []}
-    for number, (_, verdict) in enumerate(results, 1):
+    for number, (score, verdict) in enumerate(results, 1):
         piece = {"piece": number} if len(results) > 1 else {}
         line["errors"] += (_finding(finding) | piece for finding in verdict.errors)
         line["advice"] += (_finding(finding) | piece for finding in verdict.advice)
@@ -28,6 +29,9 @@ def as_json(file: str, results: Results) -> dict[str, Any]:
             line.setdefault("unfinished", []).extend(
                 g._asdict() | piece for g in verdict.unfinished
             )
+        for mark in verdict.marks:
+            label = {"kind": mark.kind, "bar": score.bar_at(mark.start), "text": mark.text}
+            line.setdefault("labels", []).append(label | {"start": str(mark.start)} | piece)
         if verdict.fixed:
             line.setdefault("changes", []).extend(c._asdict() | piece for c in verdict.changes)
     fixed = [verdict.fixed and score_to_json(verdict.fixed) for _, verdict in results]
@@ -54,6 +58,7 @@ def as_text(name: str, results: Results) -> str:
         lines += (f"  {places.of(f)}: {f.message} [advice, {f.rule}]" for f in verdict.advice)
         if verdict.fixed and verdict.errors:
             lines += _repair(score, verdict.fixed, verdict)
+        lines += _chords(verdict.fixed or score, verdict)
     return "\n".join(lines)
 
 
@@ -71,6 +76,18 @@ class _Places:
                 bar = self._score.bars.at(note.start)
                 name = bar.name if bar.number == item.bar else name
         return f"bar {name}, {voice_label(self._score, item.voice - 1)}, note {item.note}"
+
+
+def _chords(score: Score, verdict: Verdict) -> Iterator[str]:
+    """Four bars to a line."""
+    chords = (mark for mark in verdict.marks if mark.kind == "chord")
+    bars = [
+        (bar.name, " ".join(mark.text for mark in marks))
+        for bar, marks in groupby(chords, key=lambda mark: score.bars.at(mark.start))
+    ]
+    for first in range(0, len(bars), 4) if len(bars) <= _MOST_BARS_SHOWN else ():
+        row = " | ".join(text for _, text in bars[first : first + 4])
+        yield f"  chords from bar {bars[first][0]}: {row}"
 
 
 def _gap(score: Score, gap: Gap) -> str:

@@ -113,6 +113,7 @@ def _parse_plain(table: Table, prefix: str, folder: Path) -> dict[str, Any]:
         **PARSERS,
         "rule_files": lambda files: PARSERS["rule_files"](values.listed(located)(files)),
         "taste": taste,
+        "tune": lambda file: PARSERS["tune"](located(file)),
         "name": _daemon_name,
         "volume": values.number(0, 1),
         "unattended": values.switch,

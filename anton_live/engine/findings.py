@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from anton_live.music.score import Mark
+
 OWN_RULE = "A rule of your own."
 
 
@@ -39,6 +41,8 @@ class Report:
     """What the checker worked out by itself, such as the species."""
     cantus: int | None = None
     """The voice, from 0, that it took for a cantus firmus throughout."""
+    marks: tuple[Mark, ...] = ()
+    """Labels for the score, such as the names of its chords."""
 
     @classmethod
     def of(cls, name: str, found: Iterable[Finding], rules: Mapping[str, Rule]) -> "Report":

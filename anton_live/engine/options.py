@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
 
 from anton_live import values
+from anton_live.errors import InputError
+from anton_live.music.score import Score
 
 Value = TypeVar("Value")
 Options = tuple[tuple[str, Any], ...]
@@ -48,6 +50,23 @@ def _taste(value: Any) -> str:
 
 
 TASTE = Option("taste", _taste, "a shipped taste, or a file from `anton train`", "NAME|FILE")
+
+
+class ScoreFile(str):
+    """A file's full path, which carries the music that was read from it."""
+
+    score: Score
+
+
+def _score_file(value: Any) -> ScoreFile:
+    """Only a layer that may read files can make one, as `choices` does."""
+    if not isinstance(value, ScoreFile):
+        raise InputError("the file has not been read")
+    return value
+
+
+TUNE = Option("tune", _score_file, "play this tune verse after verse", "FILE")
+"""Its mode, key and metre hold, unless others are asked for."""
 NOTES = Option(
     "notes", values.integer(1, 2_000), "notes in a piece, phrase or cantus firmus", "N", ("--time",)
 )

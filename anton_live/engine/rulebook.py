@@ -94,6 +94,12 @@ class RulebookInfo:
     """Whether a rest in the first bar belongs to the style, and so is no gap to fill."""
     adds_above: bool = False
     """Whether `harmonize` puts new voices above a given line unless it is told a side."""
+    is_bass: Callable[[Score], bool] = lambda _score: False
+    """Whether they go above this line in any case."""
+    sets_any_tune: bool = False
+    """Whether `harmonize` turns to it where the rulebook with a stronger claim finds nothing."""
+    key_for: Callable[[Score], tuple[str, int] | None] = lambda _score: None
+    """The mode and final in which to harmonise a line, if not those that it was read in."""
     given_voice: Option[int] | None = None
     """The option that says which voice, from 1, has a given line."""
     builds_on_subject: bool = False

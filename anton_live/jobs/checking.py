@@ -19,7 +19,7 @@ from anton_live.jobs.unfinished import Gap, gaps_of, unwritten
 from anton_live.jobs.vetting import vet
 from anton_live.music.bars import MOMENT
 from anton_live.music.ensemble import STYLES
-from anton_live.music.score import Score
+from anton_live.music.score import Mark, Score
 from anton_live.rulebooks.registry import open_rulebook
 
 _REPAIR_SEED = 0
@@ -150,9 +150,23 @@ def check(job: JobOptions, score: Score) -> Verdict:
     advice = _in_order([item for one in judged for item in one.own(one.report.advice)], judged)
     advice += tuple(item for section in found for item in _on_returning(job, score, section))
     gaps = dict.fromkeys(gap for one in judged for gap in gaps_of(one.excerpt, one.score))
+    marks = (mark for one in judged for mark in one.excerpt.marks_in_whole(one.report.marks))
     return Verdict(
-        named, errors, advice, tuple(assumed), unfinished=tuple(gaps), sections=tuple(found)
+        named,
+        errors,
+        advice,
+        tuple(assumed),
+        marks=tuple(sorted(marks, key=lambda mark: mark.start)),
+        unfinished=tuple(gaps),
+        sections=tuple(found),
     )
+
+
+def labelled(score: Score, marks: tuple[Mark, ...]) -> Score:
+    """With a verdict's labels in place of any older ones of their kinds."""
+    kinds = {mark.kind for mark in marks}
+    kept = (mark for mark in score.marks if mark.kind not in kinds)
+    return replace(score, marks=tuple(sorted((*kept, *marks), key=lambda mark: mark.start)))
 
 
 def _rulebook(job: JobOptions, score: Score, section: Section, trials: _Trials) -> tuple[str, str]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from anton_live.engine.added_voices import given_voices
 from anton_live.engine.requests import ComposeRequest
-from anton_live.errors import InputError
+from anton_live.errors import AntonError, InputError, NoSolutionError
 from anton_live.jobs.filling import completed, harmonized
 from anton_live.jobs.gaps import with_gaps_open
 from anton_live.jobs.options import JobOptions
@@ -14,6 +14,7 @@ from anton_live.jobs.vetting import refuse
 from anton_live.music.ensemble import STYLES
 from anton_live.music.pitch import split_name
 from anton_live.music.score import Score
+from anton_live.music.spelling import key_name
 from anton_live.rulebooks.registry import RULEBOOKS, open_rulebook
 
 Added = int | bool | None
@@ -24,7 +25,7 @@ def compose(
     job: JobOptions, piece: Score | None = None, exhaustive: bool = False
 ) -> Iterator[Score]:
     if piece is not None:
-        refuse(job.flags, "subject")
+        refuse(job.flags, "subject", "tune")
     rules = job.choose_rules(piece)
     if piece is None:
         request = _announced(job.request(rules), job, exhaustive)
@@ -37,10 +38,48 @@ def compose(
 def harmonize(
     job: JobOptions, line: Score, above: Added = None, below: Added = None, exhaustive: bool = False
 ) -> Iterator[Score]:
-    refuse(job.flags, "notes", "bars", "subject")
+    """If nothing names the rulebook and the likeliest finds nothing, the next is tried."""
+    refuse(job.flags, "notes", "bars", "subject", "tune")
     sung = line if line.blanks else replace(line, voices=tuple(filter(None, line.voices)))
-    rules = job.choose_rules(sung)
-    above, below = placement(job, rules, len(sung.voices), above, below)
+    first, *others = job.rules_to_try(sung)
+    if not others:
+        return _harmonize(job, first, line, sung, above, below, exhaustive)
+    failures: list[tuple[list[str], AntonError]] = []
+    for rules, reason in (first, *others):
+        said: list[str] = []
+        choice = rules, reason + f", as the {first[0]} rules find nothing" * bool(failures)
+        try:
+            quiet = replace(job, say=said.append)
+            pieces = _harmonize(quiet, choice, line, sung, above, below, exhaustive)
+            found = list(islice(pieces, 1))
+        except (InputError, NoSolutionError) as error:
+            failures.append((said, error))
+        else:
+            _tell(job, said)
+            return chain(found, pieces)
+    _tell(job, failures[0][0])
+    raise failures[0][1]
+
+
+def _tell(job: JobOptions, sentences: list[str]) -> None:
+    for sentence in sentences:
+        job.say(sentence)
+
+
+def _harmonize(
+    job: JobOptions,
+    choice: tuple[str, str],
+    line: Score,
+    sung: Score,
+    above: Added,
+    below: Added,
+    exhaustive: bool,
+) -> Iterator[Score]:
+    rules = job.announced(*choice)
+    if not (job.flags.mode or job.flags.key) and (key := RULEBOOKS[rules].key_for(sung)):
+        job.say(f"setting it in {key_name(*key)} {key[0]} (--mode and --key override)")
+        line, sung = (replace(each, mode=key[0], final=key[1], key=None) for each in (line, sung))
+    above, below = placement(job, rules, sung, above, below)
     request = job.request(rules, sung, len(sung.voices) + above + below)
     sides = [f"{n} {side}" for n, side in ((above, "above"), (below, "below")) if n]
     job.say(f"adding voices: {' and '.join(sides)}")
@@ -65,15 +104,15 @@ def _with_remarks(
 
 
 def placement(
-    job: JobOptions, rules: str, given: int, above: Added, below: Added
+    job: JobOptions, rules: str, line: Score, above: Added, below: Added
 ) -> tuple[int, int]:
-    style, info = job.flags.style, RULEBOOKS[rules]
+    style, info, given = job.flags.style, RULEBOOKS[rules], len(line.voices)
     cantus = info.given_voice.of(job.choices) if info.given_voice and given == 1 else None
     if cantus and above is None:
         above = cantus - 1
         below = 1 if below is None and not (style or above) else below
     if above is None and below is None:
-        above, below = (True, None) if info.adds_above else (None, True)
+        above, below = (True, None) if info.adds_above or info.is_bass(line) else (None, True)
         style = style or job.config.style or info.style
         style = style if job.flags.style or STYLES[style] > given else None
     up, down = int(above or 0), int(below or 0)

@@ -1,7 +1,7 @@
 """Music that is played in succession, cut from a score for a rulebook, and put back after."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -11,7 +11,7 @@ from typing import TypeVar
 from anton_live.formats.write.options import line_of
 from anton_live.music.bars import Bar, stated_bars
 from anton_live.music.repeats import Route
-from anton_live.music.score import SECTION, Blank, Note, PhraseHead, Score, Voice
+from anton_live.music.score import SECTION, Blank, Mark, Note, PhraseHead, Score, Voice
 from anton_live.music.signs import Sign, SignKind
 
 Timed = TypeVar("Timed", Note, Blank)
@@ -141,6 +141,14 @@ class Excerpt:
         """Where the last span starts in the excerpt."""
         return self._starts[-2]
 
+    def marks_in_whole(self, marks: Iterable[Mark]) -> Iterator[Mark]:
+        """Those that the main route does not have too."""
+        for mark in marks:
+            if self.is_all or self.is_new(mark.start):
+                start = mark.start if self.is_all else self.time_in_whole(mark.start)
+                voice = None if mark.voice is None else self.voices[mark.voice]
+                yield mark._replace(start=start, voice=voice)
+
     def put_back(self, result: Score) -> Score:
         """The whole, with the result's notes and labels in place of the excerpt's."""
         whole = self.whole
@@ -159,14 +167,7 @@ class Excerpt:
         if self.is_all:
             kept = {"marks": result.marks, "phrases": result.phrases, "details": result.details}
             return replace(merged, mode=result.mode, final=result.final, **kept)  # type: ignore[arg-type]
-        marks = (
-            mark._replace(
-                start=self.time_in_whole(mark.start),
-                voice=None if mark.voice is None else self.voices[mark.voice],
-            )
-            for mark in result.marks
-            if self.is_new(mark.start)
-        )
+        marks = self.marks_in_whole(result.marks)
         merged = replace(merged, marks=tuple(dict.fromkeys((*whole.marks, *marks))))
         return merged if self.route.new_from is not None else self._with_details(merged, result)
 

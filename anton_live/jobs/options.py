@@ -10,7 +10,7 @@ from anton_live.errors import InputError
 from anton_live.formats.read.draft import Hints
 from anton_live.jobs.rulebook_choice import candidates
 from anton_live.jobs.sections import sections
-from anton_live.jobs.vetting import applicable, check_voices, implied_rules, vet
+from anton_live.jobs.vetting import applicable, check_voices, implied_rules, taste_rules, vet
 from anton_live.music.ensemble import STYLES
 from anton_live.music.score import Score
 from anton_live.rulebooks.registry import OFFLINE_RULES, RULEBOOKS
@@ -60,16 +60,28 @@ class JobOptions:
             return rules, "by default" if rules == OFFLINE_RULES else f"for {voices} voices"
         if score.rules:
             return score.rules, "as the file says"
+        return self._claims(score)[0]
+
+    def _claims(self, score: Score) -> list[tuple[str, str]]:
         first = sections(score)[:1]
-        claim, rules = candidates(
-            first[0].excerpts(score)[0].score if first else score, self.flags
-        )[0]
-        return rules, claim.reason
+        found = candidates(first[0].excerpts(score)[0].score if first else score, self.flags)
+        return [(rules, claim.reason) for claim, rules in found]
+
+    def rules_to_try(self, score: Score) -> list[tuple[str, str]]:
+        """The usual choice, and then those that take any line, unless a rulebook is named."""
+        if self.asked_rules() or score.rules:
+            return [self.rules_for(score)]
+        first, *others = self._claims(score)
+        return [first, *(each for each in others if RULEBOOKS[each[0]].sets_any_tune)]
 
     def choose_rules(self, score: Score | None) -> str:
-        rules, reason = self.rules_for(score)
+        return self.announced(*self.rules_for(score))
+
+    def announced(self, rules: str, reason: str) -> str:
         vet(self.flags, [rules])
         self.say(f"using the {rules} rules, {reason}")
+        if (fitted := taste_rules(self.flags)) not in (None, rules):
+            self.say(f"leaving out the taste, which is for the {fitted} rules")
         return rules
 
     def request(

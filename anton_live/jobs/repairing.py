@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from anton_live.errors import NoSolutionError
 from anton_live.formats.write.options import Keys, line_of
-from anton_live.jobs.checking import Change, Judged, Verdict, judge
+from anton_live.jobs.checking import Change, Judged, Verdict, check, judge
 from anton_live.jobs.excerpts import Excerpt
 from anton_live.jobs.locks import evident_cantus, locked_voices
 from anton_live.jobs.naming import reworded, voice_label
-from anton_live.jobs.options import JobOptions
+from anton_live.jobs.options import JobOptions, say_nothing
 from anton_live.jobs.sections import Section
 from anton_live.music.score import Note, Score
 from anton_live.rulebooks.registry import RULEBOOKS, open_rulebook
@@ -23,7 +23,11 @@ def repair(job: JobOptions, score: Score, verdict: Verdict) -> Verdict:
     locked, fixed = locked_voices(score, job.choices.lock), score
     for section in verdict.sections if verdict.errors else ():
         fixed = _repaired_section(job, fixed, section, locked)
-    return replace(verdict, fixed=fixed, changes=tuple(_changes(score, fixed)))
+    changes, marks = tuple(_changes(score, fixed)), verdict.marks
+    if changes and marks:
+        flags = replace(job.flags, rules=job.flags.rules or verdict.sections[0].rules)
+        marks = check(replace(job, flags=flags, say=say_nothing), fixed).marks
+    return replace(verdict, fixed=fixed, changes=changes, marks=marks)
 
 
 def _repaired_section(job: JobOptions, score: Score, section: Section, locked: set[int]) -> Score:

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 from anton_live.choices import Choices
 from anton_live.engine.findings import Rule
+from anton_live.engine.options import TASTE
 from anton_live.engine.requests import UserRules
 from anton_live.engine.rule_files import rulebooks_named
 from anton_live.errors import InputError
@@ -16,8 +17,20 @@ def implied_rules(choices: Choices) -> tuple[str, str] | None:
     for name, option in all_options().items():
         if option.of(choices) and len(users := users_of(name)) == 1:
             return users[0], name
+    if rules := taste_rules(choices):
+        return rules, TASTE.name
     builders = (name for name, info in RULEBOOKS.items() if info.builds_on_subject)
     return (next(builders), "subject") if choices.subject else None
+
+
+def taste_rules(choices: Choices) -> str | None:
+    """The rulebook that the given taste was fitted for. One that names none is for the first."""
+    if not (taste := TASTE.of(choices)):
+        return None
+    from anton_live.taste.files import open_taste
+
+    users, named = users_of(TASTE.name), open_taste(taste).rules
+    return named if named in users else users[0]
 
 
 def applicable(choices: Choices, rules: str) -> Choices:

@@ -11,7 +11,6 @@ from anton_live.engine.accompany.moments import Seating
 from anton_live.engine.options import NOTES
 from anton_live.engine.requests import Setup
 from anton_live.live.accompany.settings import voice_of
-from anton_live.music.modes import final_of
 from anton_live.music.pitch import PITCH_CLASS_NAMES
 from anton_live.music.score import Voice
 from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS, all_options
@@ -73,7 +72,7 @@ class Intent:
 
     @property
     def final(self) -> int:
-        return final_of(self.setup.mode, self.choices.key)
+        return self.choices.final(self.setup)
 
     @property
     def density(self) -> float:

@@ -27,6 +27,7 @@ from anton_live.textfile import read_text
 FORMAT = "anton-live-taste/1"
 _WORDS: dict[str, Hashable] = {"-": None, "yes": True, "no": False}
 _HEAVIEST, _LARGEST = 100, 20_000_000
+_SHARPEST = 10
 _KEYS = {"choice", "weighs", "given", "paired", "about", "weights"}
 
 
@@ -54,6 +55,7 @@ def pattern_text(feature: Feature, situation: Hashable) -> str:
 def taste_text(taste: Taste) -> str:
     lines = [f'format = "{FORMAT}"']
     lines += [f"{key} = {_quoted(getattr(taste, key))}" for key in ("rules", "about")]
+    lines += [f"sharpness = {taste.sharpness}"] * (taste.sharpness != 1)
     for feature in taste.features:
         lines += ["", f"[features.{_quoted(feature.name)}]"]
         for key in ("about", "choice", "weighs", "given", "paired"):
@@ -114,9 +116,12 @@ def parse_taste(name: str, text: str) -> Taste:
             if base == name or base not in shipped_tastes():
                 raise InputError(f"adds_to is one of {', '.join(shipped_tastes())}")
             found = (*(f for f in open_taste(base).features if f.name not in features), *found)
+        sharpness = table.get("sharpness", 1)
+        if type(sharpness) not in (int, float) or not 0 < sharpness <= _SHARPEST:
+            raise InputError(f"sharpness is a number above 0, up to {_SHARPEST}")
     except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
         raise InputError(f"{name}: {error}") from None
-    return Taste(name, found, str(table.get("rules", "")), str(table.get("about", "")))
+    return Taste(name, found, str(table.get("rules", "")), str(table.get("about", "")), sharpness)
 
 
 def _feature(name: str, table: Any) -> Feature:

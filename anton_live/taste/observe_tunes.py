@@ -64,7 +64,7 @@ class _TuneWalk(Walk):
         return voice != self._given
 
     def setting(self) -> Iterator[tuple[str, Any, Any]]:
-        return (each for each in self._moments() if each[0] in ("pitch", "length"))
+        return self._moments()
 
     def inventions(self) -> Iterator[tuple[str, Any, Any]]:
         """A line's last note is weighed without its target, to learn which endings are natural."""

@@ -52,6 +52,8 @@ class Taste:
     rules: str = ""
     """The rulebook that it was fitted for."""
     about: str = ""
+    sharpness: float = 1
+    """Multiplies the scores of pitches. Above 1, the likeliest are taken more often still."""
 
     def features_of(self, choice: str) -> list[Feature]:
         return [feature for feature in self.features if feature.choice == choice]
@@ -81,6 +83,8 @@ class Taste:
             if (row := row_for(situation(traits))) and (entries := getattr(traits, weighs))
         ]
         scores: list[float] = list(map(sum, zip(*met, strict=False)))
+        if self.sharpness != 1 and choice == "pitch":
+            scores = [self.sharpness * score for score in scores]
         return normalised(scores or [0.0] * len(question.options))
 
 

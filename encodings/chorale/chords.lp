@@ -71,14 +71,18 @@ leads(Tone) :- any_tone(Tone), Tone > 5.
 leading_tone(Time, Tone) :- leads(Tone), present(Time, Tone), present(Time, (Tone - 4; Tone - 6)), not present(Time, Tone + 1).
 leading(Voice, Time) :- tone(Voice, Time, Tone), leading_tone(Time, Tone).
 
+% Doubling counts on a pulse, and wherever a figure is written.
+heard_as_chord(Time) :- on_pulse(Time).
+heard_as_chord(Time) :- asked(Time, _).
+
 rule("doubled-leading-note", "The leading note of a dominant chord is not doubled.").
 error("doubled-leading-note", (Upper, Lower), Time) :-
-    on_pulse(Time), fresh_pair(Upper, Lower, Time), perfect(octave, Upper, Lower, Time), leading(Upper, Time), not unsure(Time),
+    heard_as_chord(Time), fresh_pair(Upper, Lower, Time), perfect(octave, Upper, Lower, Time), leading(Upper, Time), not unsure(Time),
     not licensed("doubled-leading-note", Upper, Time).
 
 rule("doubled-seventh", "The seventh of a chord is not doubled.").
 error("doubled-seventh", (Upper, Lower), Time) :-
-    on_pulse(Time), fresh_pair(Upper, Lower, Time), perfect(octave, Upper, Lower, Time), seventh(Upper, Time).
+    heard_as_chord(Time), fresh_pair(Upper, Lower, Time), perfect(octave, Upper, Lower, Time), seventh(Upper, Time).
 
 rule("unresolved-leading-note", "When the dominant goes to the tonic, a leading note in the top voice rises to the key note.").
 error("unresolved-leading-note", (1, Bass), Time - 1) :-

@@ -48,6 +48,7 @@ def work(job: str, data: bytes, given: dict[str, str], width: int) -> bytes:
     verdict = checking.check(
         job_options if job == "check" else JobOptions(job_options.flags), score
     )
+    score = checking.labelled(score, verdict.marks)
     findings = [*(("error", f) for f in verdict.errors), *(("advice", f) for f in verdict.advice)]
     del findings[_MOST_FINDINGS:]
     findings.sort(key=lambda pair: (pair[0] != "error", pair[1].bar, pair[1].voice, pair[1].note))

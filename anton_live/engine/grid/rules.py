@@ -148,7 +148,12 @@ class GridRules:
         return atoms.MAY_SING.facts((voice, *p) for p in passage.gamut.pitches(steps, self.tones))
 
     def taste_for(self, setup: Setup) -> Taste | None:
-        return open_taste(TASTE.of(setup) or self.taste) if self.taste else None
+        """One that was fitted for other rules is left out, as after a change of rules on stage."""
+        if not self.taste:
+            return None
+        given = open_taste(TASTE.of(setup) or self.taste)
+        own = given if given.rules in ("", self.name) else open_taste(self.taste)
+        return given if given.rules == own.rules else own
 
     def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
         """What `anton train` learns from: the choices that composing this would have made."""

@@ -6,7 +6,7 @@ one of names and one of moves. Florid music is a grid with bar lines.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import ceil
 from textwrap import wrap
 
@@ -198,18 +198,21 @@ def _key_changes(score: Score) -> Iterator[str]:
 def _marks(score: Score, columns: list[Column] | None) -> Iterator[str]:
     positions = {column.start: number for number, column in enumerate(columns or (), 1)}
 
-    def entry(mark: Mark) -> str:
+    def place_of(mark: Mark) -> str:
         number = positions.get(mark.start)
         place = f"note {number}" if number else f"bar {score.bar_at(mark.start)}"
-        if mark.voice is not None:
-            place += f" in voice {mark.voice + 1}"
-        return f"{place}: {plain_text(mark.text)}" if mark.text else place
+        return place if mark.voice is None else f"{place} in voice {mark.voice + 1}"
 
-    kinds: dict[str, list[str]] = {}
+    def entries(marks: list[Mark]) -> Iterator[str]:
+        for place, own in groupby(marks, key=place_of):
+            text = " ".join(plain_text(mark.text) for mark in own if mark.text)
+            yield f"{place}: {text}" if text else place
+
+    kinds: dict[str, list[Mark]] = {}
     for mark in sorted(score.marks, key=lambda mark: mark.start):
-        kinds.setdefault(plain_text(mark.kind).capitalize(), []).append(entry(mark))
-    for kind, entries in kinds.items():
-        yield from _listing(kind if kind.endswith("s") else f"{kind}s", entries)
+        kinds.setdefault(plain_text(mark.kind).capitalize(), []).append(mark)
+    for kind, marks in kinds.items():
+        yield from _listing(kind if kind.endswith("s") else f"{kind}s", list(entries(marks)))
 
 
 def _listing(title: str, entries: list[str]) -> list[str]:

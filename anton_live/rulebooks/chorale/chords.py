@@ -108,7 +108,9 @@ def _in_pulse(moments: Sequence[_Moment]) -> Iterator[Chord]:
 
 def _is_delayed(first: _Moment, chord: Chord, second: _Moment, after: Chord) -> bool:
     """Whether the first is only the second with a suspension or an accented passing note."""
-    moves = [second.pitches[v].step - p.step for v, p in first.pitches.items() if v in second.pitches]
+    moves = [
+        second.pitches[v].step - p.step for v, p in first.pitches.items() if v in second.pitches
+    ]
     falls = set(moves) == {0, -1} and moves.count(-1) == 1
     doubtful = first.tones != {*chord.tones} or chord.quality in ("major 7", "augmented")
     return falls and doubtful and second.tones == {*after.tones}
@@ -126,5 +128,7 @@ def _nearest(moments: Sequence[_Moment]) -> Chord | None:
         for inversion in (0, 1)
         for quality in ("major", "minor", "diminished")
     ]
-    best = max(options, key=lambda c: (sum(heard[t] for t in c.tones), all(-1 <= t <= 5 for t in c.tones)))
+    best = max(
+        options, key=lambda c: (sum(heard[t] for t in c.tones), all(-1 <= t <= 5 for t in c.tones))
+    )
     return best if len(heard) > 1 else None

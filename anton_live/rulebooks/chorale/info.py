@@ -11,6 +11,13 @@ from anton_live.music.signs import SignKind
 _HYMNLIKE = 0.7
 """The share of the tune's notes with which all four voices move."""
 _DOMINANT_SEVENTHS = [{(root + above) % 12 for above in (0, 4, 10)} for root in range(12)]
+_OWN_NOTES = {
+    "lydian": (6, "major"),
+    "mixolydian": (10, "major"),
+    "dorian": (9, "minor"),
+    "phrygian": (1, "minor"),
+}
+"""The semitones above the final of the note that tells each mode from a key."""
 _HIGHEST_BASS = 56
 
 
@@ -30,7 +37,8 @@ def _claim(score: Score) -> Claim | None:
     if sum(end < score.length for end in pauses) > 1:
         return Claim(5, "for a hymn")
     sung = [voice for voice in score.voices if voice]
-    struck = Counter(item.start for line in (*sung, score.blanks) for item in line)
+    struck = Counter(note.start for voice in sung for note in voice)
+    struck.update(blank.start for blank in score.blanks)
     if fmean(struck[note.start] >= len(sung) for note in tune) < _HYMNLIKE:
         return None
     chords: dict[object, set[int]] = {note.start: set() for note in tune}
@@ -48,6 +56,18 @@ def _is_bass(score: Score) -> bool:
     return low or bool(score.signs_of(SignKind.FIGURE))
 
 
+def _key_for(score: Score) -> tuple[str, int] | None:
+    """A tune is modal only if it has its mode's own note, and no major key is written."""
+    stated = [sign.text for sign in score.signs_of(SignKind.KEY)]
+    if len(score.voices) > 1 or score.phrases or score.rules:
+        return None
+    if score.mode == "phrygian" and stated[:1] == ["major"]:
+        return "major", score.final - 4
+    own, tonal = _OWN_NOTES.get(score.mode, (0, None))
+    lacks = all((note.pitch - score.final) % 12 != own for note in score.voices[0])
+    return (tonal, score.final) if tonal and lacks and not stated else None
+
+
 INFO = RulebookInfo(
     "chorale",
     "four-part tonal harmony, as in Bach's chorales and in hymns",
@@ -60,4 +80,7 @@ INFO = RulebookInfo(
     options=(TASTE, TUNE),
     claim=_claim,
     is_bass=_is_bass,
+    sets_any_tune=True,
+    key_for=_key_for,
+    accompanies=True,
 )

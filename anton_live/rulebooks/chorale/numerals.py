@@ -64,7 +64,15 @@ def _roman(root: int, small: bool, minor: bool) -> str:
 def _is_borrowed(root: int, quality: str, minor: bool) -> bool:
     """The chords of the melodic minor and its major tonic, and the diminished seventh in major."""
     if minor:
-        return (root, quality) in ((0, "major"), (-1, "major"), (-1, "dominant 7"), (2, "minor"), (2, "minor 7"), (3, "diminished"), (3, "half-diminished 7"))
+        return (root, quality) in (
+            (0, "major"),
+            (-1, "major"),
+            (-1, "dominant 7"),
+            (2, "minor"),
+            (2, "minor 7"),
+            (3, "diminished"),
+            (3, "half-diminished 7"),
+        )
     return (root, quality) == (5, "diminished 7")
 
 
@@ -83,7 +91,9 @@ def _applied_to(root: int, quality: str, minor: bool) -> int | None:
 @cache
 def _cost(root: int, quality: str, minor: bool) -> float:
     if _is_native(root, quality, minor):
-        return _ROOT_COSTS[minor][root] + 1.4 * (minor and root == 1 and quality.startswith("minor"))
+        return _ROOT_COSTS[minor][root] + 1.4 * (
+            minor and root == 1 and quality.startswith("minor")
+        )
     if _is_borrowed(root, quality, minor):
         return _BORROWED
     return _FOREIGN if _applied_to(root, quality, minor) is None else _APPLIED
@@ -109,7 +119,12 @@ def _keys(hymn: Hymn, chords: Sequence[Chord]) -> list[Key]:
             cost = _cost(root, chord.quality, key.minor)
             if index in closes and chord.quality in ("major", "minor"):
                 picardy = root == 0 and key.minor and chord.quality == "major"
-                cost = 0.3 if picardy else cost + _OFF_CADENCE * (root not in (0, 1)) * (0.4 if root in (3, -4) else 1)
+                cost = (
+                    0.3
+                    if picardy
+                    else cost
+                    + _OFF_CADENCE * (root not in (0, 1)) * (0.4 if root in (3, -4) else 1)
+                )
             costs[key] = min(costs[key], changed) + cost + _AWAY * (key != home)
     path = [min(keys, key=lambda key: costs[key] + _CHANGE_AT_BREATH * (key != home))]
     for way in reversed(ways[1:]):

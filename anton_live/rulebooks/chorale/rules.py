@@ -11,7 +11,7 @@ from anton_live.engine.grid.stretch import Attempt, Stretch
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
-from anton_live.engine.steering import ESSENTIAL, WHIM
+from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
 from anton_live.errors import InputError
 from anton_live.music.score import Score
 from anton_live.rulebooks.chorale import course, guide, setting
@@ -21,9 +21,11 @@ from anton_live.rulebooks.chorale.passage import LINE_ENDS, Hymn
 from anton_live.taste import observe_tunes
 from anton_live.taste.analysis import Excerpt
 from anton_live.taste.observe import Choice
+from anton_live.taste.outlook import Span
 
 _IN_REACH = Predicate("in_reach(voice, step, tone)")
 _WIDER_TONES = 3
+_QUAVERS = (0, 2)
 
 
 class ChoraleRules(GridRules):
@@ -36,6 +38,8 @@ class ChoraleRules(GridRules):
     taste = "bach"
     tones = range(-2, 10)
     moves = (-7, *range(-5, 6), 7)
+    onsets = (0, 2, 3)
+    """Only the window has semiquavers, for it is grounded just once."""
     training_bars = 15
     bars_at_once = 20
     window_pulses = 12
@@ -49,13 +53,12 @@ class ChoraleRules(GridRules):
     pulse_of = staticmethod(pulse_of)
 
     def passages(self, score: Score, setup: Setup) -> Sequence[Passage]:
-        return [Hymn.of(each) for each in super().passages(score, setup)]
+        return [Hymn.of(replace(each, onsets=_QUAVERS)) for each in super().passages(score, setup)]
 
     def window(self, setup: Setup) -> Passage:
-        """It has semiquavers too, for it is grounded only once."""
         if str(setup.meter) not in INFO.meters:
             raise InputError(f"chorale composes in {', '.join(INFO.meters)}, not in {setup.meter}")
-        return replace(super().window(setup), onsets=(0, 2, 3), extra="live.")
+        return replace(super().window(setup), extra="live.")
 
     def stretch(
         self,
@@ -89,6 +92,16 @@ class ChoraleRules(GridRules):
         taste = self.taste_for(request.setup)
         assert taste
         return setting.demands(view, taste, request.density, random)
+
+    def accompanying(
+        self, view: View, choir: Sequence[int], cadence: Span | None
+    ) -> list[Preference]:
+        """The whole choir sings whenever the player does."""
+        sounding = view.stretch.sounding
+        asked = [Preference(MANNERS, [sounding[v][cell]]) for cell in view.fresh for v in choir]
+        if cadence and cadence.kind == "last":
+            asked.append(guide.close_on(view, cadence.goal.tone, cadence.arrival, view.ticks[-1]))
+        return [*asked, *guide.manners(view)]
 
     def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
         return observe_tunes.choices(excerpt, self.tones, random)

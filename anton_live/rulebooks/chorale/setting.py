@@ -24,6 +24,8 @@ from anton_live.taste.observe_tunes import TUNE
 from anton_live.taste.outlook import Role, Span
 from anton_live.taste.weights import Taste
 
+_SHARPER = 1.2
+"""Who brings a tune wants a good setting, more than one with Bach's share of surprises."""
 Stretches = list[tuple[Fraction, Fraction]]
 
 
@@ -81,7 +83,7 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
     ]
     meter = passage.bars.at(passage.judged).meter
     guide = ChoraleGuide(
-        taste,
+        replace(taste, sharpness=taste.sharpness * _SHARPER),
         singers_with(gamut, [[note.pitch for note in notes] for notes in passage.voices]),
         [span for span, _ in closes],
         density,

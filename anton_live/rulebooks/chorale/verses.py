@@ -11,7 +11,7 @@ from anton_live.engine.added_voices import GIVEN
 from anton_live.engine.grid.filling import complete
 from anton_live.engine.grid.rules import GridRules
 from anton_live.engine.requests import CLOSING_BARS, ComposeRequest, Phrase, PhraseRequest, Setup
-from anton_live.errors import InputError, NoSolutionError
+from anton_live.errors import NoSolutionError
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.score import Mark, Note, Score, Voice, Voices, shifted
 from anton_live.music.signs import Sign, SignKind
@@ -39,10 +39,6 @@ class Verses:
     """An improviser. A verse is set whole, and handed out two lines at a time."""
 
     def __init__(self, rules: GridRules, setup: Setup, tune: Score) -> None:
-        if len(tune.bars.meters) > 1:
-            raise InputError("--tune: the tune must keep to one time signature")
-        if not tune.voices or not tune.voices[0]:
-            raise InputError("--tune: the top voice has no notes")
         self._rules, self._tune, self._bar = rules, tune, tune.meter.bar
         self._setup = replace(setup, meter=tune.meter)
         self._lasts = [tune.voices[0][index] for index in last_notes(tune, tune.voices[0])]
@@ -76,7 +72,9 @@ class Verses:
     def _extent(self, request: PhraseRequest, now: Fraction) -> tuple[Fraction, Fraction, bool]:
         """Where the phrase ends, where its singing does, and whether the verse is then over."""
         ends, left = [note.end for note in self._lasts if note.end > now], request.bars_left
-        limit = now + self._bar * min(left or self.bars + 1, CLOSING_BARS if request.closing else self.bars + 1)
+        limit = now + self._bar * min(
+            left or self.bars + 1, CLOSING_BARS if request.closing else self.bars + 1
+        )
         end = self._bar * ceil(ends[: 1 if request.closing else 2][-1] / self._bar)
         if request.closing and left:
             end = limit
@@ -116,12 +114,23 @@ class Verses:
         score = with_blanks(line, 0, setup.voices - 1, request.density)
         if old:
             spans = ((b, max(b.start, now), b.start + b.length) for b in score.blanks)
-            blanks = tuple(b._replace(start=start, length=end - start) for b, start, end in spans if start < end)
+            blanks = tuple(
+                b._replace(start=start, length=end - start)
+                for b, start, end in spans
+                if start < end
+            )
             score = replace(score, voices=(score.voices[0], *_until(old[1:], now)), blanks=blanks)
         job = ComposeRequest(setup, gamut.final, request.seed, density=request.density)
         try:
             settings = (each.voices for each in islice(complete(self._rules, score, job), _TRIES))
-            return next((new for new in settings if not old or not request.differ_from or self._differ(old, new, now)), None)
+            return next(
+                (
+                    new
+                    for new in settings
+                    if not old or not request.differ_from or self._differ(old, new, now)
+                ),
+                None,
+            )
         except NoSolutionError:
             return None
 
@@ -138,8 +147,14 @@ class Verses:
         pitches = Gamut(tune.mode, tune.final, tune.key).spelt_as(notes).line(notes)
         if gamut.mode != tune.mode:
             steps = [pitch.step for pitch in pitches]
-            leads = [gamut.mode == "minor" and a % 7 == 6 and b == a + 1 for a, b in pairwise([*steps, 0])]
-            sixths = [step % 7 == 5 and lead for step, lead in zip(steps, [*leads[1:], False], strict=True)]
+            leads = [
+                gamut.mode == "minor" and a % 7 == 6 and b == a + 1
+                for a, b in pairwise([*steps, 0])
+            ]
+            sixths = [
+                step % 7 == 5 and lead
+                for step, lead in zip(steps, [*leads[1:], False], strict=True)
+            ]
             pitches = [
                 Pitch(step, gamut.natural(step).tone + 7 * (lead or sixth))
                 for step, lead, sixth in zip(steps, leads, sixths, strict=True)

@@ -24,7 +24,12 @@ paused(Kind, Upper, Lower, Time) :- paused(Kind, Upper, Lower, Time - 1), time(T
 
 :- polite(Time), error("hidden-parallels", _, Time), not live.
 :- polite(Time), error("inverted-cadence", _, Time).
+
+% The voices keep their order. Only under a tune of the solver's own may the inner two cross briefly.
 :- polite(Time), lowest(Bass), crossed(_, Bass, Time).
+:- polite(Time), crossed(_, _, Time), not live.
+:- polite(Time), crossed(Upper, Lower, Time), pulse_later(Before, Time), crossed(Upper, Lower, Before).
+:- polite(Time), apart(_, Time, 7), not live.
 
 % No note sounds with its own sharp or flat, and there are no augmented sixths.
 :- polite(Time), present(Time, Tone), present(Time, Other), Other - Tone = (7; 10; 11).
@@ -39,14 +44,26 @@ leaning(Voice, Time) :- on_pulse(Time), ornament(Voice, Time), move(Voice, Time,
 leaning(Voice, Time) :- on_pulse(Time), ornament(Voice, Time), not free(Voice, Time).
 :- polite(Time), on_pulse(Time), met(Time, Root) : Root = 0..6.
 
+% Only the seventh of a chord with a tritone is taken freely. Others are prepared, or pass down.
+tritonal(Time) :- tritone(_, _, Time).
+:- polite(Voice, Time), seventh(Voice, Time), moves(Voice, Time), not move(Voice, Time, -1), not tritonal(Time).
+:- polite(Voice, Time), on_pulse(Time), second(Voice, Time), rises(Voice, Time), not tritonal(Time).
+
+% After a silence comes a triad.
+:- polite(Time), clash(_, _, Time), not sounding(Voice, Time - 1) : voice(Voice).
+
 % A six-four is not reached by a leap in the bass onto a weak pulse.
 :- polite(Time), six_four(_, Bass, Time), leaps(Bass, Time), not weight(Time, 3).
 
 % --- Melody ---
 
-% Only the bass leaps a diminished interval, and then downwards.
+% No voice moves by an augmented interval, or rises by a diminished one.
 :- polite(Voice, Time), flatter(Voice, Time), not line_ends(Time - 1).
 :- polite(Voice, Time), augmented(Voice, Time).
+
+% The only leap by which an upper voice leaves a sharp is a third down.
+sharp(Voice, Time) :- tone(Voice, Time, Tone), Tone > 5, free(Voice, Time), not lowest(Voice).
+:- polite(Voice, Time), sharp(Voice, Time - 1), leaps(Voice, Time), not move(Voice, Time, -2), not line_ends(Time - 1).
 
 % --- Rhythm ---
 

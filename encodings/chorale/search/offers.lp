@@ -19,7 +19,10 @@ suits(Time, Tone) :- written(1, Time, _, Top), any_tone(Tone), Tone = (-2; 6), |
 unlikely(Voice, Time, Step, Tone) :-
     in_reach(Voice, Step, Tone), tune(Time, _), |Tone - 2| > 3, not suits(Time, Tone), not suits(Time + 1, Tone), not asked(Time, Tone).
 
-offers(Voice, Time, Step, Tone) :- may_strike(Voice, Time), in_reach(Voice, Step, Tone), not unlikely(Voice, Time, Step, Tone).
+offers(Voice, Time, Step, Tone) :- may_strike(Voice, Time), in_reach(Voice, Step, Tone), not unlikely(Voice, Time, Step, Tone), not live.
+
+% An inner voice leaps no more than a fifth.
+unusual(Voice, Size) :- size(Size), |Size| > 4, voice(Voice), voice(Voice - 1), voice(Voice + 1), not wide_choice, not live.
 
 % In the warm window each solve says where lines end, and any note may be barred.
 may_sing(Voice, Step, Tone) :- in_reach(Voice, Step, Tone), live.

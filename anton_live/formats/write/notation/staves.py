@@ -68,9 +68,11 @@ def staves_of(score: Score, bars: list[BarLayout], options: Options) -> list[Sta
         _show_accidentals(bars, heads)
         staves.append(Staff(score.part(voice).clef or clef_for(score, voice), heads))
     starts = [bar.start for bar in bars]
-    for mark in score.marks if options.labels and staves else ():
+    for mark in score.marks if staves else ():
         index = bisect_right(starts, mark.start) - 1
-        if index >= 0 and mark.start < bars[index].end:
+        if mark.kind == "fermata" and mark.length:
+            _place(Sign(SignKind.FERMATA, mark.start, mark.length), staves, bars, starts)
+        elif options.labels and index >= 0 and mark.start < bars[index].end:
             _attach(mark, staves, index, mark.start - starts[index])
     for sign in score.signs if staves else ():
         if sign.kind in _ON_NOTES:
