@@ -79,7 +79,8 @@ def _harmonize(
     if not (job.flags.mode or job.flags.key) and (key := RULEBOOKS[rules].key_for(sung)):
         job.say(f"setting it in {key_name(*key)} {key[0]} (--mode and --key override)")
         line, sung = (replace(each, mode=key[0], final=key[1], key=None) for each in (line, sung))
-    above, below = placement(job, rules, sung, above, below)
+    is_bass = RULEBOOKS[rules].is_bass(sung)
+    above, below = placement(job, rules, len(sung.voices), above, below, is_bass)
     request = job.request(rules, sung, len(sung.voices) + above + below)
     sides = [f"{n} {side}" for n, side in ((above, "above"), (below, "below")) if n]
     job.say(f"adding voices: {' and '.join(sides)}")
@@ -104,15 +105,15 @@ def _with_remarks(
 
 
 def placement(
-    job: JobOptions, rules: str, line: Score, above: Added, below: Added
+    job: JobOptions, rules: str, given: int, above: Added, below: Added, is_bass: bool = False
 ) -> tuple[int, int]:
-    style, info, given = job.flags.style, RULEBOOKS[rules], len(line.voices)
+    style, info = job.flags.style, RULEBOOKS[rules]
     cantus = info.given_voice.of(job.choices) if info.given_voice and given == 1 else None
     if cantus and above is None:
         above = cantus - 1
         below = 1 if below is None and not (style or above) else below
     if above is None and below is None:
-        above, below = (True, None) if info.adds_above or info.is_bass(line) else (None, True)
+        above, below = (True, None) if info.adds_above or is_bass else (None, True)
         style = style or job.config.style or info.style
         style = style if job.flags.style or STYLES[style] > given else None
     up, down = int(above or 0), int(below or 0)
