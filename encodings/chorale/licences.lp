@@ -3,8 +3,7 @@
 % Any voice may have an appoggiatura or an escape note.
 ornate(Voice) :- voice(Voice).
 
-% A bass may stay under changing chords.
-ornament(Bass, Time) :- lowest(Bass), prepared(Bass, Time), goes(Bass, Time, 0).
+% A bass may be held under changing chords.
 ornament(Bass, Time) :- lowest(Bass), on_pulse(Time), held(Bass, Time), outlasts(Bass, Time, 2).
 
 % A seventh may reach its resolution by way of one short note, or hand it to another voice.

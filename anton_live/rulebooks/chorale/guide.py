@@ -14,6 +14,7 @@ from anton_live.music.pulse import PULSE
 
 MANNERLY = Predicate("mannerly(block)", switch=True)
 CAREFUL = Predicate("careful(block)", switch=True)
+PAUSE = Predicate("pause(time)", switch=True)
 TONE = Predicate("tone(voice, time, tone)")
 _SURELY = 30.0
 _CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 1.6
@@ -79,6 +80,13 @@ def manners(view: View) -> Iterator[Preference]:
         yield from (
             Preference(rank, [each]) for each in view.stretch.control.table(switch).values()
         )
+
+
+def held_chords(view: View, holds: Mapping[int, int]) -> Iterator[Preference]:
+    """Asked beforehand, so that no voice comes to a cadence still owing a resolution."""
+    for start, end in holds.items():
+        for own in view.stretch.held:
+            yield Preference(MANNERS, [own[cell] for cell in view.cells(start + 1, end)])
 
 
 def close_on(view: View, tone: int, start: int, end: int) -> Preference:

@@ -24,7 +24,7 @@ METRES = (
     Metre((8, 8, 8, 8, 8, 8), True),
     Metre((8, 6, 8, 6, 8, 8), True),
     Metre((7, 6, 7, 6, 7, 6, 7, 6), True),
-    Metre((8, 8, 8, 8, 8, 8, 8, 8), True),
+    Metre((6, 6, 6, 6, 8, 8), True),
     Metre((7, 7, 7, 7, 7, 7), False),
     Metre((8, 7, 8, 7, 7, 7), False),
     Metre((7, 6, 7, 6, 7, 7, 6), False),
@@ -76,7 +76,8 @@ class Barring(NamedTuple):
 
     def piece(self, start: int, bars_left: int | None, random: Random) -> list[Rhythm]:
         """The lines of a verse, which has exactly the bars that are left unless those are many."""
-        metres = random.sample(METRES, len(METRES))
+        upbeat = random.choice(METRES).upbeat
+        metres = [each for each in random.sample(METRES, len(METRES)) if each.upbeat == upbeat]
         verses = [self.verse(start, metre) for metre in metres]
         end = start + (bars_left or 0) * self.bar
         if bars_left is None or verses[0][-1][-1] + _SLACK * self.bar < end:

@@ -15,9 +15,9 @@ from anton_live.rulebooks.chorale.figures import Asked, asked_chords
 from anton_live.rulebooks.chorale.lines import marked_ends
 from anton_live.rulebooks.chorale.singers import compasses, usual_ranges
 
-LINE_ENDS = Predicate("line_ends(time)", switch=True)
 GOES_ON = "goes_on"
 """The detail of a phrase that ends in the middle of a line."""
+_LINE_ENDS = Predicate("line_ends(time)")
 _COMPASS = Predicate("compass(voice, lowest, highest)")
 _WRITTEN = Predicate("written(voice, time, step, tone)")
 _ASKED, _NEEDED = Predicate("asked(time, tone)"), Predicate("needed(time, tone)")
@@ -69,7 +69,7 @@ class Hymn(Passage):
     def facts(self, grid: Grid, accents: bool = True) -> Iterator[str]:
         yield from super().facts(grid, accents)
         cells = {edge: cell for cell, edge in enumerate(grid.edges)}
-        yield LINE_ENDS.facts([cells[end] - 1] for end in self.ends if cells.get(end))
+        yield _LINE_ENDS.facts([cells[end] - 1] for end in self.ends if cells.get(end))
         for voice, own in enumerate(self.compass):
             steps = self.gamut.steps(*own.widened(1))
             yield _COMPASS(voice, steps[0], steps[-1])

@@ -13,8 +13,8 @@ from anton_live.engine.steering import ESSENTIAL, Preference
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Mark, Voice
-from anton_live.rulebooks.chorale.guide import ChoraleGuide, close_on, manners
-from anton_live.rulebooks.chorale.passage import GOES_ON, LINE_ENDS
+from anton_live.rulebooks.chorale.guide import PAUSE, ChoraleGuide, close_on, held_chords, manners
+from anton_live.rulebooks.chorale.passage import GOES_ON
 from anton_live.rulebooks.chorale.tunes import Line
 from anton_live.taste.scene import Singer
 
@@ -62,9 +62,11 @@ class ChoralePlan(Plan):
         preferences = [
             Preference(ESSENTIAL, [own[cell]]) for own in view.stretch.sounding for cell in singing
         ]
-        for line in self._lines(view.now, view.ticks[-1]):
-            if (cell := view.cell(line.end)) != NOWHERE:
-                required.append(view.literal(LINE_ENDS, cell - 1))
+        for line in self._lines(view.now - 1, view.ticks[-1]):
+            # A phrase that is repeated does not follow the line that it followed before.
+            elsewhere = occasion.request.repeat and line.end == self.start
+            if (cell := view.cell(line.end)) != NOWHERE and not elsewhere:
+                required.append(view.literal(PAUSE, cell))
                 required += [view.literal(PIECE_ENDS, cell - 1)] * (line is last)
                 required += [-own[cell] for own in view.stretch.held]
         preferences.append(close_on(view, last.goal, last.notes[-1].start, last.end))
@@ -78,7 +80,9 @@ class ChoralePlan(Plan):
             beats=[n.start for line in chorale.lines for n in line.notes if not n.start % PULSE],
             compound=0 if self.meter.lower > 4 else None,
         )
-        return Demands(required, [*preferences, *manners(view)], guide)
+        return Demands(
+            required, [*preferences, *manners(view), *held_chords(view, guide.holds)], guide
+        )
 
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
         gamut, tick = occasion.gamut, occasion.tick

@@ -17,7 +17,7 @@ from anton_live.music.score import Score
 from anton_live.rulebooks.chorale import course, guide, setting
 from anton_live.rulebooks.chorale.info import INFO
 from anton_live.rulebooks.chorale.lines import pulse_of
-from anton_live.rulebooks.chorale.passage import LINE_ENDS, Hymn
+from anton_live.rulebooks.chorale.passage import Hymn
 from anton_live.taste import observe_tunes
 from anton_live.taste.analysis import Excerpt
 from anton_live.taste.observe import Choice
@@ -34,7 +34,7 @@ class ChoraleRules(GridRules):
     licence_files = ("chorale/licences",)
     choice_files = ("chorale/search/offers",)
     taste_files = ("chorale/search/manners",)
-    predicates = (guide.MANNERLY, guide.CAREFUL, guide.TONE)
+    predicates = (guide.MANNERLY, guide.CAREFUL, guide.PAUSE, guide.TONE)
     taste = "bach"
     tones = range(-2, 10)
     moves = (-7, *range(-5, 6), 7)
@@ -71,10 +71,7 @@ class ChoraleRules(GridRules):
     ) -> Stretch:
         if wide and isinstance(passage, Hymn):
             passage = replace(passage, agile=True)
-        found = super().stretch(setup, passage, extra, options, wide, live)
-        if live:
-            found.control.table(LINE_ENDS)
-        return found
+        return super().stretch(setup, passage, extra, options, wide, live)
 
     def offers(self, passage: Passage, voice: int, steps: range, wide: bool) -> str:
         """A remote note among those given or asked for brings its neighbours with it."""

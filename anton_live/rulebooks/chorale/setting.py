@@ -16,7 +16,7 @@ from anton_live.music.pulse import PULSE, STRONG
 from anton_live.music.score import Blank, Score
 from anton_live.music.signs import SignKind
 from anton_live.rulebooks.chorale.figures import asked_chords
-from anton_live.rulebooks.chorale.guide import ChoraleGuide, close_on, manners
+from anton_live.rulebooks.chorale.guide import ChoraleGuide, close_on, held_chords, manners
 from anton_live.rulebooks.chorale.lines import last_notes, marked_ends, pulse_of
 from anton_live.rulebooks.chorale.singers import singers_with
 from anton_live.rulebooks.chorale.tunes import draw_goal
@@ -98,7 +98,7 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
         for span, end in closes
         if span.kind == "last"
     ]
-    return Demands((), [*last, *manners(view)], guide)
+    return Demands((), [*last, *manners(view), *held_chords(view, holds)], guide)
 
 
 def _silences(view: View) -> Iterator[tuple[int, int]]:

@@ -46,7 +46,7 @@ def compasses(voices: Voices) -> Ensemble:
         for part, notes in zip(_PARTS[len(voices)], voices, strict=True)
         if notes
     ]
-    shift = 12 * round(fmean(away) / 12) if len(away) == len(voices) else 0
+    shift = 12 * round(min(away, key=abs) / 12) if len(away) == len(voices) else 0
     choir = [VoiceRange(low + min(shift, 0), high + max(shift, 0)) for low, high in choir]
     return _stretched(choir, voices)
 

@@ -26,7 +26,11 @@ unusual(Voice, Size) :- size(Size), |Size| > 4, voice(Voice), voice(Voice - 1), 
 
 % In the warm window each solve says where lines end, and any note may be barred.
 may_sing(Voice, Step, Tone) :- in_reach(Voice, Step, Tone), live.
-{ line_ends(Time) } :- live, fresh(Time), on_pulse(Time + 1).
+{ pause(Time) } :- live, fresh(Time), on_pulse(Time).
+line_ends(Time - 1) :- pause(Time).
+
+% What has been sung was legal, so a line may have ended wherever that helps.
+{ line_ends(Time) } :- live, time(Time), on_pulse(Time + 1), not fresh(Time + 1).
 
 % Elsewhere a blank is sung throughout.
 rests_ruled :- not live.
