@@ -34,6 +34,9 @@ tastes: .venv/installed-dev
 	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --rounds 7 --bars 2600 --seed 1 \
 		--about "Fitted to Palestrina's masses, as encoded by John Miller." -o tastes/palestrina.toml
 	mv tastes/palestrina.svg docs/images/taste.svg
+	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 6 --bars 900 --seed 1 \
+		--about "Fitted to three quarters of Bach's chorales, as edited by Margaret Greentree." -o tastes/bach.toml
+	rm tastes/bach.svg
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "anton-live needs Python 3.11 or later: set PYTHON")'

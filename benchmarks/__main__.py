@@ -9,7 +9,7 @@ from importlib.metadata import version
 
 from benchmarks.common import unit
 
-SPEED = ("anton_solve", "fux_solve", "palestrina", "midi_timing", "launch")
+SPEED = ("anton_solve", "fux_solve", "palestrina", "chorale_speed", "midi_timing", "launch")
 CONFORMANCE = (
     "anton_counts",
     "anton_phrases",
@@ -19,6 +19,9 @@ CONFORMANCE = (
     "readers",
     "own_scores",
     "style",
+    "chorale_tunes",
+    "chorale_check",
+    "chorale_style",
 )
 ENDURANCE = (
     "outputs",

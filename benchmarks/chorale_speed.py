@@ -16,8 +16,9 @@ from anton_live.rulebooks.chorale.info import INFO
 from benchmarks.common import table
 
 TUNE = (
-    "G4 G4 A4 B4 C5 B4 A4:2^ B4 D5 C5 B4 A4 A4 G4:2^ G4 E5 D5 B4 C5 B4 A4:2^ A4 B4 C#5 D5 E5 C#5 D5:2^ "
-    "D5 E5 D5 C5 B4 A4 B4:2^ G4 A4 B4 G4 A4 F#4 E4:2^ D4 G4 A4 B4 C5 B4 A4:2^ B4 D5 C5 B4 A4 A4 G4:2^"
+    "G4 G4 A4 B4 C5 B4 A4:2^ B4 D5 C5 B4 A4 A4 G4:2^ G4 E5 D5 B4 C5 B4 A4:2^ "
+    "A4 B4 C#5 D5 E5 C#5 D5:2^ D5 E5 D5 C5 B4 A4 B4:2^ G4 A4 B4 G4 A4 F#4 E4:2^ "
+    "D4 G4 A4 B4 C5 B4 A4:2^ B4 D5 C5 B4 A4 A4 G4:2^"
 )
 """Sixteen bars."""
 BASS = "C3 B2 C3 F3 E3 D3 G3 C3 A2 F2 D3 G2 E3 F3 G3 C3"

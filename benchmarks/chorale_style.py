@@ -48,7 +48,7 @@ def habits(score: Score) -> Iterator[Counter[str]]:
 
 
 def accuracies(bach: list[Score], ours: list[Score]) -> Iterator[list[object]]:
-    """Tested on pieces that the classifier has not seen, with equally many excerpts of each kind."""
+    """Tested on pieces that it has not seen, with equally many excerpts of each kind."""
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.feature_extraction import DictVectorizer
     from sklearn.linear_model import LogisticRegression

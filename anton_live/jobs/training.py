@@ -131,7 +131,7 @@ def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -
 
 class _Trainer:
     def __init__(self, job: JobOptions) -> None:
-        name = job.choices.rules or LIVE_RULES
+        name, _ = job.asked_rules() or (LIVE_RULES, "")
         book = open_rulebook(name)
         if not isinstance(book, GridRulebook) or name not in users_of(TASTE.name):
             able = " or ".join(users_of(TASTE.name))

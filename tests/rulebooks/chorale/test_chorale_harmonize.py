@@ -45,7 +45,7 @@ def test_a_fault_in_the_given_line_is_only_a_remark(rules):
 @pytest.mark.parametrize(
     "tune",
     [
-        "meter: 6/8; pickup: 0.5; D4:0.5 G4:1 B4:0.5 D5:0.75 C5:0.25 B4:0.5 A4:1 r:0.5 F#4:1.5 G4:3",
+        "meter: 6/8; pickup: 0.5; D4:0.5 G4:1 B4:0.5 D5:0.75 C5:0.25 B4:0.5 A4:1 r:0.5 G4:3",
         "meter: 3/4; A4:1 A#4:0.5 B4:0.5 C5:1 E4:0.25 C5:0.25 B4:0.25 F4:0.25 G#4:2 A4:3",
     ],
     ids=["compound, with a rest", "chromatic, with quick leaps"],

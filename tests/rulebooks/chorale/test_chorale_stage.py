@@ -1,5 +1,6 @@
 """Chorales with tunes of their own, and verses of a given tune, offline and under commands."""
 
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 
@@ -26,10 +27,7 @@ COMMANDS = [
 
 def lines(score):
     ends = [0, *score.line_ends]
-    return [
-        [n.pitch for n in score.voices[0] if a < n.end <= b]
-        for a, b in zip(ends, ends[1:], strict=False)
-    ]
+    return [[n.pitch for n in score.voices[0] if a < n.end <= b] for a, b in pairwise(ends)]
 
 
 def test_a_chorale_repeats_its_opening_pair_and_closes_in_the_tonic():
