@@ -2,7 +2,7 @@
 
 from math import pi, sin
 
-from pyo import ButBP, Pow, PyoObject
+from pyo import ButBP, Max, PyoObject, Sig
 
 from anton_live.outputs.patch import Key, Timbre, resonance, rolloff
 
@@ -28,8 +28,8 @@ LOW, MIDDLE, HIGH = partials(1, 2, 1.5), partials(3, 5, 1.5), partials(6, 80, 1.
 
 
 def voice(key: Key) -> PyoObject:
-    ring = Pow(key.frequency * (1 / 220), -0.15)  # Low strings ring longer.
-    body = key.decay(ring * 9.5, 1.36)
+    ring = Max(Sig(key.frequency, mul=-1 / 2800, add=1.11), 0.5)  # Low strings ring longer.
+    body = key.decay(ring * 9.5, 1.34)
     sound = key.tone(LOW, key.frequency * 1.0016, mul=body * 0.22)  # The course's second string.
     sound = key.tone(LOW, mul=body, add=sound)
     sound = key.tone(MIDDLE, mul=key.decay(ring * 3.6, 1.9), add=sound)

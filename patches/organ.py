@@ -8,7 +8,7 @@ ATTACK = 0.035
 RELEASE = 0.16
 ROOM = 2.8
 
-RANKS = {2: 0.62, 3: 0.3, 4: 0.42}
+RANKS = {2: 0.46, 3: 0.3, 4: 0.42}
 """The harmonic at which each upper rank speaks, and its level."""
 MIXTURE = (6, 8, 12, 16, 24, 32)
 
@@ -20,7 +20,7 @@ def principal(harmonic: int, hertz: float) -> float:
 
 def upper_work(harmonic: int, hertz: float) -> float:
     # A mixture breaks back as it climbs the keyboard, so its brightness stays in one place.
-    mixture = {rank: 0.46 * resonance(hertz * rank / harmonic, 1900, 1900) for rank in MIXTURE}
+    mixture = {rank: 0.39 * resonance(hertz * rank / harmonic, 1900, 1900) for rank in MIXTURE}
     pipes = (
         (harmonic // rank, level)
         for rank, level in (RANKS | mixture).items()
@@ -34,7 +34,7 @@ PRINCIPAL, UPPER_WORK = Timbre(principal), Timbre(upper_work, even=False)
 
 def voice(key: Key) -> PyoObject:
     # No two ranks are quite in tune, and their slow beating keeps a long note alive.
-    upper = key.tone(UPPER_WORK, key.frequency * 1.0003, mul=Randi(0.36, 0.42, freq=7))
-    pipes = key.tone(PRINCIPAL, mul=Randi(0.37, 0.4, freq=5), add=upper)
+    upper = key.tone(UPPER_WORK, key.frequency * 1.0003, mul=Randi(0.38, 0.44, freq=7))
+    pipes = key.tone(PRINCIPAL, mul=Randi(0.41, 0.44, freq=5), add=upper)
     # A pipe speaks with a puff of air, and the wind goes on behind its tone.
     return ButBP(key.noise(key.decay(0.16, 0.5) + 0.022), key.frequency * 3, q=2, add=pipes)

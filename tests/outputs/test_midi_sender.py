@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from anton_live.outputs.events import Schedule, Signal, Tone
+from anton_live.outputs.events import Move, Schedule, Signal, Tone
 from anton_live.outputs.midi_sender import MidiSender
 from anton_live.outputs.settings import MidiSettings
 
@@ -52,8 +52,11 @@ def test_a_signal_goes_once_and_only_late_pulses_are_dropped():
 
 
 tenths = st.integers(0, 12).map(lambda n: n / 10)
+moves = st.lists(st.builds(Move, tenths, st.integers(-300, 300), tenths), max_size=3).map(tuple)
 tones = st.builds(
-    Tone, st.integers(0, 9), st.integers(0, 3), st.integers(60, 61), st.just(80), tenths, tenths
+    Tone,
+    *(st.integers(0, 9), st.integers(0, 3), st.integers(60, 61), st.just(80), tenths, tenths),
+    *(tenths, st.integers(-300, 300), moves),
 )
 
 

@@ -42,6 +42,15 @@ def sharpest_corner(samples):
     return np.abs(np.diff(samples, 4, axis=0)).max()
 
 
+def _note_of(pitches, levels):
+    """The strongest partial, or the lowest strong one of which it is a harmonic."""
+    for harmonic in range(16, 0, -1):
+        note = pitches[levels.argmax()] - 12 * np.log2(harmonic)
+        first, last = np.searchsorted(pitches, (note - 0.2, note + 0.2))
+        if levels[first:last].max(initial=0) > 0.45 * levels.max():
+            return round(note)
+
+
 def steady_pitches(samples, rate):
     """The notes of one voice, in order and without repeats.
 
@@ -49,6 +58,6 @@ def steady_pitches(samples, rate):
     """
     frames = (samples[n : n + rate // 12] for n in range(first_sound(samples), len(samples), 1200))
     peaks = (spectrum(frame, rate) for frame in frames if decibels(frame) > -35)
-    track = (round(pitches[levels.argmax()]) for pitches, levels in peaks)
+    track = (_note_of(pitches, levels) for pitches, levels in peaks)
     steady = [pitch for pitch, run in groupby(track) if len(list(run)) > 3]
     return [pitch for pitch, _ in groupby(steady)]
