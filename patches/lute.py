@@ -29,9 +29,9 @@ LOW, MIDDLE, HIGH = partials(1, 2, 1.5), partials(3, 5, 1.5), partials(6, 80, 1.
 
 def voice(key: Key) -> PyoObject:
     ring = Max(Sig(key.frequency, mul=-1 / 2800, add=1.11), 0.5)  # Low strings ring longer.
-    body = key.decay(ring * 9.5, 1.34)
+    body = key.decay(ring * 13, 1.28)
     sound = key.tone(LOW, key.frequency * 1.0016, mul=body * 0.22)  # The course's second string.
     sound = key.tone(LOW, mul=body, add=sound)
-    sound = key.tone(MIDDLE, mul=key.decay(ring * 3.6, 1.9), add=sound)
+    sound = key.tone(MIDDLE, mul=key.decay(ring * 4.2, 1.8), add=sound)
     sound = key.tone(HIGH, mul=key.decay(ring * 1.6, 2.8) * key.velocity, add=sound)
     return ButBP(key.noise(key.decay(0.07, 1.0)), freq=260, q=1.5, add=sound)

@@ -120,7 +120,7 @@ def test_midi_has_a_tempo_map_and_leaves_out_muted_notes(tmp_path):
     assert max(message.time for message in file.tracks[2]) < 2**28
 
 
-@pytest.mark.parametrize("suffix", [".mid", ".json", ".wav"])
+@pytest.mark.parametrize("suffix", [".mid", ".json", ".wav", ".mp3", ".flac"])
 def test_an_unwritable_path_fails_at_once(tmp_path, suffix):
     with pytest.raises(SetupError, match=r"cannot write .*: No such file"):
         recorder(tmp_path / "missing" / f"a{suffix}")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from math import inf, pi, sin, sqrt
+from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from anton_live.outputs.soundfonts import damaged, program_name
 _CHANNELS_A_VOICE = 6
 """A note has a channel to itself, so that the next one does not retune its dying sound."""
 _MOST_VOICES = 16
-_LOUDNESS = -18.6
+_LOUDNESS = -19.3
 """Of the whole ensemble in a dry room, in LUFS."""
 _ROOM = {"room-size": 0.72, "damp": 0.35, "width": 1.0}
 _WET = 0.55
@@ -27,19 +28,29 @@ _ROOM_GAIN, _PATCH_ROOM_LOSS = 1.95, 0.5
 """The shares of power that the fullest room adds here, and takes from a patch, as measured."""
 _TAIL = 4.0
 _DRUMS = 128 * 128
-_TRIAL_NOTE, _TRIAL_VELOCITY = 1.0, 80
-_TRIAL_STEPS = (-5, 2, -3, 4, -1, 0)
-_TOP, _BOTTOM = 72, 50
-"""The middles of the outer voices."""
+_USUAL_NOTE, _PLAIN_VELOCITY = 1.0, 80
+_SHORT_NOTE, _RISING = 0.7, (0.35, 0.85)
+"""In seconds. A sample that grows, as a choir's does, is held back over the second span."""
+_MOST_BOOST = 9.0
+"""In decibels. A key that is softer still lies outside its instrument's range."""
 _FULL_SEND = 1000
-_TUNED_KEYS = range(36, 89)
+_MEASURED_KEYS = range(36, 89)
 _ONSET, _STEADY = 2**13, 2**16
 """The samples of a note that are skipped, and then measured, to tune it."""
+
+
+class _Key(NamedTuple):
+    sharp: float
+    """In cents."""
+    level: float
+    rise: float = 0.0
+    """The decibels by which a long note grows beyond that."""
 
 
 class _Held(NamedTuple):
     channel: int
     key: int
+    since: int
 
 
 class SampledInstrument:
@@ -59,8 +70,9 @@ class SampledInstrument:
         self._held: dict[int, _Held] = {}
         self._free_since = [-1.0] * channels
         self._last_sound = 0
-        self._errors: list[dict[int, float]] = []
-        """For each voice, the cents by which each key's sample is sharp."""
+        self._keys: list[dict[int, _Key]] = []
+        """For each voice, its instrument's keys as they were measured."""
+        self._floor = 0.0
         try:
             self._gain = self._seat() * sqrt(balance / self._voices)
         except InputError:
@@ -71,21 +83,25 @@ class SampledInstrument:
         channel = min(self._channels(tone.voice), key=self._free_since.__getitem__)
         if self._free_since[channel] < inf:
             self._free_since[channel] = inf
-            self._held[tone.id] = _Held(channel, tone.pitch)
+            self._held[tone.id] = _Held(channel, tone.pitch, position)
             self._at(position, partial(self._begin, channel, tone))
 
     def move(self, tone_id: int, move: Move) -> None:
         if not self._sound.swells:
             move = move._replace(level=1.0)
         if held := self._held.get(tone_id):
-            self._at(0, partial(self._shape, *held, move))
+            self._at(0, partial(self._shape, held.channel, held.key, move))
 
     def release(self, tone_id: int, position: int) -> None:
         if held := self._held.pop(tone_id, None):
             self._free_since[held.channel] = position
-            self._at(position, partial(self._fluid.note_off, *held))
+            self._at(position, partial(self._fluid.note_off, held.channel, held.key))
 
     def rings_at(self, position: int) -> bool:
+        for channel, key, since in self._held.values():
+            risen = ((position - since) / self._rate - _RISING[0]) / (_RISING[1] - _RISING[0])
+            if 0 < risen < 1:
+                self._even_out(channel, key, risen)
         if self._held or self._fluid.sounding:
             self._last_sound = position
         return position < self._last_sound + _TAIL * self._rate
@@ -115,36 +131,38 @@ class SampledInstrument:
 
     def _begin(self, channel: int, tone: Tone) -> None:
         self._fluid.offset(channel, PAN, 1000 * (tone.pan - 0.5))
+        self._even_out(channel, tone.pitch, 0.0)
         self._shape(channel, tone.pitch, Move(tone.start, tone.cents))
-        # A SoundFont's level goes with the square of the velocity, and a patch's with itself.
-        self._fluid.note_on(channel, tone.pitch, max(1, round(sqrt(127 * tone.velocity))))
+        self._fluid.note_on(channel, tone.pitch, _velocity(tone.velocity))
+
+    def _even_out(self, channel: int, key: int, risen: float) -> None:
+        _, level, rise = self._key(channel, key)
+        excess = max(level - self._floor + risen * rise, 0.0)
+        self._fluid.offset(channel, ATTENUATION, 10 * excess)
 
     def _shape(self, channel: int, key: int, move: Move) -> None:
-        cents = move.cents - self._errors[channel // _CHANNELS_A_VOICE].get(key, 0.0)
+        cents = move.cents - self._key(channel, key).sharp
         # FluidSynth drops the fraction of a cent, so it gets the nearest whole one.
         self._fluid.offset(channel, FINE_TUNE, round(cents) + 0.01)
         self._fluid.control(channel, EXPRESSION, expression_value(move.level))
 
     def _seat(self) -> float:
-        """Gives each voice its instrument and evens them out. Returns the gain for one voice."""
-        levels, errors = [], dict[int, dict[int, float]]()
+        """Gives each voice its instrument. Returns the gain for one voice."""
+        measured: dict[int, dict[int, _Key]] = {}
         for voice, preset in enumerate(self._presets()):
             for channel in self._channels(voice):
                 self._fluid.select(channel, preset)
-                self._fluid.offset(channel, REVERB_SEND, -_FULL_SEND)
-            self._errors.append(errors.setdefault(preset, {}))
-            if not errors[preset]:
-                errors[preset] |= self._tune(voice)
-            levels.append(self._try_out(voice))
-        if not any(level > -inf for level in levels):
+            if preset not in measured:
+                measured[preset] = self._measure(self._channels(voice)[0])
+            self._keys.append(measured[preset])
+        levels = [key.level for keys in measured.values() for key in keys.values()]
+        if max(levels) == -inf:
             raise damaged(self._sound.path, "its instruments make no sound")
-        # A voice that is far softer lies outside its instrument's range, and sets no standard.
-        softest = min(level for level in levels if level > max(levels) - 20)
-        for voice, level in enumerate(levels):
-            for channel in self._channels(voice):
-                self._fluid.offset(channel, ATTENUATION, 10 * max(level - softest, 0.0))
-                self._fluid.offset(channel, REVERB_SEND, _FULL_SEND)
-        return float(10 ** ((_LOUDNESS - softest) / 20))
+        # FluidSynth can only make a note softer, so all come down to this level.
+        self._floor = median(level for level in levels if level > -inf) - _MOST_BOOST
+        for channel in range(len(self._free_since)):
+            self._fluid.offset(channel, REVERB_SEND, _FULL_SEND)
+        return float(10 ** ((_LOUDNESS - self._floor) / 20))
 
     def _presets(self) -> list[int]:
         sound, present = self._sound, sorted(self._fluid.presets())
@@ -161,25 +179,29 @@ class SampledInstrument:
             wanted = [preset for preset in present if preset < _DRUMS] or present
         return [wanted[min(voice, len(wanted) - 1)] for voice in range(self._voices)]
 
-    def _tune(self, voice: int) -> dict[int, float]:
-        """Samples are often tens of cents out, which would drown any temperament."""
-        errors, samples = {}, np.empty((_ONSET + _STEADY, 2), np.float32)
-        for key in _TUNED_KEYS:
-            self._begin(self._channels(voice)[0], Tone(0, voice, key, _TRIAL_VELOCITY, 0, 0))
-            self._fluid.write(samples)
-            self._fluid.cut_off()
-            errors[key] = cents_off(samples[_ONSET:], self._rate, key)
-        return errors
-
-    def _try_out(self, voice: int) -> float:
-        """The loudness of a few notes in the voice's usual range."""
-        fluid, channel = self._fluid, self._channels(voice)[0]
-        middle = round(_TOP + (_BOTTOM - _TOP) * voice / (self._voices - 1))
-        notes = np.empty((len(_TRIAL_STEPS), round(_TRIAL_NOTE * self._rate), 2), np.float32)
-        for step, samples in zip(_TRIAL_STEPS, notes, strict=True):
-            self._begin(channel, Tone(0, voice, middle + step, _TRIAL_VELOCITY, 0, 0))
+    def _measure(self, channel: int) -> dict[int, _Key]:
+        """Samples are often tens of cents out, which drowns any temperament, and uneven too."""
+        fluid, keys = self._fluid, {}
+        samples = np.empty((_ONSET + _STEADY, 2), np.float32)
+        fluid.offset(channel, REVERB_SEND, -_FULL_SEND)
+        fluid.control(channel, EXPRESSION, expression_value(1.0))
+        for key in _MEASURED_KEYS:
+            fluid.note_on(channel, key, _velocity(_PLAIN_VELOCITY))
             fluid.write(samples)
-            fluid.note_off(channel, middle + step)
-        fluid.cut_off()
-        fluid.write(self._block)
-        return loudness(notes.reshape(-1, 2), self._rate)
+            fluid.cut_off()
+            level = loudness(samples[: round(_USUAL_NOTE * self._rate)], self._rate)
+            parts = np.split(samples, [min(round(_SHORT_NOTE * self._rate), _STEADY // 2)])
+            early, late = (loudness(part, self._rate) for part in parts)
+            sharp = cents_off(samples[_ONSET:], self._rate, key)
+            rises = late > early > late - _MOST_BOOST
+            keys[key] = _Key(sharp, early, late - early) if rises else _Key(sharp, level)
+        return keys
+
+    def _key(self, channel: int, key: int) -> _Key:
+        nearest = min(max(key, _MEASURED_KEYS[0]), _MEASURED_KEYS[-1])
+        return self._keys[channel // _CHANNELS_A_VOICE][nearest]
+
+
+def _velocity(velocity: int) -> int:
+    """A SoundFont's level goes with the square of the velocity, and a patch's with itself."""
+    return max(1, round(sqrt(127 * velocity)))
