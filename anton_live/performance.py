@@ -35,9 +35,9 @@ from anton_live.live.recordings import Recordings, default_recording, opening_sc
 from anton_live.live.replay import cue_texts, describe, read_replay
 from anton_live.live.replay_planner import ReplayPlanner, announce
 from anton_live.live.state import State, StateKeeper
-from anton_live.live.timeline import PLAYER
 from anton_live.live.transport import Position
 from anton_live.live.voicing import Voicing
+from anton_live.music.score import PLAYER
 from anton_live.outputs.events import Output
 from anton_live.rulebooks.registry import RULEBOOKS
 

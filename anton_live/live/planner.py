@@ -17,8 +17,8 @@ from anton_live.errors import NoSolutionError
 from anton_live.live.cues import CueList
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder, Solved
-from anton_live.live.timeline import PLAYER, Segment, Step, Timeline
-from anton_live.music.score import shifted
+from anton_live.live.timeline import Segment, Step, Timeline
+from anton_live.music.score import PLAYER, shifted
 
 _SHORTEST_CLOSE = 2
 

@@ -11,12 +11,10 @@ from typing import Any, NamedTuple
 from anton_live.engine.requests import Phrase
 from anton_live.live.intent import Intent
 from anton_live.music.meter import Meter
-from anton_live.music.score import Mark, Note, PhraseHead, Score, Voice, Voices, shifted
+from anton_live.music.score import PLAYER, Mark, Note, PhraseHead, Score, Voice, Voices, shifted
 from anton_live.outputs.expression import velocity
 
 CONTEXT_BARS = 24
-PLAYER = "player"
-"""The detail, of a phrase and of a score, that names the player's voice from 1."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anton_live.live.playback import Playback
-from anton_live.live.timeline import PLAYER, Improvised, Segment, Timeline
+from anton_live.live.timeline import Improvised, Segment, Timeline
 from anton_live.live.transport import Position
+from anton_live.music.score import PLAYER
 from anton_live.outputs import rubato
 from anton_live.outputs.events import PlayedNote
 from anton_live.outputs.interpretation import (

@@ -14,6 +14,8 @@ from anton_live.music.signs import Part, Sign, SignKind
 
 SECTION = "exercise"
 """The detail that numbers the phrases which are separate pieces in one file."""
+PLAYER = "player"
+"""The detail, of a phrase and of a score, that names a live player's voice, from 1."""
 
 
 class Note(NamedTuple):

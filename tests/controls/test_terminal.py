@@ -9,6 +9,7 @@ import pytest
 from anton_live.controls.screen import draw
 from tests.support.controls import rehearsal
 from tests.support.jack import wait_until
+from tests.support.player import SharedSolvers
 from tests.support.stage import allow_octets
 
 
@@ -93,3 +94,14 @@ def test_resizing_leaves_no_debris(tmp_path):
         assert "ended in bar" in screen() and "▼" not in screen()
     finally:
         tmux("kill-server")
+
+
+async def test_a_player_sees_the_line_what_would_be_good_and_what_was_wrong(tmp_path):
+    options = {"rules": "palestrina", "accompany": "top", "count_in": 0, "tempo": 120, "bars": 2}
+    take = rehearsal(tmp_path, SharedSolvers, **options)
+    take.clock.at(0.06, lambda: take.performance.press(65))
+    take.clock.at(1.06, lambda: take.performance.press(71))
+    lines = await frame_at(take, 2, (100, 24))
+    assert "F4" in lines[2] and "B4" in lines[2] and lines[2].endswith("you")
+    assert "good next:" in lines[4] and "C5" in lines[4]
+    assert lines[5].startswith("altered-interval: F4 to B4 in voice 1")

@@ -10,20 +10,20 @@ from tests.support.stage import Dice, Rehearsal
 PLAIN = {"rules": "anton", "style": "duet", "seed": 1}
 
 
-def _without_a_solver():
-    return patch("anton_live.performance.SolverPool", Dice)
+def _without_a_solver(solvers):
+    return patch("anton_live.performance.SolverPool", solvers)
 
 
-def rehearsal(folder, **options):
+def rehearsal(folder, solvers=Dice, **options):
     """On a clock that never waits."""
-    with _without_a_solver():
+    with _without_a_solver(solvers):
         return Rehearsal(folder, **{**PLAIN, **options})
 
 
 @asynccontextmanager
-async def on_stage(config=None, **options):
+async def on_stage(config=None, solvers=Dice, **options):
     """In real time, with real ports. `heard` and `messages` collect what it reports."""
-    with _without_a_solver():
+    with _without_a_solver(solvers):
         performance = Performance(config, **{**PLAIN, "synth": "off", **options})
     performance.heard, performance.messages = [], []
     performance.subscribe("command", performance.heard.append)

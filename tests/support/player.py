@@ -1,20 +1,23 @@
 """A simulated player: a line with timing errors, played along with an offline performance."""
 
+import asyncio
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import cache
 from math import log
 from typing import NamedTuple
 from unittest.mock import patch
 
 import mido
 
-from anton_live.formats.read import read
+from anton_live.formats.read import read, read_data
 from anton_live.live.clock import OfflineClock
 from anton_live.music.score import Score
 from anton_live.music.spelling import key_name
 from anton_live.performance import Performance
-from tests.support.stage import Ear
+from anton_live.rulebooks.registry import open_rulebook
+from tests.support.stage import Dice, Ear
 
 TEMPO, TICKS = 152, 960
 
@@ -102,3 +105,22 @@ async def played_along(line, folder, timing=None, pool=None, **options):
     start = performance.playback.lead
     await performance.run()
     return Take(read(record), ear.tones, start, timing)
+
+
+@cache
+def _accompanist(seating):
+    return open_rulebook(seating.setup.rules).accompanist(seating)
+
+
+class SharedSolvers(Dice):
+    """Real accompanists that all tests share, in this process. Other phrases are random notes."""
+
+    async def ask(self, seating, question):
+        await asyncio.sleep(0)
+        return getattr(_accompanist(seating), question[0])(*question[1:])
+
+
+def typed(text, mode="dorian", key="D", meter="2/2"):
+    return read_data(f"mode: {mode}\nkey: {key}\nmeter: {meter}\n{text}\n".encode(), "line")[
+        0
+    ].score

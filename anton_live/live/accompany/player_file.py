@@ -14,7 +14,7 @@ from anton_live.live.accompany.settings import voice_of
 from anton_live.live.transport import Transport
 from anton_live.music.meter import Meter
 from anton_live.music.parsers import FASTEST, SLOWEST
-from anton_live.music.score import Score
+from anton_live.music.score import PLAYER, Score
 from anton_live.music.spelling import key_name
 from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS
 
@@ -47,7 +47,7 @@ def read_player(path: Path, choice: str) -> PlayerFile:
     from anton_live.formats.read import read
 
     score = read(path)
-    stated = score.details.get("player")
+    stated = score.details.get(PLAYER)
     voice = voice_of(choice, len(score.voices)) or 0
     voice = stated - 1 if type(stated) is int and 0 < stated <= len(score.voices) else voice
     touches = list(_take(path)) or [

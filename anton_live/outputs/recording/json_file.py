@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from anton_live.formats.json_score import mark_to_json, note_to_json, phrase_to_json, score_to_json
-from anton_live.music.score import PhraseHead, Score
+from anton_live.music.score import PLAYER, PhraseHead, Score
 from anton_live.outputs.events import Passage
 from anton_live.outputs.recording.files import with_cuts
 from anton_live.outputs.recording.padded import Growth, PaddedFile
@@ -19,7 +19,7 @@ class JsonRecorder:
     def __init__(self, path: Path, header: Score) -> None:
         fields = score_to_json(header)
         fixed = {name: value for name, value in fields.items() if name not in ("voices", *_LISTS)}
-        self._opening = json.dumps(fixed).encode()[:-1]
+        self._fixed = fixed
         self._voices = max(len(header.voices), 1)
         self._started: set[str] = set()
         self._phrases: list[PhraseHead] = []
@@ -33,6 +33,11 @@ class JsonRecorder:
             + [head.voices or 0 for head in passage.phrases]
             + [(mark.voice or 0) + 1 for mark in passage.marks]
         )
+        for head in passage.phrases:
+            if (
+                PLAYER in head.details
+            ):  # One who joins later is named once the file is laid out anew.
+                self._fixed.setdefault(PLAYER, head.details[PLAYER])
         # Phrases come first, so that a file cut off between two writes explains all its notes.
         growths = {"phrases": self._grow_phrases(passage)}
         for voice in range(self._voices):
@@ -64,7 +69,7 @@ class JsonRecorder:
         return Growth(final_bytes, _items(draft, part in self._started))
 
     def _layout(self, sizes: Mapping[str, int]) -> Iterator[bytes | str]:
-        yield self._opening + b', "voices": ['
+        yield json.dumps(self._fixed).encode()[:-1] + b', "voices": ['
         for voice in range(len(sizes) - len(_LISTS)):
             yield from (b", [" if voice else b"[", str(voice), b"]")
         for name in _LISTS:

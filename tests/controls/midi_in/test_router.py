@@ -11,6 +11,7 @@ from anton_live.errors import SetupError
 from anton_live.performance import Performance
 from tests.support.controls import keep_sending, on_stage, said
 from tests.support.outputs import eventually
+from tests.support.player import SharedSolvers
 
 pytestmark = pytest.mark.needs("jackd")
 JUNK = (
@@ -162,3 +163,18 @@ async def test_a_light_that_the_controller_sends_back_presses_no_pad(jack, monke
         pad.send(lamps.messages[0].data, [0xB0, 7, 0])
         await eventually(lambda: performance.heard)
     assert performance.heard == [("volume", 0)]
+
+
+async def test_a_bass_player_has_the_low_keys_and_the_pads_still_work(jack):
+    keys, ear = jack.sender(), jack.receiver()
+    options = {"rules": "palestrina", "accompany": "bass", "count_in": 0, "tempo": 100}
+    async with on_stage(None, SharedSolvers, midi_in="pad", midi_out="ear", **options) as show:
+        await keep_sending(keys, [0x90, 43, 90], lambda: (show.state["player"] or {}).get("pitch"))
+        await eventually(lambda: any(n.pitch == 43 for n in show.playback.timeline.voices[1]))
+        keys.send([0xB0, 64, 127], [0x80, 43, 0], [0x99, 41, 100], [0x89, 41, 0])
+        await eventually(lambda: show.state["mute"])
+        assert (show.heard, show.state["player"]["pitch"]) == ([("mute", True)], 43)
+        keys.send([0xB0, 64, 0], [0x99, 41, 100], [0x89, 41, 0])
+        await eventually(lambda: not show.state["player"]["pitch"] and ear.strikes())
+    assert {strike.key[0] for strike in ear.strikes()} == {1}, "only the choir is sent"
+    await eventually(lambda: not ear.hanging())

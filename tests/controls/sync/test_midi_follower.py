@@ -7,6 +7,7 @@ import pytest
 from anton_live.controls.midi_in.messages import Event
 from anton_live.controls.sync.midi_follower import MidiFollower
 from tests.support.controls import rehearsal
+from tests.support.player import SharedSolvers
 
 
 class Sequencer:
@@ -94,3 +95,19 @@ async def test_the_music_goes_on_when_the_clock_falls_silent(tmp_path):
     outside.take.clock.at(5.5, outside.follower.check)
     assert (await outside.onsets(6.2))[1:] == near([0.97 + n / 2 for n in range(1, 11)])
     assert "keeps its last tempo" in outside.take.messages[-1]
+
+
+async def test_a_player_is_accompanied_on_the_outside_beat(tmp_path):
+    options = {"rules": "palestrina", "accompany": "top", "click": True, "count_in": 0}
+    outside = Sequencer(tmp_path, solvers=SharedSolvers, **options)
+    performance = outside.take.performance
+    performance.accompaniment.answers.prepares = False
+    outside.send(2.99, "start")
+    beats = outside.pulses(3, 16, lambda quarter: 100 + quarter)
+    for pitch, beat in zip((74, 72, 69, 71), beats[:16:4], strict=True):
+        outside.take.clock.at(beat + 0.01, lambda pitch=pitch: performance.press(pitch))
+    await outside.onsets(beats[-1] - 0.2)
+    line = performance.playback.timeline.voices[0]
+    assert [(note.pitch, note.start) for note in line] == [(74, 0), (72, 4), (69, 8), (71, 12)]
+    clicks = [tone.start for tone in outside.take.ear.tones if tone.voice == 2]
+    assert clicks == near(beats[:16:2])

@@ -1,0 +1,47 @@
+"""The page's keyboard."""
+
+import pytest
+from selenium.webdriver import ActionChains
+
+from tests.support.browser import Browser, Concert
+from tests.support.jack import wait_until
+from tests.support.outputs import eventually
+from tests.support.player import SharedSolvers, borrowing
+from tests.support.web import hall
+
+
+async def test_keys_are_let_go_when_the_page_falls_silent(monkeypatch):
+    monkeypatch.setattr("anton_live.controls.web.page_keys._LEASE_SECONDS", 0.5)
+    with borrowing(SharedSolvers()):
+        async with hall(rules="palestrina", style="duet", accompany="top", count_in=0) as made:
+            made.performance.accompaniment.answers.prepares = False
+            await made.play(0.07)
+            for wrong in (74, ["x"], [128], list(range(11))):
+                assert (await made.ask("POST", "/page/keys", json={"value": wrong}))[0] == 400
+            assert (await made.ask("POST", "/page/keys", json={"value": [74]}))[0] == 204
+            assert made.performance.state["player"]["pitch"] == 74
+            await made.play(1)
+            await eventually(lambda: made.performance.state["player"]["pitch"] is None)
+            status, data = await made.ask("GET", "/api/recent.musicxml")
+            assert status == 200 and b"<octave>5</octave>" in data
+
+
+@pytest.mark.needs("chromium", "chromedriver")
+def test_it_is_played_by_touch_and_from_the_computer_keys():
+    options = "--accompany", "top", "--style", "duet", "--count-in", "0"
+    with Concert(*options) as concert, Browser() as page:
+
+        def heard():
+            script = "fetch('api/state').then(answer => answer.json()).then(arguments[0])"
+            return page.execute_async_script(script)
+
+        page.get(concert.link)
+        page.wait_for("#piano .good")
+        ActionChains(page).click_and_hold(page.find('#piano [data-pitch="69"]')).perform()
+        wait_until(lambda: heard()["player"]["pitch"] == 69)
+        ActionChains(page).release().key_down("s").perform()
+        wait_until(lambda: heard()["player"]["pitch"] == 62)
+        ActionChains(page).key_up("s").perform()
+        wait_until(lambda: heard()["player"]["pitch"] is None)
+        assert not heard()["pending"], "while there is a player, `s` is no `stop`"
+        assert not page.faults()
