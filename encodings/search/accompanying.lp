@@ -14,10 +14,13 @@ fault(Where, Time) :- error(Rule, Where, Time), judged(Time), given(Where), not 
 { heeds(Voice, Time) } :- choir(Voice), judged(Time).
 :- heeds(Voice, Time), with_player(Pair, Voice), fault(Pair, Time).
 
-% faultless: every voice heeds the player throughout. tidy: the player's new notes make a legal line.
-{ faultless; tidy }.
+% faultless: every voice heeds the player throughout.
+{ faultless }.
 :- faultless, choir(Voice), judged(Time), not heeds(Voice, Time).
-:- tidy, player(Player), fault(Player, Time), fresh(Time).
+
+% tidy(Time): the player's own line breaks no rule in the cell.
+{ tidy(Time) } :- fresh(Time).
+:- tidy(Time), player(Player), fault(Player, Time).
 
 % The choir must be right without the player too, so its own lowest voice counts as a bass.
 above_choir(Lower, Time) :- crossed(Upper, Lower, Time), choir(Upper).

@@ -22,7 +22,7 @@ from anton_live.taste.scene import Sung, sounding_at
 
 HEEDS, FAULTLESS = Predicate("heeds(voice, time)"), Predicate("faultless")
 CALM, PLAIN = Predicate("calm(time)"), Predicate("plain(time)")
-TIDY = Predicate("tidy", switch=True)
+TIDY = Predicate("tidy(time)", switch=True)
 _PLAYER, _PLAYS = Predicate("player(voice)"), Predicate("plays(time, step, tone)")
 _PULSES, _BEYOND_RANGE, _CONFLICTS = 3, 6, 400
 _PROVING = (
@@ -111,7 +111,7 @@ class Prover:
             assumed += as_played(view, player, standing.lines[player], cell)
         for (voice, cell), literal in control.table(HEEDS).items():
             assumed += [literal] * ((voice, view.ticks[cell]) not in standing.unheeded)
-        assumed += [control.literal(TIDY)] * tidy
+        assumed += [control.literal(TIDY, cell) for cell in view.fresh if tidy]
         # Nothing may depend on what the player does still later.
         beyond = view.fresh[len(futures[0].acts) :] if futures and not tidy else ()
         assumed += [-view.stretch.struck[player][cell] for cell in beyond]
