@@ -24,7 +24,7 @@ from benchmarks.common import spread, table
 from tests.support.oracle import parallels, unprepared_dissonances
 from tests.support.player import Take, drifting, played_along, steady
 
-BARS, TIMING_ERROR, DRIFT = 20, 0.04, 0.2
+BARS, TIMING_ERROR, DRIFT = 16, 0.04, 0.2
 STYLES = ("quartet", "duet", "trio", "quartet")
 
 
@@ -133,7 +133,7 @@ def main() -> None:
         if arguments.only != "faults":
             header = ["drift", "timing error (ms)", "choir's onsets", "median (ms)", "p99 (ms)"]
             header += ["median between keys (ms)", "keys written in the wrong place"]
-            table(header, following_rows(tops[: count // 4], Path(folder)))
+            table(header, following_rows(tops[: count // 6 + 1], Path(folder)))
 
 
 if __name__ == "__main__":

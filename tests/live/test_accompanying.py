@@ -10,7 +10,7 @@ from statistics import fmean, median
 import pytest
 
 from anton_live.engine.requests import Setup
-from anton_live.errors import InputError
+from anton_live.errors import InputError, SetupError
 from anton_live.formats.read import read
 from anton_live.live.accompany.keyboard import Touch
 from anton_live.performance import Performance
@@ -238,3 +238,45 @@ async def test_the_tempo_follows_and_the_choir_waits_at_the_last_note(tmp_path, 
 def test_what_cannot_work_is_refused(options, words):
     with pytest.raises(InputError, match=words):
         Performance(**options)
+
+
+async def test_a_change_while_it_is_stopped_holds_for_the_next_piece(tmp_path):
+    stage = on_stage(tmp_path, bars=7)
+    stage.send_at(1, "stop")
+    stage.send_at(12, "accompany", "bass")
+    stage.send_at(13, "play")
+    play(stage, 50, 13, 1)
+    recorded = await stage.run()
+    assert recorded["voices"][1][-1]["pitch"] == 50
+
+
+async def test_a_failing_solver_costs_a_rest_and_not_the_performance(tmp_path, monkeypatch):
+    ask = SharedSolvers.ask
+
+    async def failing(self, seating, question):
+        if question[0] == "answer" and question[1].tick in (8, 10):
+            raise SetupError("it broke")
+        return await ask(self, seating, question)
+
+    monkeypatch.setattr(SharedSolvers, "ask", failing)
+    stage = on_stage(tmp_path, bars=4)
+    await stage.run()
+    assert stage.messages.count("it broke") == 1
+    assert read(stage.path).voices[1][-1].end == 16
+
+
+async def test_a_file_brings_its_mode_key_metre_and_voice(tmp_path):
+    path, record = tmp_path / "duet.txt", tmp_path / "take.json"
+    path.write_text("mode: dorian\nkey: G\nmeter: 4/2\ntempo: 200\nD5:4 D5:4\nG3:4 Bb3:4\n")
+    with borrowing(SharedSolvers()):
+        options = {"accompany": "bass", "style": "duet", "record": record}
+        await Performance(player=path, offline=True, **options).run()
+    score = read(record)
+    assert (score.mode, score.final % 12, str(score.meter), score.tempo) == (
+        "dorian",
+        7,
+        "2/2",
+        200,
+    )
+    assert plain(score.voices[1]) == [(55, 0, 4), (58, 4, 4)]
+    assert score.voices[0][-1].pitch % 12 == 7, "the choir closes on the final"

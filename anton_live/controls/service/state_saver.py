@@ -20,7 +20,11 @@ from anton_live.live.config import Config
 from anton_live.live.intent import SETTINGS
 
 # `hold` and `subject` belong to the music of the moment, which a restart does not bring back.
-_KEPT = tuple(s.name for s in COMMANDS if s.kind not in ("button", "text") and s.name != "hold")
+_PASSING = ("hold", "accompany")
+"""Neither a phrase nor a player is still there after a restart."""
+_KEPT = tuple(
+    s.name for s in COMMANDS if s.kind not in ("button", "text") and s.name not in _PASSING
+)
 _PLAYING = "playing"
 _WRITING_GAP = 0.25
 _RETRY_SECONDS = 30

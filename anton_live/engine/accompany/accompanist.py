@@ -6,6 +6,7 @@ more cautious answer is drawn.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from random import Random
@@ -19,6 +20,7 @@ from anton_live.engine.accompany.hearing import Hearing, Memory, in_steps, singe
 from anton_live.engine.accompany.moments import STRIDE, Advice, Answer, Manner, Moment, Seating
 from anton_live.engine.accompany.outcome import Draw, answer_of, drawn_from
 from anton_live.engine.accompany.window import CALM, PLAIN, Prover, Standing, absent, player_window
+from anton_live.engine.control import NEVER
 from anton_live.engine.grid.chooser import Chooser
 from anton_live.engine.grid.rules import GridRules
 from anton_live.engine.grid.view import View
@@ -48,7 +50,10 @@ class Accompanies(Protocol):
     def accompanying(
         self, view: View, choir: Sequence[int], cadence: Span | None
     ) -> list[Preference]:
-        """What is asked of the voices around a player, once they keep the rules."""
+        """What is asked of the voices around a player, once they keep the rules.
+
+        The view's fresh cells stop where the piece ends.
+        """
 
 
 class GridAccompanist:
@@ -187,9 +192,10 @@ class GridAccompanist:
             return choosers[-1].walk
 
         rules, choir = self._rules, [voice for voice in view.voices if voice != player]
+        within = replace(view, fresh=view.cells(tick, NEVER if moment.end is None else moment.end))
         preferences = [
             *demands.essentials(heard, view, self._window.judged, caution),
-            *(rules.accompanying(view, choir, span) if isinstance(rules, Accompanies) else ()),
+            *(rules.accompanying(within, choir, span) if isinstance(rules, Accompanies) else ()),
             *demands.expectations(heard, view, foreseen),
         ]
         required = self._window.settled(view, heard.ranges, free=player)

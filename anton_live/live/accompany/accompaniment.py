@@ -6,6 +6,7 @@ once it has waited long enough to be sure that none will.
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from math import inf, isfinite
 from typing import Any
 
@@ -41,7 +42,9 @@ class Accompaniment:
     ) -> None:
         self.settings, self._playback, self._events = config.accompanying, playback, events
         self._transport, self._seed = playback.transport, seed
-        self.answers = Answers(solvers, playback, self._answer_arrived)
+        self.answers = Answers(
+            solvers, playback, self._answer_arrived, partial(events.emit, "message")
+        )
         self.keyboard, self._tones = Keyboard(), LiveTones(config.interpretation.tuning)
         self.follow: Callable[[float, Fraction, float], None] = lambda *_: None
         """Sets the tempo, and the time at which a position is passed."""
@@ -147,6 +150,9 @@ class Accompaniment:
 
     def _follow_timeline(self, now: float) -> None:
         timeline, transport = self._playback.timeline, self._transport
+        if self._piece and not self._piece.tick and self._piece.first not in timeline.segments:
+            self._piece = None  # A command has replaced it before it began.
+            self.answers.follow(None)
         if piece := self._piece:
             end = piece.end_in(timeline)
             if end is None or piece.tick < end or transport.time_of(piece.position(end)) > now:

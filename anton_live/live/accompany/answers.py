@@ -6,9 +6,11 @@ from typing import Any
 
 from anton_live.engine.accompany.moments import Advice, Answer, Moment, Question
 from anton_live.engine.pool import Solvers
+from anton_live.errors import AntonError
 from anton_live.live.accompany.piece import Piece
 from anton_live.live.playback import Playback
 from anton_live.music.pulse import PULSE
+from anton_live.process.supervisor import Notify
 
 _BEFORE_ADVICE = 8
 """So many keys are prepared for before the player is advised."""
@@ -17,8 +19,11 @@ _MOST_KEYS = (18, 10)
 
 
 class Answers:
-    def __init__(self, solvers: Solvers, playback: Playback, arrived: Callable[[], None]) -> None:
+    def __init__(
+        self, solvers: Solvers, playback: Playback, arrived: Callable[[], None], notify: Notify
+    ) -> None:
         self._solvers, self._playback, self._arrived = solvers, playback, arrived
+        self._notify, self._failure = notify, ""
         self.prepares = True
         """False where time stands still for the solver, so that only real moves need answers."""
         self.advice: Advice | None = None
@@ -60,13 +65,24 @@ class Answers:
                     self._idle.set()
                     await self._wake.wait()
                     continue
-                reply = known[_key(question)] = await self._solvers.ask(piece.seating, question)
+                reply = known[_key(question)] = await self._ask(piece, question)
                 if question[0] == "advice" and piece is self._piece:
                     self.advice = reply
                 if question[0] == "advice" or self._due:
                     self._arrived()
         finally:
             self._idle.set()
+
+    async def _ask(self, piece: Piece, question: Question) -> Any:
+        """If the solver fails, the choir rests for a stride and then begins afresh."""
+        try:
+            return await self._solvers.ask(piece.seating, question)
+        except AntonError as error:
+            if str(error) != self._failure:
+                self._failure = str(error)
+                self._notify(self._failure)
+            silence = Answer((None,) * piece.seating.setup.voices, (), None)
+            return silence if question[0] == "answer" else None
 
     def _questions(self, piece: Piece) -> Iterator[Question]:
         if self._due:

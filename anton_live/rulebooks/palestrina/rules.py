@@ -71,7 +71,7 @@ class PalestrinaRules(GridRules):
             asked.append(Preference(MANNERS, [view.literal(cadences.ON_FINAL, view.fresh.start)]))
         if cadence:
             if cadence.kind == "last":
-                asked[:0] = cadences.final_chord(view, cadence.arrival, view.ticks[-1])
+                asked[:0] = cadences.final_chord(view, cadence.arrival, view.ticks[view.fresh.stop])
             cell = view.cell(cadence.arrival)
             goal = view.literal(cadences.GOAL, cell, cadence.goal.tone)
             for shape in ("suspended", "authentic"):
