@@ -8,6 +8,7 @@ from typing import Any
 
 from anton_live.commands.table import Command, Value
 from anton_live.live.accompany.accompaniment import Accompaniment
+from anton_live.live.accompany.tones import play_on
 from anton_live.live.cue_timer import CueTimer
 from anton_live.live.events import Events
 from anton_live.live.playback import JUST_AFTER, Playback
@@ -15,7 +16,7 @@ from anton_live.live.recording_buffer import RecordingBuffer
 from anton_live.live.timeline import Segment, Timeline
 from anton_live.live.titles import Titles
 from anton_live.live.voicing import Voicing
-from anton_live.outputs.events import Output, Passage, Schedule, Signal, Tone
+from anton_live.outputs.events import Output, Passage, Schedule, Signal
 from anton_live.rulebooks.registry import RULEBOOKS
 
 HORIZON = 4.0
@@ -300,36 +301,24 @@ class Conductor:
             self._patch_chosen,
             self._titles.current,
         )
-        self._play_all(now)
+        self._play(self._written)
 
     def _pass_on_tones(self) -> None:
         """The quick way from a key to the outputs."""
         if self.playback.end is None or self.playback.position < self.playback.end:
-            self._play_all(self._clock.now())
+            self._play(self._written)
         self.wake()
 
-    def _play_all(self, now: float) -> None:
-        choir, player = ([], []) if self.muted else self.accompaniment.tones(now)
-        tones = (*self._written.tones, *choir)
-        self._play(self._written._replace(tones=tones), player)
-
-    def _play(self, schedule: Schedule, player: Sequence[Tone] = ()) -> None:
-        """Listeners get what MIDI does, as they may have to tell its echo."""
-        heard_on = self.accompaniment.settings.heard_on
-        full = (
-            schedule if heard_on == "off" else schedule._replace(tones=(*schedule.tones, *player))
-        )
-        told = full
-        for output in self.outputs:
-            if player and heard_on == "synth" and getattr(output, "kind", None) == "midi":
-                output.play(told := schedule)
-            else:
-                output.play(full)
+    def _play(self, schedule: Schedule, improvised: bool = True) -> None:
+        sounds = improvised and not self.muted
+        choir, player = self.accompaniment.tones(self._clock.now()) if sounds else ([], [])
+        schedule = schedule._replace(tones=(*schedule.tones, *choir))
+        told = play_on(self.outputs, schedule, player, self.accompaniment.settings.heard_on)
         self._events.emit("schedule", told)
 
     def _close(self) -> None:
         playback = self.playback
-        self._play(Schedule(volume=playback.level))
+        self._play(Schedule(volume=playback.level), improvised=False)
         if playback.end is None or playback.position < playback.end:
             playback.end = playback.soon()
         playback.position = playback.end

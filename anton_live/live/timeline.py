@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from anton_live.engine.requests import Phrase
+from anton_live.live.improvised import Improvised
 from anton_live.live.intent import Intent
 from anton_live.music.meter import Meter
 from anton_live.music.score import PLAYER, Mark, Note, PhraseHead, Score, Voice, Voices, shifted
@@ -114,25 +115,6 @@ class PlacedPhrase(NamedTuple):
     head: PhraseHead
     bar: int
     end: Fraction
-
-
-class Improvised(NamedTuple):
-    """What a player and the choir have made of the open segments, in the performance's time."""
-
-    voices: Voices = ()
-    marks: tuple[Mark, ...] = ()
-
-    def updated(self, latest: "Improvised") -> "Improvised":
-        """In each voice, the latest notes replace all from their start on."""
-        voices = (
-            (*(note for note in old if note.start < new[0].start), *new) if new else old
-            for old, new in zip_longest(self.voices, latest.voices, fillvalue=())
-        )
-        return Improvised(tuple(voices), tuple(dict.fromkeys((*self.marks, *latest.marks))))
-
-    def since(self, start: Fraction) -> "Improvised":
-        voices = tuple(tuple(note for note in line if note.end > start) for line in self.voices)
-        return Improvised(voices, tuple(mark for mark in self.marks if mark.start >= start))
 
 
 @dataclass(frozen=True)

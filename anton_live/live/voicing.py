@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from anton_live.live.improvised import Improvised
 from anton_live.live.playback import Playback
-from anton_live.live.timeline import Improvised, Segment, Timeline
+from anton_live.live.timeline import Segment, Timeline
 from anton_live.live.transport import Position
 from anton_live.music.score import PLAYER
 from anton_live.outputs import rubato

@@ -15,6 +15,7 @@ from anton_live.formats.read import read
 from anton_live.live.accompany.keyboard import Touch
 from anton_live.performance import Performance
 from anton_live.rulebooks.palestrina.book import BOOK
+from tests.live.test_random_commands import COMMANDS
 from tests.support.oracle import faults
 from tests.support.player import SharedSolvers, borrowing, drifting, played_along, steady, typed
 from tests.support.stage import Ear, Rehearsal
@@ -280,3 +281,29 @@ async def test_a_file_brings_its_mode_key_metre_and_voice(tmp_path):
     )
     assert plain(score.voices[1]) == [(55, 0, 4), (58, 4, 4)]
     assert score.voices[0][-1].pitch % 12 == 7, "the choir closes on the final"
+
+
+@pytest.mark.parametrize("seed", range(2))
+async def test_random_commands_lose_no_note_and_the_replay_is_identical(tmp_path, seed):
+    random, stage = Random(seed), on_stage(tmp_path, count_in=1, follow_player=seed % 2 == 1)
+    commands = [each for each in COMMANDS if each[0] not in ("mode", "mute")]
+    for _ in range(16):
+        name, values = random.choice(
+            [*commands, *[("accompany", ["off", "on", "bass", "top"])] * 4]
+        )
+        stage.send_at(random.uniform(0, 24), name, random.choice(values))
+    for second in range(30):
+        play(stage, random.choice((62, 64, 65, 67, 69)), second + random.random() / 8, 0.8)
+    stage.send_at(25, "play")
+    stage.clock.at(30, stage.performance.end)
+    recorded = await stage.run()
+    score = read(stage.path)
+    assert (stage.states[-1]["underruns"], stage.ear.schedule.tones) == (0, ())
+    for head, following in pairwise(score.phrases):
+        if player := head.details.get("player"):
+            notes = [n for n in score.voices[2 - player] if head.start <= n.start < following.start]
+            assert notes or head.cut
+    again = tmp_path / "again.json"
+    await Performance(replay=stage.path, offline=True, record=again).run()
+    replayed = json.loads(again.read_text())
+    assert (replayed["voices"], replayed["phrases"]) == (recorded["voices"], recorded["phrases"])

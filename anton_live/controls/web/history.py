@@ -6,8 +6,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from anton_live.errors import InputError
+from anton_live.live.improvised import Improvised
 from anton_live.live.playback import Playback
-from anton_live.live.timeline import Improvised, Segment, Step, Timeline
+from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import Score
 
 LONGEST_MINUTES = 15

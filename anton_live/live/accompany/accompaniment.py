@@ -7,6 +7,7 @@ once it has waited long enough to be sure that none will.
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from itertools import zip_longest
 from math import inf, isfinite
 from typing import Any
 
@@ -253,7 +254,7 @@ class Accompaniment:
         velocity = min(max(round(self.keyboard.loudness * _CHOIR_LEVEL) + accent, 8), 127)
         sounds = [
             sound._replace(struck=False) if sound and earlier and earlier.struck else sound
-            for sound, earlier in zip(answer.sounds, moment.sounded or [None] * 99, strict=False)
+            for sound, earlier in zip_longest(answer.sounds, moment.sounded)
         ]
         self._tones.sing(sounds, velocity, now, piece.first.intent)
         self._events.emit("tones", None)

@@ -6,7 +6,8 @@ from math import floor
 
 from anton_live.engine.accompany.moments import STRIDE, Answer, Manner, Moment, Played, Seating
 from anton_live.live.accompany.line import KEPT, Line
-from anton_live.live.timeline import Improvised, Segment, Timeline
+from anton_live.live.improvised import Improvised
+from anton_live.live.timeline import Segment, Timeline
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Mark, Note, Voice
 

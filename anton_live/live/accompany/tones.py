@@ -1,6 +1,6 @@
 """What sounds while a player is accompanied. Each tone is cut short unless it is listed again."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import count
 from math import ceil
@@ -11,12 +11,25 @@ from anton_live.live.intent import Intent
 from anton_live.live.timeline import Segment
 from anton_live.live.transport import Transport
 from anton_live.music.spelling import key_signature
-from anton_live.outputs.events import Tone
+from anton_live.outputs.events import Output, Schedule, Tone
 from anton_live.outputs.expression import pan
 from anton_live.outputs.tuning import Tuning, place_of
 
 _LEASE = 2.5
 _CLICK_SECONDS, _CLICK_PITCH, _CLICK_IDS = 0.05, 84, -(2**40)
+
+
+def play_on(
+    outputs: Iterable[Output], others: Schedule, player: Sequence[Tone], heard_on: str
+) -> Schedule:
+    """Returns what any MIDI output is given, whose echo has to be told from a player."""
+    told = full = others if heard_on == "off" else others._replace(tones=(*others.tones, *player))
+    for output in outputs:
+        if heard_on == "synth" and getattr(output, "kind", None) == "midi":
+            output.play(told := others)
+        else:
+            output.play(full)
+    return told
 
 
 class LiveTones:
