@@ -22,7 +22,12 @@ stacked(Time) :- time(Time), Root = 0..6, not outside(Time, Root).
 second(Voice, Time) :- degree(Voice, Time, Degree), in_chord(Time, (Degree + 1) \ 7).
 
 rule("foreign-note", "A note belongs to a triad or a seventh chord, unless it is a passing or neighbour note, a suspension or an anticipation.").
-error("foreign-note", (Upper, Lower), Time) :- fresh_pair(Upper, Lower, Time), clash(Upper, Lower, Time), not stacked(Time), not fourth(Upper, Lower, Time).
+jars(Upper, Lower, Time) :- fresh_pair(Upper, Lower, Time), clash(Upper, Lower, Time), not stacked(Time), not fourth(Upper, Lower, Time).
+error("foreign-note", (Upper, Lower), Time) :- jars(Upper, Lower, Time).
+
+% A note may also agree with each of two held ones, and yet not fit the chord that they make.
+error("foreign-note", (Upper, Lower), Time) :-
+    fresh_pair(Upper, Lower, Time), second((Upper; Lower), Time), not stacked(Time), not jars(_, _, Time).
 
 rule("false-octave", "A chord never holds a note together with its own sharp or flat.").
 firm_tone(Time, Tone) :- tone(Voice, Time, Tone), firm(Voice, Time), any_tone((Tone - 7; Tone + 7)).

@@ -39,10 +39,12 @@ advice("voice-order", "The voices are best kept in their order throughout.").
 error("voice-order", (Upper, Lower), Time) :- crossing(Upper, Lower, Time).
 
 % along(Upper, Lower, Time): both voices move the same way INTO Time.
-along(Upper, Lower, Time) :- pair(Upper, Lower), rises(Upper, Time), rises(Lower, Time).
-along(Upper, Lower, Time) :- pair(Upper, Lower), falls(Upper, Time), falls(Lower, Time).
-moves(Voice, Time) :- rises(Voice, Time).
-moves(Voice, Time) :- falls(Voice, Time).
+along(Upper, Lower, Time) :- pair(Upper, Lower), heads(Upper, Time, Way), heads(Lower, Time, Way).
+heads(Voice, Time, 1) :- rises(Voice, Time).
+heads(Voice, Time, -1) :- falls(Voice, Time).
+heads(Voice, Time, Way) :- inflects(Voice, Time, Way), shift(Voice, Time, 0).
+inflects(Voice, Time, Way) :- tone(Voice, Time - 1, Tone), Way = (-1; 1), tone(Voice, Time, Tone + 7 * Way).
+moves(Voice, Time) :- heads(Voice, Time, _).
 
 % consecutive(Kind, Upper, Lower, Time): both voices move, from one such perfect interval to another.
 consecutive(Kind, Upper, Lower, Time) :-
@@ -64,10 +66,9 @@ error("hidden-parallels", (1, Bass), Time) :-
 
 rule("false-relation", "A note is not followed at once by its own sharp or flat in another voice.").
 % It is no fault where the voice that had the note is the one to alter it.
-inflected(Time) :- tone(Voice, Time - 1, Tone), tone(Voice, Time, (Tone - 7; Tone + 7)).
 relation(Time, Tone, Other) :-
     firm_tone(Time, Tone), Other = (Tone - 7; Tone + 7), firm_tone(Time - 1, Other), not present(Time - 1, Tone),
-    not inflected(Time), not line_ends(Time - 1), not unsure(Time), not unsure(Time - 1).
+    not inflects(_, Time, _), not line_ends(Time - 1), not unsure(Time), not unsure(Time - 1).
 flaw("false-relation", Time) :- relation(Time, _, _).
 takes_part("false-relation", Voice, Time) :- naming, relation(Time, Tone, _), tone(Voice, Time, Tone).
 takes_part("false-relation", Voice, Time) :- naming, relation(Time, _, Other), tone(Voice, Time - 1, Other).

@@ -102,7 +102,8 @@ def _in_pulse(moments: Sequence[_Moment]) -> Iterator[Chord]:
         whole = moment.tones == {*chord.tones}
         adds_seventh = chord.root == main.root and chord.quality == "dominant 7"
         leads = chord.quality in ("dominant 7", "diminished", "diminished 7")
-        if adds_seventh or (whole and chord.root != main.root and (moved > 1 or leads)):
+        plain = chord.inversion < 2 and chord.quality not in ("major 7", "augmented")
+        if adds_seventh or (whole and chord.root != main.root and ((moved > 1 and plain) or leads)):
             yield chord
 
 

@@ -16,8 +16,12 @@ MANNERLY = Predicate("mannerly(block)", switch=True)
 CAREFUL = Predicate("careful(block)", switch=True)
 PAUSE = Predicate("pause(time)", switch=True)
 TONE = Predicate("tone(voice, time, tone)")
+PRESENT = Predicate("present(time, tone)")
+TONIC_CHORD = (0, 2, 4)
+"""Its steps."""
+_B = 5
 _SURELY = 30.0
-_CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 1.6
+_CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 2.4
 
 
 @dataclass(frozen=True)
@@ -85,8 +89,23 @@ def manners(view: View) -> Iterator[Preference]:
 def held_chords(view: View, holds: Mapping[int, int]) -> Iterator[Preference]:
     """Asked beforehand, so that no voice comes to a cadence still owing a resolution."""
     for start, end in holds.items():
-        for own in view.stretch.held:
-            yield Preference(MANNERS, [own[cell] for cell in view.cells(start + 1, end)])
+        for struck, held in zip(view.stretch.struck, view.stretch.held, strict=True):
+            yield Preference(MANNERS, [struck[cell] for cell in view.cells(start, start + 1)])
+            yield Preference(MANNERS, [held[cell] for cell in view.cells(start + 1, end)])
+
+
+def full_close(view: View, tone: int, arrival: int, end: int) -> Iterator[Preference]:
+    """From the dominant, with its leading note, unless that chord would be diminished."""
+    yield close_on(view, tone, arrival, end)
+    for cell in view.cells(arrival - PULSE // 2, arrival)[-1:] if tone + 1 != _B else ():
+        dominant = view.literal(TONE, view.voices[-1], cell, tone + 1)
+        yield Preference(MANNERS - 1, [view.literal(PRESENT, cell, tone + 5), dominant])
+
+
+def opening(view: View, start: int) -> Preference:
+    """The tonic chord, on its root."""
+    tone, cell = view.gamut.final_tone, view.cell(start)
+    return Preference(MANNERS - 1, [view.literal(TONE, view.voices[-1], cell, tone)])
 
 
 def close_on(view: View, tone: int, start: int, end: int) -> Preference:

@@ -57,15 +57,17 @@ def _is_bass(score: Score) -> bool:
 
 
 def _key_for(score: Score) -> tuple[str, int] | None:
-    """A tune is modal only if it has its mode's own note, and no major key is written."""
+    """A tune is modal only if it has its mode's own note, and minor if its thirds are."""
     stated = [sign.text for sign in score.signs_of(SignKind.KEY)]
     if len(score.voices) > 1 or score.phrases or score.rules:
         return None
     if score.mode == "phrygian" and stated[:1] == ["major"]:
         return "major", score.final - 4
+    heard = Counter((note.pitch - score.final) % 12 for note in score.voices[0])
+    if score.mode == "major" and heard[3] > 2 * heard[4]:
+        return "minor", score.final
     own, tonal = _OWN_NOTES.get(score.mode, (0, None))
-    lacks = all((note.pitch - score.final) % 12 != own for note in score.voices[0])
-    return (tonal, score.final) if tonal and lacks and not stated else None
+    return (tonal, score.final) if tonal and not heard[own] and not stated else None
 
 
 INFO = RulebookInfo(

@@ -13,7 +13,15 @@ from anton_live.engine.steering import ESSENTIAL, Preference
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Mark, Voice
-from anton_live.rulebooks.chorale.guide import PAUSE, ChoraleGuide, close_on, held_chords, manners
+from anton_live.rulebooks.chorale.guide import (
+    PAUSE,
+    TONIC_CHORD,
+    ChoraleGuide,
+    full_close,
+    held_chords,
+    manners,
+    opening,
+)
 from anton_live.rulebooks.chorale.passage import GOES_ON
 from anton_live.rulebooks.chorale.tunes import Line
 from anton_live.taste.scene import Singer
@@ -69,7 +77,10 @@ class ChoralePlan(Plan):
                 required.append(view.literal(PAUSE, cell))
                 required += [view.literal(PIECE_ENDS, cell - 1)] * (line is last)
                 required += [-own[cell] for own in view.stretch.held]
-        preferences.append(close_on(view, last.goal, last.notes[-1].start, last.end))
+        preferences += manners(view)
+        preferences += full_close(view, last.goal, last.notes[-1].start, last.end)
+        if chorale.lines[0].notes[0].step % 7 in TONIC_CHORD:
+            preferences.append(opening(view, chorale.start))
         guide = ChoraleGuide(
             occasion.taste,
             chorale.singers,
@@ -80,9 +91,7 @@ class ChoralePlan(Plan):
             beats=[n.start for line in chorale.lines for n in line.notes if not n.start % PULSE],
             compound=0 if self.meter.lower > 4 else None,
         )
-        return Demands(
-            required, [*preferences, *manners(view), *held_chords(view, guide.holds)], guide
-        )
+        return Demands(required, [*preferences, *held_chords(view, guide.holds)], guide)
 
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
         gamut, tick = occasion.gamut, occasion.tick

@@ -9,6 +9,7 @@ from anton_live.engine.grid.plan import Demands, Occasion, Plan
 from anton_live.engine.grid.rules import NOTATION, GridRules
 from anton_live.engine.grid.stretch import Attempt, Stretch
 from anton_live.engine.grid.view import View
+from anton_live.engine.options import TASTE
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
 from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
@@ -25,6 +26,7 @@ from anton_live.taste.outlook import Span
 
 _IN_REACH = Predicate("in_reach(voice, step, tone)")
 _WIDER_TONES = 3
+_PLAIN_TASTE = "hymn"
 _QUAVERS = (0, 2)
 
 
@@ -34,7 +36,7 @@ class ChoraleRules(GridRules):
     licence_files = ("chorale/licences",)
     choice_files = ("chorale/search/offers",)
     taste_files = ("chorale/search/manners",)
-    predicates = (guide.MANNERLY, guide.CAREFUL, guide.PAUSE, guide.TONE)
+    predicates = (guide.MANNERLY, guide.CAREFUL, guide.PAUSE, guide.TONE, guide.PRESENT)
     taste = "bach"
     tones = range(-2, 10)
     moves = (-7, *range(-5, 6), 7)
@@ -86,7 +88,10 @@ class ChoraleRules(GridRules):
         return course.plans(occasion, self.tones)
 
     def filling(self, view: View, request: ComposeRequest, random: Random) -> Demands:
-        taste = self.taste_for(request.setup)
+        setup = request.setup
+        if not TASTE.of(setup) and setting.is_lively(view.stretch.passage.score):
+            setup = setup.with_options(taste=_PLAIN_TASTE)
+        taste = self.taste_for(setup)
         assert taste
         return setting.demands(view, taste, request.density, random)
 

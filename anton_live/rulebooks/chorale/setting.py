@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import pairwise
 from random import Random
 
-from anton_live.engine.added_voices import marked_as_given, with_added_voices
+from anton_live.engine.added_voices import given_voices, marked_as_given, with_added_voices
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.plan import Demands
 from anton_live.engine.grid.view import View
@@ -16,7 +16,15 @@ from anton_live.music.pulse import PULSE, STRONG
 from anton_live.music.score import Blank, Score
 from anton_live.music.signs import SignKind
 from anton_live.rulebooks.chorale.figures import asked_chords
-from anton_live.rulebooks.chorale.guide import ChoraleGuide, close_on, held_chords, manners
+from anton_live.rulebooks.chorale.guide import (
+    TONIC_CHORD,
+    ChoraleGuide,
+    close_on,
+    full_close,
+    held_chords,
+    manners,
+    opening,
+)
 from anton_live.rulebooks.chorale.lines import last_notes, marked_ends, pulse_of
 from anton_live.rulebooks.chorale.singers import singers_with
 from anton_live.rulebooks.chorale.tunes import draw_goal
@@ -24,6 +32,7 @@ from anton_live.taste.observe_tunes import TUNE
 from anton_live.taste.outlook import Role, Span
 from anton_live.taste.weights import Taste
 
+_LIVELY = 0.45
 _SHARPER = 1.2
 """Who brings a tune wants a good setting, more than one with Bach's share of surprises."""
 Stretches = list[tuple[Fraction, Fraction]]
@@ -61,6 +70,12 @@ def _sung(score: Score) -> Stretches:
     return found
 
 
+def is_lively(score: Score) -> bool:
+    """Whether a given tune moves too fast for a rich harmony, as most folk songs do."""
+    quick = [note.length < score.meter.beat for note in score.voices[0]]
+    return 0 in given_voices(score) and sum(quick) > _LIVELY * len(quick)
+
+
 def demands(view: View, taste: Taste, density: float, random: Random) -> Demands:
     passage, grid, gamut = view.stretch.passage, view.stretch.grid, view.gamut
     tick_of = dict(zip(grid.edges, grid.ticks, strict=True))
@@ -93,12 +108,15 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
         settled=settled,
         compound=strong[0] if strong and meter.lower > 4 and meter.upper % 3 == 0 else None,
     )
-    last = [
-        close_on(view, span.goal.tone, span.arrival, end)
-        for span, end in closes
-        if span.kind == "last"
-    ]
-    return Demands((), [*last, *manners(view), *held_chords(view, holds)], guide)
+    preferences = [*manners(view), *held_chords(view, holds)]
+    for span, end in closes:
+        if span.kind == "last":
+            preferences[:0] = [close_on(view, span.goal.tone, span.arrival, end)]
+            preferences += full_close(view, span.goal.tone, span.arrival, end)
+    tune = passage.lines[0] if passage.start == passage.judged and passage.count > 1 else ()
+    if tune and tune[0].step % 7 in TONIC_CHORD:
+        preferences.append(opening(view, onsets[0]))
+    return Demands((), preferences, guide)
 
 
 def _silences(view: View) -> Iterator[tuple[int, int]]:
@@ -130,7 +148,7 @@ def _closes(
         basses = [n for n in bottom if n.start < note.end <= n.end]
         if basses:
             goals.append(view.gamut.line(basses)[0].tone)
-        elif not left and pitch.step % 7 in (0, 2, 4):
+        elif not left and pitch.step % 7 in TONIC_CHORD:
             goals.append(final)
         else:
             goals.append(draw_goal(taste, final, goals, left, ending, random))

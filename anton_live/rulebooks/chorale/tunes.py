@@ -19,10 +19,11 @@ from anton_live.taste.weights import Taste, drawn
 _DRAFTS, _MOST_DRAFTS = 4, 16
 _FAIR_CLOSE = 0.15
 """How likely a line's last note should be after the others, for the drafting to stop early."""
-_REACH = 5.0
+_WEAK_CLOSE = 0.001
+_REACH = 4.6
 """The steps that a tune goes from its middle."""
-_RAREST = -6.0
-"""Notes with lower log odds are not drawn."""
+_RAREST, _RAREST_GOAL = -6.0, -2.8
+"""Notes and cadences with lower log odds are not drawn."""
 
 
 class Line(NamedTuple):
@@ -46,8 +47,14 @@ class Line(NamedTuple):
         return self._replace(notes=tuple(notes))
 
 
-def draw(odds: Sequence[float], random: Random) -> int:
-    floor = min(_RAREST, max(odds))
+def _closes(notes: Sequence[Sung], final: Pitch) -> bool:
+    """Whether the last beat before the final has the step above it, or its leading note."""
+    beats = [note for note in notes if not note.start % PULSE]
+    return not beats or beats[-1].step == final.step + 1 or notes[-1].tone == final.tone + 5
+
+
+def draw(odds: Sequence[float], random: Random, rarest: float = _RAREST) -> int:
+    floor = min(rarest, max(odds))
     return drawn([each if each >= floor else -99 for each in odds], random.random)[0]
 
 
@@ -59,7 +66,9 @@ def draw_goal(
     ending: Sequence[int],
     random: Random,
 ) -> int:
-    return GOALS[draw(taste.odds("goal", GoalQuestion(final, before, left, ending)), random)]
+    return GOALS[
+        draw(taste.odds("goal", GoalQuestion(final, before, left, ending)), random, _RAREST_GOAL)
+    ]
 
 
 class TuneWriter:
@@ -96,7 +105,8 @@ class TuneWriter:
         while len(drafts) < _DRAFTS or (
             len(drafts) < _MOST_DRAFTS and max(drafts)[0] < _FAIR_CLOSE
         ):
-            drafts.append(self._draft(scene, rhythm, spans, target))
+            chance, notes = self._draft(scene, rhythm, spans, target)
+            drafts.append((chance * (1 if left or _closes(notes, target) else _WEAK_CLOSE), notes))
         (notes,) = self._random.choices([d[1] for d in drafts], [d[0] + 1e-9 for d in drafts])
         notes = [*opening, *notes, last]
         ending, goals = [note.tone for note in notes[-2:]], [line.goal for line in before]

@@ -49,6 +49,14 @@ tritonal(Time) :- tritone(_, _, Time).
 :- polite(Voice, Time), seventh(Voice, Time), moves(Voice, Time), not move(Voice, Time, -1), not tritonal(Time).
 :- polite(Voice, Time), on_pulse(Time), second(Voice, Time), rises(Voice, Time), not tritonal(Time).
 
+% Under a given line such a seventh also falls at once, and a six-four is cadential or passing.
+:- polite(Time), on_pulse(Time), seventh(Voice, Time), not tritonal(Time), not goes(Voice, Time, -1), not live.
+:- polite(Time), six_four(_, Bass, Time), not weight(Time, 3), not by_step(Bass, Time), not live.
+:- polite(Time), six_four(_, Bass, Time), weight(Time, 3), not goes(Bass, Time, 0), not outlasts(Bass, Time, 2), not live.
+
+% Nor is there an augmented triad on a pulse.
+:- polite(Time), on_pulse(Time), present(Time, Tone), present(Time, Tone + 8), not live.
+
 % After a silence comes a triad.
 :- polite(Time), clash(_, _, Time), not sounding(Voice, Time - 1) : voice(Voice).
 
