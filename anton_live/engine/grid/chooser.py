@@ -36,7 +36,6 @@ _REST, _HOLD, _STRIKE = range(3)
 _URGE = 4.0
 _UNLIKELY = 0.12
 """If the options that are left have less probability, the last notes may be drawn again."""
-_MOST_TAKEN_BACK = 14
 _STATEMENTS_TRIED, _ENTRY_SLACK = 6, 3.0
 
 
@@ -211,7 +210,7 @@ class Chooser:
         steering, truth = self._steering, self._truth
         shut = [(exp(odds), literal) for odds, literal, _ in ranked if truth(literal) is False]
         left = 1 - sum(share for share, _ in shut)
-        if left > _UNLIKELY * self._random.random() or steering.took_back >= _MOST_TAKEN_BACK:
+        if left > _UNLIKELY * self._random.random() or steering.took_back >= self._guide.patience:
             return
         cause = max((steering.level(literal) for share, literal in shut if share > left), default=0)
         levels = {

@@ -1,7 +1,7 @@
 """What a plan tells the chooser of notes. A rulebook's own guide overrides what it needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
 
@@ -37,6 +37,9 @@ class Guide:
     density: float = 0.5
     declamation: float = 0
     """In the most chordal sections, added to the log odds of ending a note with the others."""
+
+    patience: int = field(default=14, kw_only=True)
+    """How often in one solve the last notes may be drawn again."""
 
     def presence(self, voice: int, tick: int) -> int:
         """Whether the voice `SINGS`, `RESTS` once its line can end, or is `FREE` to do either."""

@@ -40,6 +40,10 @@ class ChoraleGuide(Guide):
     def _stops(self) -> list[int]:
         return sorted({*self.holds, *self.holds.values(), *(start for start, _ in self.silences)})
 
+    @cached_property
+    def _openings(self) -> set[int]:
+        return {*self.holds.values(), *(end for _, end in self.silences)}
+
     def _ends_singing(self, tick: int) -> bool:
         return any(self.holds.get(tick) == start for start, _ in self.silences)
 
@@ -63,6 +67,8 @@ class ChoraleGuide(Guide):
             return -_SURELY * (end != self.holds[tick])
         if end > _next(self._stops, tick, end):
             return -_SURELY
+        if tick % PULSE and tick in self._openings:
+            return -_SURELY * (length != -tick % PULSE)
         bias = 0.0
         if self.compound is not None:
             bias = (_DOTTED, -_DOTTED, 0)[(end - self.compound) // PULSE % 3] - _SURELY * (

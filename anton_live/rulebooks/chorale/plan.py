@@ -17,6 +17,7 @@ from anton_live.rulebooks.chorale.guide import (
     PAUSE,
     TONIC_CHORD,
     ChoraleGuide,
+    close_on,
     full_close,
     held_chords,
     manners,
@@ -79,6 +80,10 @@ class ChoralePlan(Plan):
                 required += [-own[cell] for own in view.stretch.held]
         preferences += manners(view)
         preferences += full_close(view, last.goal, last.notes[-1].start, last.end)
+        preferences += (
+            close_on(view, line.goal, line.notes[-1].start, line.end)
+            for line in self._lines(view.now, view.ticks[-1])
+        )
         if chorale.lines[0].notes[0].step % 7 in TONIC_CHORD:
             preferences.append(opening(view, chorale.start))
         guide = ChoraleGuide(

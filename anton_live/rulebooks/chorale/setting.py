@@ -33,7 +33,7 @@ from anton_live.taste.outlook import Role, Span
 from anton_live.taste.weights import Taste
 
 _LIVELY = 0.45
-_SHARPER = 1.2
+_SHARPER = 1.6
 """Who brings a tune wants a good setting, more than one with Bach's share of surprises."""
 Stretches = list[tuple[Fraction, Fraction]]
 
@@ -79,7 +79,7 @@ def is_lively(score: Score) -> bool:
 def demands(view: View, taste: Taste, density: float, random: Random) -> Demands:
     passage, grid, gamut = view.stretch.passage, view.stretch.grid, view.gamut
     tick_of = dict(zip(grid.edges, grid.ticks, strict=True))
-    silences = list(_silences(view))
+    silences = [(-NEVER, view.now), *_silences(view)]
     onsets = sorted({tick_of.get(n.start, view.now) for notes in passage.voices for n in notes})
     beats = [tick for tick in onsets if not tick % PULSE]
     closes = list(_closes(view, taste, tick_of, random))
@@ -102,6 +102,7 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
         singers_with(gamut, [[note.pitch for note in notes] for notes in passage.voices]),
         [span for span, _ in closes],
         density,
+        patience=len(grid.pulses) // 2 + 8,
         holds=holds,
         silences=silences,
         beats=beats,
@@ -113,6 +114,8 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
         if span.kind == "last":
             preferences[:0] = [close_on(view, span.goal.tone, span.arrival, end)]
             preferences += full_close(view, span.goal.tone, span.arrival, end)
+        else:
+            preferences.append(close_on(view, span.goal.tone, span.arrival, end))
     tune = passage.lines[0] if passage.start == passage.judged and passage.count > 1 else ()
     if tune and tune[0].step % 7 in TONIC_CHORD:
         preferences.append(opening(view, onsets[0]))

@@ -22,7 +22,7 @@ _FAIR_CLOSE = 0.15
 _WEAK_CLOSE = 0.001
 _REACH = 4.6
 """The steps that a tune goes from its middle."""
-_RAREST, _RAREST_GOAL = -6.0, -2.8
+_RAREST, _RAREST_GOAL = -6.0, -2.4
 """Notes and cadences with lower log odds are not drawn."""
 
 

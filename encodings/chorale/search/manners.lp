@@ -57,6 +57,9 @@ tritonal(Time) :- tritone(_, _, Time).
 % Nor is there an augmented triad on a pulse.
 :- polite(Time), on_pulse(Time), present(Time, Tone), present(Time, Tone + 8), not live.
 
+% In a major key, no line ends on a chord with the flat seventh.
+:- polite(Time), line_ends(Time), final_tone(0), present(Time, -2).
+
 % After a silence comes a triad.
 :- polite(Time), clash(_, _, Time), not sounding(Voice, Time - 1) : voice(Voice).
 
