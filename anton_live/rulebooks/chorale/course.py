@@ -18,18 +18,20 @@ from anton_live.taste.scene import Singer, Sung
 
 _REPEATS_FROM = 6
 """A tune of so many lines sings its first two again."""
-_PAUSE_NEEDS = 6
+_PAUSE_NEEDS = _SHORTEST_PIECE = 6
+_ACCIDENTALS = {"major": (6,), "minor": (6, 8), "dorian": (-2, 7), "mixolydian": (6,)}
+"""The tones that a tune may have beside the white keys."""
 
 
-def plans(occasion: Occasion, tones: range) -> Iterator[ChoralePlan]:
+def plans(occasion: Occasion) -> Iterator[ChoralePlan]:
     for _ in range(1 + 2 * bool(occasion.request.subject)):
-        yield _Course(occasion, tones).plan()
+        yield _Course(occasion).plan()
 
 
 class _Course:
-    def __init__(self, occasion: Occasion, tones: range) -> None:
+    def __init__(self, occasion: Occasion) -> None:
         self._occasion, self._request, self._now = occasion, occasion.request, occasion.now
-        self._random, self._tones = occasion.random, tones
+        self._random = occasion.random
         self._barring = Barring.of(occasion.setup.meter)
         self._places = places(self._barring.group // PULSE)
         self._subject: Voice = ()
@@ -47,10 +49,8 @@ class _Course:
         chorale = last.chorale if last and begun else self._new(limit, last)
         if request.subject and not request.closing:
             chorale = self._quoting(chorale, limit)
-        if limit and (
-            chorale.end > now + limit * bar
-            or (request.closing and request.bars_left and chorale.end < now + limit * bar)
-        ):
+        spare = now + limit * bar - chorale.end if limit else 0
+        if limit and (spare < 0 or (request.bars_left and 0 < spare < _SHORTEST_PIECE * bar)):
             chorale = self._closed(chorale, now + limit * bar)
         ends = [self._barring.bar_line(line.end) for line in chorale.lines if line.end > now]
         end = ends[:2][-1] if len(ends) != 3 else ends[0]
@@ -79,7 +79,8 @@ class _Course:
     def _writer(self, chorale: Chorale) -> TuneWriter:
         occasion = self._occasion
         assert occasion.taste
-        pitches = occasion.gamut.pitches(occasion.ranges[0], self._tones)
+        tones = {*range(-1, 6), *_ACCIDENTALS.get(occasion.gamut.mode, ())}
+        pitches = [p for p in occasion.gamut.pitches(occasion.ranges[0]) if p.tone in tones]
         centre = chorale.singers[0].centre
         return TuneWriter(
             occasion.taste,

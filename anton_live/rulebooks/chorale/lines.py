@@ -32,11 +32,11 @@ def last_notes(score: Score, line: Sequence[Note]) -> list[int]:
     usual = median(note.length for note in line)
     for end in marked_ends(score):
         if (last := bisect_left(starts, end) - 1) > found[-1]:
-            found += [*_divided(line, found[-1] + 1, last, usual, _accent(score)), last]
+            found += [*_divided(line, found[-1] + 1, last, usual, accent_in(score)), last]
     return found[1:]
 
 
-def _accent(score: Score) -> Callable[[Note], bool]:
+def accent_in(score: Score) -> Callable[[Note], bool]:
     def accented(note: Note) -> bool:
         bar = score.bars.at(note.start)
         half = (

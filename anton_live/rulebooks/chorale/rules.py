@@ -85,7 +85,7 @@ class ChoraleRules(GridRules):
         return _IN_REACH.facts((voice, *pitch) for pitch in passage.gamut.pitches(steps, tones))
 
     def plans(self, occasion: Occasion) -> Iterator[Plan]:
-        return course.plans(occasion, self.tones)
+        return course.plans(occasion)
 
     def filling(self, view: View, request: ComposeRequest, random: Random) -> Demands:
         setup = request.setup
@@ -101,6 +101,8 @@ class ChoraleRules(GridRules):
         """The whole choir sings whenever the player does."""
         sounding = view.stretch.sounding
         asked = [Preference(MANNERS, [sounding[v][cell]]) for cell in view.fresh for v in choir]
+        if not any(view.sung):
+            asked.append(guide.opening(view, view.now))
         if cadence and cadence.kind == "last":
             asked.append(guide.close_on(view, cadence.goal.tone, cadence.arrival, view.ticks[-1]))
         return [*asked, *guide.manners(view)]

@@ -13,7 +13,7 @@ from anton_live.engine.grid.view import View
 from anton_live.errors import InputError
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, STRONG
-from anton_live.music.score import Blank, Score
+from anton_live.music.score import Blank, Score, Voice
 from anton_live.music.signs import SignKind
 from anton_live.rulebooks.chorale.figures import asked_chords
 from anton_live.rulebooks.chorale.guide import (
@@ -25,7 +25,7 @@ from anton_live.rulebooks.chorale.guide import (
     manners,
     opening,
 )
-from anton_live.rulebooks.chorale.lines import last_notes, marked_ends, pulse_of
+from anton_live.rulebooks.chorale.lines import accent_in, last_notes, marked_ends, pulse_of
 from anton_live.rulebooks.chorale.singers import singers_with
 from anton_live.rulebooks.chorale.tunes import draw_goal
 from anton_live.taste.observe_tunes import TUNE
@@ -132,6 +132,13 @@ def _silences(view: View) -> Iterator[tuple[int, int]]:
             start = None
 
 
+def _is_echo(score: Score, line: Voice, index: int) -> bool:
+    """Whether a line's last note only repeats, off the accent, the note that it has closed on."""
+    before, note, accented = line[index - 1], line[index], accent_in(score)
+    repeats = index > 0 and before.pitch == note.pitch and before.end == note.start
+    return repeats and accented(before) and not accented(note)
+
+
 def _closes(
     view: View, taste: Taste, tick_of: dict[Fraction, int], random: Random
 ) -> Iterator[tuple[Span, int]]:
@@ -147,6 +154,9 @@ def _closes(
     for number, index in enumerate(lasts):
         note, pitch, left = line[index], pitches[index], len(lasts) - number - 1
         left = left or int(passage.cut or note.end + passage.bar < passage.end)
+        if _is_echo(score, line, index):
+            index -= 1
+            note = line[index]._replace(length=note.end - line[index].start)
         ending = [each.tone for each in pitches[max(0, index - 1) : index + 1]]
         basses = [n for n in bottom if n.start < note.end <= n.end]
         if basses:

@@ -57,6 +57,9 @@ tritonal(Time) :- tritone(_, _, Time).
 % Nor is there an augmented triad on a pulse.
 :- polite(Time), on_pulse(Time), present(Time, Tone), present(Time, Tone + 8), not live.
 
+% A sharp is the third of its chord, or leads as though it were: no perfect fifth stands on it.
+:- polite(Time), present(Time, Tone), Tone > 5, present(Time, Tone + 1), on_pulse(Time), not live.
+
 % In a major key, no line ends on a chord with the flat seventh.
 :- polite(Time), line_ends(Time), final_tone(0), present(Time, -2).
 

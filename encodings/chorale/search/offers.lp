@@ -28,6 +28,7 @@ unusual(Voice, Size) :- size(Size), |Size| > 4, voice(Voice), voice(Voice - 1), 
 may_sing(Voice, Step, Tone) :- in_reach(Voice, Step, Tone), live.
 { pause(Time) } :- live, fresh(Time), on_pulse(Time).
 line_ends(Time - 1) :- pause(Time).
+line_ends(Time) :- piece_ends(Time), live.
 
 % What has been sung was legal, so a line may have ended wherever that helps.
 { line_ends(Time) } :- live, time(Time), on_pulse(Time + 1), not fresh(Time + 1).
