@@ -34,8 +34,6 @@ Ranked = list[tuple[float, int, Value]]
 """In the order of a draw: each option's log odds, its literal and its value."""
 _REST, _HOLD, _STRIKE = range(3)
 _URGE = 4.0
-_UNLIKELY = 0.12
-"""If the options that are left have less probability, the last notes may be drawn again."""
 _STATEMENTS_TRIED, _ENTRY_SLACK = 6, 3.0
 
 
@@ -210,7 +208,10 @@ class Chooser:
         steering, truth = self._steering, self._truth
         shut = [(exp(odds), literal) for odds, literal, _ in ranked if truth(literal) is False]
         left = 1 - sum(share for share, _ in shut)
-        if left > _UNLIKELY * self._random.random() or steering.took_back >= self._guide.patience:
+        if (
+            left > self._guide.unlikely * self._random.random()
+            or steering.took_back >= self._guide.patience
+        ):
             return
         cause = max((steering.level(literal) for share, literal in shut if share > left), default=0)
         levels = {

@@ -38,8 +38,10 @@ class Guide:
     declamation: float = 0
     """In the most chordal sections, added to the log odds of ending a note with the others."""
 
+    unlikely: float = field(default=0.12, kw_only=True)
+    """If the options that are left have less probability, the last notes may be drawn again."""
     patience: int = field(default=14, kw_only=True)
-    """How often in one solve the last notes may be drawn again."""
+    """How often that is done in one solve."""
 
     def presence(self, voice: int, tick: int) -> int:
         """Whether the voice `SINGS`, `RESTS` once its line can end, or is `FREE` to do either."""

@@ -27,6 +27,9 @@ from anton_live.rulebooks.chorale.passage import GOES_ON
 from anton_live.rulebooks.chorale.tunes import Line
 from anton_live.taste.scene import Singer
 
+_UNLIKELY = 0.4
+"""Four close voices shut each other in so often that what is left would colour the style."""
+
 
 @dataclass(frozen=True)
 class Chorale:
@@ -93,6 +96,7 @@ class ChoralePlan(Plan):
             occasion.request.density,
             holds={line.notes[-1].start: line.end for line in chorale.lines},
             silences=silences,
+            unlikely=_UNLIKELY,
             beats=[n.start for line in chorale.lines for n in line.notes if not n.start % PULSE],
             compound=0 if self.meter.lower > 4 else None,
         )
