@@ -8,12 +8,16 @@ kind(0, octave). kind(1, fifth). kind(-1, fourth). kind((-6; 6), tritone). kind(
 kind((-Distance; Distance), harsh) :- harsh(Distance).
 kind(Kind) :- kind(_, Kind).
 
+% Where neither voice can begin a note, the interval is the one before.
+may_change(Upper, Lower, Time) :- chosen_interval(Upper, Lower, Time), may_strike((Upper; Lower), Time).
+between(Upper, Lower, Time, Kind) :- between(Upper, Lower, Time - 1, Kind), steady(Upper, Time), steady(Lower, Time).
+
 % between(Upper, Lower, Time, Kind): two sounding voices make that kind of interval.
-{ between(Upper, Lower, Time, Kind) : kind(Kind) } 1 :- chosen_interval(Upper, Lower, Time).
+{ between(Upper, Lower, Time, Kind) : kind(Kind) } 1 :- may_change(Upper, Lower, Time).
 meet(Upper, Lower, Time) :- between(Upper, Lower, Time, _).
 :- meet(Upper, _, Time), not sounding(Upper, Time).
 :- meet(_, Lower, Time), not sounding(Lower, Time).
-:- chosen_interval(Upper, Lower, Time), tone(Upper, Time, High), tone(Lower, Time, Low), kind(High - Low, Kind),
+:- may_change(Upper, Lower, Time), tone(Upper, Time, High), tone(Lower, Time, Low), kind(High - Low, Kind),
     not between(Upper, Lower, Time, Kind).
 
 perfect(octave, Upper, Lower, Time) :- between(Upper, Lower, Time, octave).

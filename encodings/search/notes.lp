@@ -14,8 +14,9 @@
 % A voice may rest wherever its rhythm is free, unless the rulebook says where.
 may_rest(Voice, Time) :- loose(Voice, Time), not rests_ruled.
 
-% Where a note may begin, the cell has one pitch, or a rest if it may.
-offers(Voice, Time, Step, Tone) :- may_strike(Voice, Time), may_sing(Voice, Step, Tone).
+% Where a note may begin, the cell has one pitch, or a rest if it may. To ground less, a rulebook may
+% derive withheld(Voice, Time, Tone) from facts.
+offers(Voice, Time, Step, Tone) :- may_strike(Voice, Time), may_sing(Voice, Step, Tone), not withheld(Voice, Time, Tone).
 { pitch(Voice, Time, Step, Tone) : offers(Voice, Time, Step, Tone) } 1 :- may_strike(Voice, Time).
 :- may_strike(Voice, Time), not may_rest(Voice, Time), not sounding(Voice, Time).
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
+from anton_live.engine.added_voices import given_voices
 from anton_live.engine.control import NEVER
 from anton_live.engine.dead_ends import GivenNote, already_broken, dead_end
 from anton_live.engine.grid import chooser
@@ -35,7 +36,9 @@ def complete(rules: GridRules, score: Score, request: ComposeRequest) -> Iterato
     score = replace(
         score, rules=score.rules if score.phrases[1:] else rules.name, seed=request.seed
     )
-    if errors := check(rules, score, request.setup).errors:
+    sung = {voice for voice, notes in enumerate(score.voices) if notes}
+    only_remarks = len(sung) == 1 and sung == given_voices(score)
+    if not only_remarks and (errors := check(rules, score, request.setup).errors):
         raise already_broken(errors)
     found = rules.passages(score, request.setup)
     gapped = [passage.with_ranges() for passage in found if passage.blanks]

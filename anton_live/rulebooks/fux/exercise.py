@@ -25,7 +25,7 @@ _BAR, _CANTUS, _LEAD = (
     Predicate("lead(voice)"),
 )
 _WHOLE, _MAY_WAIT = Predicate("in_whole_notes(voice)"), Predicate("may_wait(voice, time)")
-_MAY_TAKE = Predicate("may_take(voice, kind)")
+_MAY_TAKE, _CANTUS_TONE = Predicate("may_take(voice, kind)"), Predicate("cantus_tone(bar, tone)")
 _MOST_BARS = 2_000
 
 
@@ -94,6 +94,11 @@ class Exercise(Passage):
         yield _CANTUS(casting.cantus) + _LEAD(casting.lead) + f"bars({last})."
         for time, edge in enumerate(grid.edges[:-1]):
             yield _BAR((edge - self.judged) // measure.length + 1, time)
+        for note, pitch in zip(
+            self.voices[casting.cantus], self.lines[casting.cantus], strict=True
+        ):
+            bars, late = divmod(note.start - self.judged, measure.length)
+            yield "" if late else _CANTUS_TONE(bars + 1, pitch.tone)
         if self.any_length:
             yield f"may_end(1..{last}). ficta_in(0..{last})."
         elif not self.cut:

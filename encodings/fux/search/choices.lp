@@ -4,6 +4,7 @@
 %   in_whole_notes(Voice)      the voice strikes each bar anew
 %   may_wait(Voice, Time)      a cell of a blank in the first pulse of the exercise
 %   ficta(Voice, Step, Tone)   a note that is on offer only in the bars of ficta_in(Bar)
+%   cantus_tone(Bar, Tone)     the cantus is given on this downbeat
 %   may_end(Bar)               the exercise may end with this bar
 %   may_take(Voice, Kind)      the voice may be in this species
 
@@ -11,6 +12,12 @@
 { species(Voice, Kind) : may_take(Voice, Kind) } = 1 :- may_take(Voice, _).
 
 offers(Voice, Time, Step, Tone) :- may_strike(Voice, Time), ficta(Voice, Step, Tone), bar(Bar, Time), ficta_in(Bar).
+
+% A downbeat that cannot be a suspension is not usually offered a second or a seventh to the cantus.
+untied(Voice) :- in_whole_notes(Voice).
+untied(Voice) :- species(Voice, 3), not may_take(Voice, _).
+withheld(Voice, Time, Tone) :-
+    untied(Voice), downbeat(Bar, Time), cantus_tone(Bar, Given), any_tone(Tone), harsh(|Tone - Given|), not wide_choice.
 
 % silent(Voice, Time): after the end, or before a syncopated entry.
 rests_ruled.
