@@ -14,8 +14,7 @@ import time
 from contextlib import suppress
 from typing import Any, cast
 
-import clingo  # noqa: F401  Loaded while the parent is still reading its options.
-
+import anton_live.engine.grid.book  # noqa: F401  Loaded while the parent reads its options.
 from anton_live.engine.accompany.moments import Accompanist, Question, Seating
 from anton_live.engine.requests import PhraseRequest
 from anton_live.engine.rulebook import Accompanying, Improviser

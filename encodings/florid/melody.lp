@@ -4,11 +4,8 @@
 rule("forbidden-leap", "A voice never leaps a seventh, or more than an octave.").
 error("forbidden-leap", Voice, Time) :- move(Voice, Time, Size), |Size| > 5, |Size| != 7.
 
-% altered(Voice, Time, Tone): the voice makes an augmented or diminished interval with that tone.
-altered(Voice, Time, Other) :- tone(Voice, Time, Tone), any_tone(Other), |Tone - Other| >= 6.
-
 rule("altered-interval", "A voice never moves by a tritone, a chromatic semitone or any other augmented or diminished interval.").
-error("altered-interval", Voice, Time) :- tone(Voice, Time, Tone), altered(Voice, Time - 1, Tone).
+error("altered-interval", Voice, Time) :- tone(Voice, Time - 1, From), tone(Voice, Time, To), |To - From| >= 6.
 
 rule("sixth-leap", "The only sixth that a voice leaps is the rising minor sixth.").
 error("sixth-leap", Voice, Time) :- move(Voice, Time, -5).

@@ -152,10 +152,12 @@ class Filler:
 
         if guide:
             chooser.look_up(stretch)
-        attempts, seed = self._rules.attempts, random.getrandbits(30)
-        return stretch.solve(required, preferences, attempts, seed, walk if guide else None)[
-            0
-        ].answer
+        attempts, seed = (
+            self._rules.filling_attempts or self._rules.attempts,
+            random.getrandbits(30),
+        )
+        outcome, _ = stretch.solve(required, preferences, attempts, seed, walk if guide else None)
+        return outcome.answer
 
     def _fail(self, part: Passage) -> Score:
         raise self._explained(part)

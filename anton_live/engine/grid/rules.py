@@ -86,6 +86,8 @@ class GridRules:
         Attempt(ESSENTIAL, 3_000, tasteful=False),
         Attempt(ESSENTIAL + 1, 30_000, tasteful=False),
     )
+    filling_attempts: tuple[Attempt, ...] = ()
+    """For the bars of a given piece, if they need other limits than the window."""
 
     @staticmethod
     def pulse_of(meter: Meter) -> Fraction:

@@ -7,6 +7,7 @@ from random import Random
 from anton_live.engine.grid.passage import Passage
 from anton_live.engine.grid.plan import Demands, Occasion, Plan
 from anton_live.engine.grid.rules import COUNTERPOINT, GridRules
+from anton_live.engine.grid.stretch import Attempt
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
@@ -39,6 +40,7 @@ class PalestrinaRules(GridRules):
     )
     onsets = (0, 2, 3)
     usual_bars = 64
+    filling_attempts = (Attempt(WHIM, 450), Attempt(MANNERS, 900), *GridRules.attempts[3:])
 
     def passages(self, score: Score, setup: Setup) -> Sequence[Passage]:
         return [replace(each, extra=compass_facts(each)) for each in super().passages(score, setup)]
