@@ -1,14 +1,14 @@
 """How soon the choir's answer leaves, through JACK, when another program plays Palestrina's lines.
 
-The player is a JACK client of its own. It takes the beat from the count-in, and notes the frames at
-which it sends each key and hears each note. One period is taken off, which no client can avoid.
+The player is a JACK client of its own. It takes the beat from the count-in, and notes when it
+sends each key and hears each note. One period is taken off, which no client can avoid.
 """
 
 import argparse
 import subprocess
 import sys
 import time
-from bisect import bisect_left
+from bisect import bisect_right
 from collections import deque
 from random import Random
 
@@ -20,20 +20,20 @@ from benchmarks import played_lines
 from benchmarks.common import spread, table
 from tests.support.jack import JackServer, wait_until
 
-PERIOD, RATE, TEMPO, COUNT_IN = 128, 48000, 152, 8
+PERIOD, RATE, TEMPO, COUNT_IN = 256, 48000, 152, 8
 """The count-in is in quarter notes."""
-QUARTER = RATE * 60 / TEMPO
+QUARTER = 60 / TEMPO
 TIMING_ERROR, ANSWERED_WITHIN = 0.015, 0.25
 
 
 class Player:
     def __init__(self, line: Score, random: Random) -> None:
-        self.keys: list[int] = []
-        self.heard: list[int] = []
+        self.keys: list[float] = []
+        self.heard: list[float] = []
         self._events: deque[tuple[float, bytes]] = deque()
         for note in line.voices[0]:
-            down = note.start * QUARTER + random.gauss(0, TIMING_ERROR) * RATE
-            up = note.end * QUARTER - 0.05 * RATE
+            down = note.start * QUARTER + random.gauss(0, TIMING_ERROR)
+            up = note.end * QUARTER - 0.05
             self._events += [
                 (down, bytes([0x90, note.pitch, 80])),
                 (up, bytes([0x80, note.pitch, 0])),
@@ -48,22 +48,22 @@ class Player:
     def done(self) -> bool:
         return not self._events
 
-    def _process(self, frames: int) -> None:
-        now = self.client.last_frame_time
+    def _process(self, _frames: int) -> None:
+        now = time.monotonic()  # A dummy driver's frames fall behind real time.
         self._out.clear_buffer()
-        for offset, data in self._in.incoming_midi_events():
+        for _, data in self._in.incoming_midi_events():
             if len(message := bytes(data)) == 3 and message[0] >> 4 == 9 and message[2]:
-                self._start = self._start or now + offset + COUNT_IN * QUARTER
-                self.heard.append(now + offset)
-        while self._start and self._events and self._start + self._events[0][0] < now + frames:
+                self._start = self._start or now + COUNT_IN * QUARTER
+                self.heard.append(now)
+        while self._start and self._events and self._start + self._events[0][0] <= now:
             self._out.write_midi_event(0, message := self._events.popleft()[1])
             self.keys += [now] * (message[0] == 0x90)
 
     def delays(self) -> list[float]:
         """In seconds, for each key that the choir answered with a note."""
-        after = (self.heard[bisect_left(self.heard, key) :][:1] for key in self.keys)
+        after = (self.heard[bisect_right(self.heard, key) :][:1] for key in self.keys)
         found = [
-            (own[0] - key - PERIOD) / RATE for key, own in zip(self.keys, after, strict=True) if own
+            own[0] - key - PERIOD / RATE for key, own in zip(self.keys, after, strict=True) if own
         ]
         return [delay for delay in found if delay < ANSWERED_WITHIN]
 

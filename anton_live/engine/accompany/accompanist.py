@@ -196,7 +196,7 @@ class GridAccompanist:
         preferences = [
             *demands.essentials(heard, view, self._window.judged, caution),
             *(rules.accompanying(within, choir, span) if isinstance(rules, Accompanies) else ()),
-            *demands.expectations(heard, view, foreseen),
+            *demands.expectations(heard, view, foreseen, span),
         ]
         required = self._window.settled(view, heard.ranges, free=player)
         required += absent(view, player) if alone else ()

@@ -75,10 +75,14 @@ def essentials(
         yield Preference(ESSENTIAL, [view.literal(caution, now)])
 
 
-def expectations(heard: Hearing, view: View, line: Line) -> Iterator[Preference]:
+def expectations(heard: Hearing, view: View, line: Line, span: Span | None) -> Iterator[Preference]:
     now, stretch = view.fresh.start, view.stretch
     for table in (stretch.sounding, stretch.held) if heard.moment.manner is Manner.WAITING else ():
         yield from (Preference(MANNERS, [table[voice][now]]) for voice in view.voices)
+    if span and span.kind == "last":
+        cells = view.cells(span.arrival + 1, heard.moment.end or NEVER)
+        choir = (held for voice, held in enumerate(stretch.held) if voice != heard.player)
+        yield from (Preference(MANNERS, [held[cell] for cell in cells]) for held in choir)
     until = max([heard.moment.tick + STRIDE + PULSE, *(note.end for note in line[-1:])])
     cells = view.cells(view.now + STRIDE, until)
     yield Preference(WHIM, [lit for c in cells for lit in as_played(view, heard.player, line, c)])
