@@ -241,6 +241,16 @@ def test_what_cannot_work_is_refused(options, words):
         Performance(**options)
 
 
+async def test_a_late_key_takes_back_no_note_that_has_sounded(tmp_path):
+    stage = on_stage(tmp_path, prepares=True, bars=3)
+    for second, pitch in enumerate((74, 72, 69, 71)):
+        play(stage, pitch, second + 0.12 * bool(second), 1.2)
+    await stage.run()
+    line, choir = read(stage.path).voices
+    assert [note.start for note in line] == [0, 2, 4, 6]
+    assert [tone.pitch for tone in stage.ear.tones if tone.voice == 1] == [n.pitch for n in choir]
+
+
 async def test_a_change_while_it_is_stopped_holds_for_the_next_piece(tmp_path):
     stage = on_stage(tmp_path, bars=7)
     stage.send_at(1, "stop")

@@ -12,9 +12,9 @@ from anton_live.live.playback import Playback
 from anton_live.music.pulse import PULSE
 from anton_live.process.supervisor import Notify
 
-_BEFORE_ADVICE = 8
-"""So many keys are prepared for before the player is advised."""
-_MOST_KEYS = (18, 10)
+_BEFORE_RESTING, _BEFORE_ADVICE = 5, 9
+"""So many keys are prepared for before a rest is, and before the player is advised."""
+_MOST_KEYS = (18, 12)
 """On a pulse, and between two."""
 
 
@@ -30,10 +30,13 @@ class Answers:
         self._piece: Piece | None = None
         self._due: Moment | None = None
         self._known: dict[Any, Any] = {}
+        self._earlier: dict[Any, Any] = {}
+        """What was prepared for the tick before, which may yet serve a late key."""
         self._wake, self._idle = asyncio.Event(), asyncio.Event()
 
     def follow(self, piece: Piece | None) -> None:
         """Call whenever the piece has moved on."""
+        self._earlier = self._known if piece is self._piece else {}
         self._piece, self._due, self._known = piece, None, {}
         self.advice = self.advice if piece else None
         self.nudge()
@@ -45,6 +48,9 @@ class Answers:
     def to(self, moment: Moment) -> Answer | None:
         """If it is not ready, it is the next to be solved."""
         answer: Answer | None = self._known.get(_key(("answer", moment)))
+        if answer is None and moment.sounded:
+            answer = self._earlier.get(_key(("answer", moment._replace(sounded=()))))
+            answer = answer if answer and _keeps(answer, moment) else None
         if answer is None:
             self._due = moment
             self.nudge()
@@ -100,10 +106,16 @@ class Answers:
             if number == _BEFORE_ADVICE and tick % PULSE:
                 yield "advice", as_it_is
             yield "answer", piece.moment(timeline, line.struck(pitch, 0, tick, tick))
-            if number == 2:
+            if number == _BEFORE_RESTING:
                 yield "answer", piece.moment(timeline, line.released(tick))
         if tick % PULSE:
             yield "advice", as_it_is
+
+
+def _keeps(answer: Answer, moment: Moment) -> bool:
+    """Whether it leaves all that has been struck or ended as it is."""
+    pairs = zip(answer.sounds, moment.sounded, strict=True)
+    return all(new == old for new, old in pairs if old is None or old.struck)
 
 
 def _key(question: Question) -> Any:
