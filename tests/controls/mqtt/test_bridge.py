@@ -22,6 +22,7 @@ SETTINGS = {
     "texture": ("canon", "canon"),
     "species": ("3", "3"),
     "rhythm": ("true", True),
+    "accompany": ("off", "off"),
     "hold": ("on", True),
     "preset": ("calm", "calm"),
 }
