@@ -15,7 +15,7 @@ from anton_live.music.pulse import PULSE
 MANNERLY = Predicate("mannerly(block)", switch=True)
 CAREFUL = Predicate("careful(block)", switch=True)
 PAUSE = Predicate("pause(time)", switch=True)
-TONE = Predicate("tone(voice, time, tone)")
+IN_BASS = Predicate("in_bass(time, tone)")
 PRESENT = Predicate("present(time, tone)")
 TONIC_CHORD = (0, 2, 4)
 """Its steps."""
@@ -104,19 +104,18 @@ def full_close(view: View, tone: int, arrival: int, end: int) -> Iterator[Prefer
     """From the dominant, with its leading note, unless that chord would be diminished."""
     yield close_on(view, tone, arrival, end)
     for cell in view.cells(arrival - PULSE // 2, arrival)[-1:] if tone + 1 != _B else ():
-        dominant = view.literal(TONE, view.voices[-1], cell, tone + 1)
+        dominant = view.literal(IN_BASS, cell, tone + 1)
         yield Preference(MANNERS - 1, [view.literal(PRESENT, cell, tone + 5), dominant])
 
 
 def opening(view: View, start: int) -> Preference:
     """The tonic chord, on its root."""
     tone, cell = view.gamut.final_tone, view.cell(start)
-    return Preference(MANNERS - 1, [view.literal(TONE, view.voices[-1], cell, tone)])
+    return Preference(MANNERS - 1, [view.literal(IN_BASS, cell, tone)])
 
 
 def close_on(view: View, tone: int, start: int, end: int) -> Preference:
     """The lowest voice has this tone throughout."""
-    bass = view.voices[-1]
     return Preference(
-        MANNERS, [view.literal(TONE, bass, cell, tone) for cell in view.cells(start, end)]
+        MANNERS, [view.literal(IN_BASS, cell, tone) for cell in view.cells(start, end)]
     )

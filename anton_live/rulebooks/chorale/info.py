@@ -28,13 +28,14 @@ def _has_chord_signs(score: Score) -> bool:
 def _claim(score: Score) -> Claim | None:
     if _has_chord_signs(score) and len(score.voices) in (1, 4):
         return Claim(6, "for figures or Roman numerals")
+    pauses = {sign.start + sign.length for sign in score.signs_of(SignKind.FERMATA)}
+    inner = sum(end < score.length for end in pauses)
     if len(score.voices) == 1:
-        return Claim(1.9, "for a tune")
+        return Claim(5, "for a hymn tune") if inner else Claim(1.9, "for a tune")
     tune = score.voices[0]
     if len(score.voices) != 4 or not tune or "tree" in score.details:
         return None
-    pauses = {sign.start + sign.length for sign in score.signs_of(SignKind.FERMATA)}
-    if sum(end < score.length for end in pauses) > 1:
+    if inner > 1:
         return Claim(5, "for a hymn")
     sung = [voice for voice in score.voices if voice]
     struck = Counter(note.start for voice in sung for note in voice)

@@ -24,7 +24,7 @@ METRES = (
     Metre((8, 8, 8, 8, 8, 8), True),
     Metre((8, 6, 8, 6, 8, 8), True),
     Metre((7, 6, 7, 6, 7, 6, 7, 6), True),
-    Metre((6, 6, 6, 6, 8, 8), True),
+    Metre((8, 8, 8, 8, 8, 8, 8, 8), True),
     Metre((7, 7, 7, 7, 7, 7), False),
     Metre((8, 7, 8, 7, 7, 7), False),
     Metre((7, 6, 7, 6, 7, 7, 6), False),

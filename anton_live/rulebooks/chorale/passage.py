@@ -21,6 +21,7 @@ _LINE_ENDS = Predicate("line_ends(time)")
 _COMPASS = Predicate("compass(voice, lowest, highest)")
 _WRITTEN = Predicate("written(voice, time, step, tone)")
 _ASKED, _NEEDED = Predicate("asked(time, tone)"), Predicate("needed(time, tone)")
+_LAST_NOTE = Predicate("last_note(time, tone)")
 _ASKED_BASS = Predicate("asked_bass(time, tone)")
 
 
@@ -76,6 +77,9 @@ class Hymn(Passage):
         for voice, (notes, line) in enumerate(zip(self.voices, self.lines, strict=True)):
             for note, pitch in zip(notes, line, strict=True) if self.blanks else ():
                 yield _WRITTEN(voice, grid.cells(note.start, note.end), *pitch)
+        for note, pitch in zip(self.voices[0], self.lines[0], strict=True) if self.blanks else ():
+            if note.end in self.ends:
+                yield _LAST_NOTE(grid.cells(note.start, note.end), pitch.tone)
         pulses = set(grid.pulses)
         for start, end, tones, needed, bass in self.chords:
             if start in cells and (span := grid.cells(start, end)):

@@ -36,7 +36,7 @@ class ChoraleRules(GridRules):
     licence_files = ("chorale/licences",)
     choice_files = ("chorale/search/offers",)
     taste_files = ("chorale/search/manners",)
-    predicates = (guide.MANNERLY, guide.CAREFUL, guide.PAUSE, guide.TONE, guide.PRESENT)
+    predicates = (guide.MANNERLY, guide.CAREFUL, guide.PAUSE, guide.IN_BASS, guide.PRESENT)
     taste = "bach"
     tones = range(-2, 10)
     moves = (-7, *range(-5, 6), 7)
@@ -45,7 +45,7 @@ class ChoraleRules(GridRules):
     training_bars = 15
     bars_at_once = 20
     window_pulses = 12
-    solver_options = (*GridRules.solver_options[:-1], "--eq=0")
+    solver_options = (*GridRules.solver_options[:-1], "--eq=0", "--trans-ext=no")
     attempts = (
         *[Attempt(WHIM, 600)] * 2,
         Attempt(ESSENTIAL, 1_500),

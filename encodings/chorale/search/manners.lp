@@ -9,6 +9,9 @@ polite(Voice, Time) :- polite(Time), free(Voice, Time).
 % A whole tune is set in one solve, and taste may want to come back to any of its pulses.
 { marker(32 + Number) } :- Number = 1..Pulses - 24, Pulses = #count { Time : on_pulse(Time) }.
 
+% in_bass(Time, Tone): the search asks for this at the opening and at each cadence.
+in_bass(Time, Tone) :- tone(Voice, Time, Tone), not voice(Voice + 1), fresh(Time).
+
 % --- Consecutives, which are given up last ---
 
 { careful(Time / 4) } :- fresh(Time).
@@ -87,6 +90,9 @@ late(Voice, Time) :- late(Voice, Time - 1), held(Voice, Time), not on_pulse(Time
 
 % Such a note is tied over the next pulse only as a suspension.
 :- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), held(Voice, Time), not suspended(Voice, Time).
+
+% A quaver on a pulse is not sung again.
+:- polite(Voice, Time), not on_pulse(Time), move(Voice, Time, 0), struck(Voice, Time - 1), on_pulse(Time - 1), not inflects(Voice, Time, _), Voice > 1.
 
 % A semiquaver between the half pulses is reached and left by step.
 :- polite(Voice, Time), live, weight(Time, 0), struck(Voice, Time), not by_step(Voice, Time).

@@ -25,11 +25,17 @@ def is_sound(score):
     return len(score.voices) == 4 and check(score).legal and not consecutives(score)
 
 
-@pytest.mark.parametrize(("name", "key"), [("hymn-line.musicxml", "G"), ("sixth-tune.txt", "F")])
-def test_an_ordinary_tune_is_set_with_no_options(name, key, tmp_path, capsys, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "key", "why"),
+    [
+        ("hymn-line.musicxml", "G", "for a hymn tune"),
+        ("sixth-tune.txt", "F", "for a tune, as the anton rules find nothing"),
+    ],
+)
+def test_an_ordinary_tune_is_set_with_no_options(name, key, why, tmp_path, capsys, monkeypatch):
     anton = command_in(tmp_path, capsys, monkeypatch)
     status, _, err = anton("harmonize", FILES / name, "-o", "set.json", "--seed", "1")
-    assert status == 0 and "using the chorale rules, for a tune, as the anton rules find" in err
+    assert status == 0 and f"using the chorale rules, {why}" in err
     setting = read(tmp_path / "set.json")
     assert is_sound(setting) and notes(setting.voices[0]) == notes(read(FILES / name).voices[0])
     assert (setting.mode, setting.voices[-1][-1].spelling) == ("major", key)
