@@ -20,7 +20,7 @@ PRESENT = Predicate("present(time, tone)")
 TONIC_CHORD = (0, 2, 4)
 """Its steps."""
 _B = 5
-_SURELY = 30.0
+_SURELY, _BLOCK_CHORDS = 30.0, 0.05
 _CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 2.4
 
 
@@ -92,12 +92,16 @@ def manners(view: View) -> Iterator[Preference]:
         )
 
 
-def held_chords(view: View, holds: Mapping[int, int]) -> Iterator[Preference]:
-    """Asked beforehand, so that no voice comes to a cadence still owing a resolution."""
-    for start, end in holds.items():
+def held_chords(view: View, guide: ChoraleGuide) -> Iterator[Preference]:
+    """Asked beforehand, so that no voice comes to a plain chord still owing a resolution."""
+    for start, end in guide.holds.items():
         for struck, held in zip(view.stretch.struck, view.stretch.held, strict=True):
             yield Preference(MANNERS, [struck[cell] for cell in view.cells(start, start + 1)])
             yield Preference(MANNERS, [held[cell] for cell in view.cells(start + 1, end)])
+    beats = set(guide.beats)
+    for cell in view.fresh if guide.density < _BLOCK_CHORDS else ():
+        table = view.stretch.struck if view.ticks[cell] in beats else view.stretch.held
+        yield from (Preference(MANNERS - 2, [own[cell]]) for own in table)
 
 
 def full_close(view: View, tone: int, arrival: int, end: int) -> Iterator[Preference]:

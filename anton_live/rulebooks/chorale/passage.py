@@ -11,6 +11,8 @@ from anton_live.engine.grid.cells import Grid
 from anton_live.engine.grid.passage import Passage
 from anton_live.engine.predicates import Predicate
 from anton_live.music.ensemble import Ensemble
+from anton_live.music.gamut import Pitch
+from anton_live.music.score import Note
 from anton_live.rulebooks.chorale.figures import Asked, asked_chords
 from anton_live.rulebooks.chorale.lines import marked_ends
 from anton_live.rulebooks.chorale.singers import compasses, usual_ranges
@@ -58,10 +60,17 @@ class Hymn(Passage):
     def _given_onsets(self) -> set[Fraction]:
         return {note.start for notes in self.voices for note in notes}
 
+    @cached_property
+    def _last_notes(self) -> list[tuple[Note, Pitch]]:
+        tune = zip(self.voices[0], self.lines[0], strict=True)
+        return [(note, pitch) for note, pitch in tune if note.end in self.ends]
+
     def may_strike(self, voice: int, position: Fraction) -> bool:
-        """Where the pulse is a quaver, the new voices do not divide it."""
+        """The new voices hold a line's last chord, and do not divide a pulse that is a quaver."""
         if self.agile and position in self._given_onsets:
             return True
+        if not self.agile and any(n.start < position < n.end for n, _ in self._last_notes):
+            return False
         bar = self.bars.at(position)
         if bar.meter.lower > 4 and (position - bar.downbeat) % self.pulse_of(bar.meter):
             return False
@@ -77,9 +86,8 @@ class Hymn(Passage):
         for voice, (notes, line) in enumerate(zip(self.voices, self.lines, strict=True)):
             for note, pitch in zip(notes, line, strict=True) if self.blanks else ():
                 yield _WRITTEN(voice, grid.cells(note.start, note.end), *pitch)
-        for note, pitch in zip(self.voices[0], self.lines[0], strict=True) if self.blanks else ():
-            if note.end in self.ends:
-                yield _LAST_NOTE(grid.cells(note.start, note.end), pitch.tone)
+        for note, pitch in self._last_notes if self.blanks else ():
+            yield _LAST_NOTE(grid.cells(note.start, note.end), pitch.tone)
         pulses = set(grid.pulses)
         for start, end, tones, needed, bass in self.chords:
             if start in cells and (span := grid.cells(start, end)):

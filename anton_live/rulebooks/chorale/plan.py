@@ -100,7 +100,7 @@ class ChoralePlan(Plan):
             beats=[n.start for line in chorale.lines for n in line.notes if not n.start % PULSE],
             compound=0 if self.meter.lower > 4 else None,
         )
-        return Demands(required, [*preferences, *held_chords(view, guide.holds)], guide)
+        return Demands(required, [*preferences, *held_chords(view, guide)], guide)
 
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
         gamut, tick = occasion.gamut, occasion.tick

@@ -109,7 +109,7 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
         settled=settled,
         compound=strong[0] if strong and meter.lower > 4 and meter.upper % 3 == 0 else None,
     )
-    preferences = [*manners(view), *held_chords(view, holds)]
+    preferences = [*manners(view), *held_chords(view, guide)]
     for span, end in closes:
         if span.kind == "last":
             preferences[:0] = [close_on(view, span.goal.tone, span.arrival, end)]

@@ -79,7 +79,9 @@ def test_density_goes_from_block_chords_to_flowing_voices():
 
 def test_a_taste_implies_its_rulebook_and_hymns_are_plain():
     setting = harmonize(TUNE, taste="hymn", seed=1)
-    assert setting.rules == "chorale" and sum(map(len, setting.voices)) <= 4 * 14 + 4
+    florid = harmonize(TUNE, taste="bach", seed=1)
+    assert setting.rules == florid.rules == "chorale"
+    assert sum(map(len, setting.voices)) < sum(map(len, florid.voices)) - 4
 
 
 def test_a_bass_gets_its_voices_above():

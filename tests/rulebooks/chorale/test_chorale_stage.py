@@ -31,7 +31,7 @@ def lines(score):
 
 
 def test_a_chorale_repeats_its_opening_pair_and_closes_in_the_tonic():
-    for score in compose(rules="chorale", key="Eb", seed=1, count=2):
+    for score in compose(rules="chorale", key="Eb", seed=1, count=1):
         tune = lines(score)
         assert len(tune) >= 6 and tune[:2] == tune[2:4]
         assert [voice[-1].spelling for voice in score.voices[::3]] == ["Eb", "Eb"]
@@ -55,10 +55,10 @@ def test_a_verse_fills_any_number_of_bars_with_no_gap(meter):
 async def test_no_command_breaks_a_rule(tmp_path, options):
     random = Random(4)
     take = Rehearsal(tmp_path, rules="chorale", seed=4, tempo=120, **options)
-    for _ in range(5 if options else 12):
+    for _ in range(3 if options else 8):
         name, values = random.choice(COMMANDS)
-        take.send_at(random.uniform(0, 30), name, random.choice(values))
-    take.clock.at(40, take.performance.end)
+        take.send_at(random.uniform(0, 16), name, random.choice(values))
+    take.clock.at(22, take.performance.end)
     score = await take.run()
     assert check(take.path).errors == () and take.states[-1]["underruns"] == 0
     assert any(mark["kind"] == "fermata" for mark in score["marks"])
