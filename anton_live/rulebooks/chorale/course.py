@@ -12,15 +12,13 @@ from anton_live.music.score import Voice
 from anton_live.rulebooks.chorale.metres import Barring
 from anton_live.rulebooks.chorale.plan import Chorale, ChoralePlan
 from anton_live.rulebooks.chorale.singers import TUNE_CENTRE, singers_with
-from anton_live.rulebooks.chorale.tunes import Line, TuneWriter
+from anton_live.rulebooks.chorale.tunes import Line, TuneWriter, plain_tones
 from anton_live.taste.outlook import LEVELS
 from anton_live.taste.scene import Singer, Sung
 
 _REPEATS_FROM = 6
 """A tune of so many lines sings its first two again."""
 _PAUSE_NEEDS = _SHORTEST_PIECE = 6
-_ACCIDENTALS = {"major": (6,), "minor": (6, 8), "dorian": (-2, 7), "mixolydian": (6,)}
-"""The tones that a tune may have beside the white keys."""
 
 
 def plans(occasion: Occasion) -> Iterator[ChoralePlan]:
@@ -79,7 +77,7 @@ class _Course:
     def _writer(self, chorale: Chorale) -> TuneWriter:
         occasion = self._occasion
         assert occasion.taste
-        tones = {*range(-1, 6), *_ACCIDENTALS.get(occasion.gamut.mode, ())}
+        tones = plain_tones(occasion.gamut.mode)
         pitches = [p for p in occasion.gamut.pitches(occasion.ranges[0]) if p.tone in tones]
         centre = chorale.singers[0].centre
         return TuneWriter(

@@ -5,15 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import log
+from random import Random
 
 from anton_live.engine.grid.guide import FREE, RESTS, SINGS, Guide
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
-from anton_live.engine.steering import ESSENTIAL, MANNERS, Preference
+from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
 from anton_live.music.pulse import PULSE
 
 MANNERLY = Predicate("mannerly(block)", switch=True)
 CAREFUL = Predicate("careful(block)", switch=True)
+STRICT = Predicate("strict(block)", switch=True)
 PAUSE = Predicate("pause(time)", switch=True)
 IN_BASS = Predicate("in_bass(time, tone)")
 PRESENT = Predicate("present(time, tone)")
@@ -21,6 +23,7 @@ TONIC_CHORD = (0, 2, 4)
 """Its steps."""
 _B = 5
 _SURELY, _BLOCK_CHORDS = 30.0, 0.05
+_STRICT_SHARE = 0.55
 _CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 2.4
 
 
@@ -90,6 +93,11 @@ def manners(view: View) -> Iterator[Preference]:
         yield from (
             Preference(rank, [each]) for each in view.stretch.control.table(switch).values()
         )
+
+
+def without_makeshifts(view: View, random: Random) -> Iterator[Preference]:
+    blocks = view.stretch.control.table(STRICT).values()
+    return (Preference(WHIM, [literal]) for literal in blocks if random.random() < _STRICT_SHARE)
 
 
 def held_chords(view: View, guide: ChoraleGuide) -> Iterator[Preference]:

@@ -22,6 +22,7 @@ from anton_live.rulebooks.chorale.guide import (
     held_chords,
     manners,
     opening,
+    without_makeshifts,
 )
 from anton_live.rulebooks.chorale.passage import GOES_ON
 from anton_live.rulebooks.chorale.tunes import Line
@@ -100,7 +101,11 @@ class ChoralePlan(Plan):
             beats=[n.start for line in chorale.lines for n in line.notes if not n.start % PULSE],
             compound=0 if self.meter.lower > 4 else None,
         )
-        return Demands(required, [*preferences, *held_chords(view, guide)], guide)
+        return Demands(
+            required,
+            [*preferences, *held_chords(view, guide), *without_makeshifts(view, occasion.random)],
+            guide,
+        )
 
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
         gamut, tick = occasion.gamut, occasion.tick

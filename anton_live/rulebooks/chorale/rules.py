@@ -12,10 +12,11 @@ from anton_live.engine.grid.view import View
 from anton_live.engine.options import TASTE
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
-from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
+from anton_live.engine.steering import ESSENTIAL, WHIM, Preference
 from anton_live.errors import InputError
 from anton_live.music.score import Score
 from anton_live.rulebooks.chorale import course, guide, setting
+from anton_live.rulebooks.chorale.accompanying import around_player
 from anton_live.rulebooks.chorale.info import INFO
 from anton_live.rulebooks.chorale.lines import pulse_of
 from anton_live.rulebooks.chorale.passage import Hymn
@@ -36,7 +37,14 @@ class ChoraleRules(GridRules):
     licence_files = ("chorale/licences",)
     choice_files = ("chorale/search/offers",)
     taste_files = ("chorale/search/manners",)
-    predicates = (guide.MANNERLY, guide.CAREFUL, guide.PAUSE, guide.IN_BASS, guide.PRESENT)
+    predicates = (
+        guide.MANNERLY,
+        guide.CAREFUL,
+        guide.PAUSE,
+        guide.STRICT,
+        guide.IN_BASS,
+        guide.PRESENT,
+    )
     taste = "bach"
     tones = range(-2, 10)
     moves = (-7, *range(-5, 6), 7)
@@ -98,14 +106,7 @@ class ChoraleRules(GridRules):
     def accompanying(
         self, view: View, choir: Sequence[int], cadence: Span | None
     ) -> list[Preference]:
-        """The whole choir sings whenever the player does."""
-        sounding = view.stretch.sounding
-        asked = [Preference(MANNERS, [sounding[v][cell]]) for cell in view.fresh for v in choir]
-        if not any(view.sung):
-            asked.append(guide.opening(view, view.now))
-        if cadence and cadence.kind == "last":
-            asked.append(guide.close_on(view, cadence.goal.tone, cadence.arrival, view.ticks[-1]))
-        return [*asked, *guide.manners(view)]
+        return list(around_player(view, choir, cadence))
 
     def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
         return observe_tunes.choices(excerpt, self.tones, random)

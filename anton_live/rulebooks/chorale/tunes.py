@@ -19,6 +19,7 @@ from anton_live.taste.weights import Taste, drawn
 _DRAFTS, _MOST_DRAFTS = 4, 16
 _FAIR_CLOSE = 0.15
 """How likely a line's last note should be after the others, for the drafting to stop early."""
+_ACCIDENTALS = {"major": (6,), "minor": (6, 8), "dorian": (-2, 7), "mixolydian": (6,)}
 _WEAK_CLOSE = 0.001
 _REACH = 4.6
 """The steps that a tune goes from its middle."""
@@ -45,6 +46,11 @@ class Line(NamedTuple):
     def moved(self, ticks: int) -> "Line":
         notes = (n._replace(start=n.start + ticks, end=n.end + ticks) for n in self.notes)
         return self._replace(notes=tuple(notes))
+
+
+def plain_tones(mode: str) -> set[int]:
+    """The white keys, and the accidentals that are at home in the mode."""
+    return {*range(-1, 6), *_ACCIDENTALS.get(mode, ())}
 
 
 def _closes(notes: Sequence[Sung], final: Pitch) -> bool:

@@ -97,3 +97,27 @@ late(Voice, Time) :- late(Voice, Time - 1), held(Voice, Time), not on_pulse(Time
 % A semiquaver between the half pulses is reached and left by step.
 :- polite(Voice, Time), live, weight(Time, 0), struck(Voice, Time), not by_step(Voice, Time).
 :- polite(Voice, Time), live, weight(Time, 0), struck(Voice, Time), not steps_on(Voice, Time).
+
+% --- Makeshifts ---
+
+% A voice that the others have shut in writes these about twice as often as Bach does, whatever the
+% weights. So the warm window is asked to do without them in some of its blocks.
+{ strict(Time / 6) } :- fresh(Time), live.
+exacting(Voice, Time) :- free(Voice, Time), fresh(Time), strict(Time / 6), Voice > 1.
+
+% Sixths, a third down that goes on down, and a third up from a weak pulse that is not filled in.
+:- exacting(Voice, Time), move(Voice, Time, (-5; 5)), not line_ends(Time - 1).
+:- exacting(Voice, Time), came(Voice, Time - 1, -2), move(Voice, Time, -1).
+:- exacting(Voice, Time), weight(Time, 3), move(Voice, Time, 2), pulse_later(Before, Time), not late(Voice, Time - 1), struck(Voice, Before).
+
+% Semiquavers in the bass, and syncopes in the tenor.
+:- exacting(Voice, Time), lowest(Voice), weight(Time, 0), struck(Voice, Time).
+:- exacting(3, Time), on_pulse(Time), late(3, Time - 1), held(3, Time).
+
+% On a strong pulse, a crossing, a unison or a doubled fifth.
+:- exacting(Voice, Time), weight(Time, 3), crossed(_, Voice, Time).
+:- exacting(Voice, Time), weight(Time, 3), step(Voice - 1, Time, Step), step(Voice, Time, Step).
+:- exacting(Bass, Time), weight(Time, 3), lowest(Bass), dominant(Upper, Bass, Time), dominant(Lower, Bass, Time), Upper < Lower.
+
+% On any pulse, a triad with no fifth.
+:- exacting(4, Time), on_pulse(Time), perfect(octave, Upper, 4, Time), perfect(octave, Lower, 4, Time), Upper < Lower.
