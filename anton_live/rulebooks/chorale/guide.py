@@ -16,6 +16,7 @@ from anton_live.music.pulse import PULSE
 MANNERLY = Predicate("mannerly(block)", switch=True)
 CAREFUL = Predicate("careful(block)", switch=True)
 STRICT = Predicate("strict(block)", switch=True)
+USUAL = Predicate("usual(time)", switch=True)
 PAUSE = Predicate("pause(time)", switch=True)
 IN_BASS = Predicate("in_bass(time, tone)")
 PRESENT = Predicate("present(time, tone)")
@@ -23,7 +24,7 @@ TONIC_CHORD = (0, 2, 4)
 """Its steps."""
 _B = 5
 _SURELY, _BLOCK_CHORDS = 30.0, 0.05
-_STRICT_SHARE = 0.55
+_STRICT_SHARE = 0.45
 _CALMING, _QUICKENING, _DOTTED = 2.0, 3.5, 2.4
 
 
@@ -89,7 +90,7 @@ def _next(ticks: Sequence[int], after: int, otherwise: int) -> int:
 
 
 def manners(view: View) -> Iterator[Preference]:
-    for switch, rank in ((CAREFUL, ESSENTIAL), (MANNERLY, MANNERS)):
+    for switch, rank in ((CAREFUL, ESSENTIAL), (MANNERLY, MANNERS), (USUAL, MANNERS)):
         yield from (
             Preference(rank, [each]) for each in view.stretch.control.table(switch).values()
         )

@@ -41,6 +41,7 @@ class ChoraleRules(GridRules):
         guide.MANNERLY,
         guide.CAREFUL,
         guide.PAUSE,
+        guide.USUAL,
         guide.STRICT,
         guide.IN_BASS,
         guide.PRESENT,

@@ -72,6 +72,19 @@ tritonal(Time) :- tritone(_, _, Time).
 % A six-four is not reached by a leap in the bass onto a weak pulse.
 :- polite(Time), six_four(_, Bass, Time), leaps(Bass, Time), not weight(Time, 3).
 
+% Bach has one of these figures over the bass on 99 of 100 pulses: 356 stands for 3, 5 and 6.
+usual_figure(3; 25; 35; 36; 37; 45; 46; 235; 245; 246; 247; 257; 346; 356; 357; 457).
+figure_set(0, 0, 2..7).
+figure_set(A, B, C) :- A = (0; 2..5), B = 2..6, C = 3..7, A < B, B < C.
+rare_figure(A, B, C) :- figure_set(A, B, C), not usual_figure(100 * A + 10 * B + C).
+member(A, B, C, Figure) :- rare_figure(A, B, C), Figure = (A; B; C), Figure > 0.
+
+{ usual(Time) } :- fresh(Time), on_pulse(Time), voice(4), not asked(Time, _).
+upper(Time, Degree) :- degree(Voice, Time, Degree), Voice < 4, on_pulse(Time).
+over_bass(Time, Figure) :- degree(4, Time, Degree), Figure = 2..7, upper(Time, (Degree + Figure - 1) \ 7).
+:- usual(Time), rare_figure(A, B, C), over_bass(Time, Figure) : member(A, B, C, Figure);
+    not over_bass(Time, Figure) : Figure = 2..7, not member(A, B, C, Figure).
+
 % --- Melody ---
 
 % No voice moves by an augmented interval, or rises by a diminished one.
