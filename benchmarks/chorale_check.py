@@ -7,6 +7,9 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from random import Random
 
+from music21 import converter
+from music21.roman import RomanNumeral
+
 from anton_live.choices import Choices
 from anton_live.engine.findings import Finding
 from anton_live.formats.read import read
@@ -17,6 +20,7 @@ from benchmarks.chorale_faults import FAULTS, planted
 from benchmarks.common import table
 from tools.chorales import corpus_folder
 
+_SAME_EDITION = 0.7
 _SETUP = Choices().setup("chorale")
 
 
@@ -58,46 +62,52 @@ def fault_rows(scores: Sequence[Score], each: int) -> Iterator[list[object]]:
     yield ["all", tried, found]
 
 
-def agreement(count: int) -> Iterator[list[object]]:
-    """At each chord of the analyses. music21 reads their numerals, and ours."""
-    from music21 import converter, roman
+def _our_numerals(score: Score) -> dict[Fraction, RomanNumeral]:
+    key, found = "C", {}
+    for mark in BOOK.check(score, _SETUP).marks:
+        named, _, figure = mark.text.rpartition(": ")
+        key = (named[0] + named[1:].replace("b", "-")) if named else key
+        found[mark.start] = RomanNumeral(figure, key)
+    return found
 
-    same: Counter[str] = Counter()
+
+def _analyses(count: int) -> Iterator[tuple[Score, dict[Fraction, RomanNumeral]]]:
+    """Left out are those of another edition, whose bass notes are not the score's."""
     for path in sorted(corpus_folder("bach/choraleAnalyses").glob("*.rntxt"))[:count]:
         number = path.read_text().partition("BWV:")[2].split()[0]
-        if not (file := corpus_folder("bach") / f"bwv{number}.mxl").exists():
-            continue
-        score, key, ours = read(file), "C", {}
-        for mark in BOOK.check(score, _SETUP).marks:
-            named, _, figure = mark.text.rpartition(": ")
-            key = (named[0] + named[1:].replace("b", "-")) if named else key
-            ours[mark.start] = roman.RomanNumeral(figure, key)
-        starts, bars = (
-            sorted(ours),
-            {b.number: b for b in reversed([*score.bars.between(Fraction(0), score.length)])},
-        )
-        for theirs in converter.parse(path).recurse().getElementsByClass(roman.RomanNumeral):
-            if not ours or theirs.measureNumber not in bars:
-                continue
-            time = bars[theirs.measureNumber].downbeat + Fraction(theirs.beat) - 1
+        if (file := corpus_folder("bach") / f"bwv{number}.mxl").exists():
+            score = read(file)
+            bars = {
+                bar.number: bar for bar in [*score.bars.between(Fraction(0), score.length)][::-1]
+            }
+            theirs = {
+                bars[chord.measureNumber].downbeat + Fraction(chord.beat) - 1: chord
+                for chord in converter.parse(path).recurse().getElementsByClass(RomanNumeral)
+                if chord.measureNumber in bars
+            }
+            basses = {(note.start, note.pitch % 12) for note in score.voices[-1]}
+            fitting = [(time, chord.bass().pitchClass) in basses for time, chord in theirs.items()]
+            if sum(fitting) > _SAME_EDITION * len(fitting):
+                yield score, theirs
+
+
+def agreement(count: int) -> Iterator[list[object]]:
+    """At each chord of the analyses. music21 reads their numerals, and ours."""
+    same: Counter[str] = Counter()
+    works = total = 0
+    for score, analysis in _analyses(count):
+        ours, works, total = _our_numerals(score), works + 1, total + len(analysis)
+        starts = sorted(ours)
+        for time, theirs in analysis.items():
             own = ours[starts[max(0, bisect_right(starts, time) - 1)]]
-            root, in_key = own.root().name == theirs.root().name, own.key == theirs.key
-            chord = (
-                root
-                and own.bass().name == theirs.bass().name
-                and {*own.pitchNames} == {*theirs.pitchNames}
-            )
-            same.update(
-                {
-                    "chords": 1,
-                    "root": root,
-                    "key": in_key,
-                    "chord and inversion": chord,
-                    "key, chord and inversion": chord and in_key,
-                }
-            )
-    total = same.pop("chords")
-    yield from ([name, total, 100 * agreed / total] for name, agreed in same.items())
+            chord = own.bass().name == theirs.bass().name and {*own.pitchNames} == {
+                *theirs.pitchNames
+            }
+            same["root"] += own.root().name == theirs.root().name
+            same["chord and inversion"] += chord
+            same["key"] += own.key == theirs.key
+            same["the whole numeral"] += chord and own.key == theirs.key
+    yield from ([name, works, total, 100 * agreed / total] for name, agreed in same.items())
 
 
 def main() -> None:
@@ -107,7 +117,7 @@ def main() -> None:
     scores = list(chorales(40 if quick else 1))
     table(["Bach breaks", "in phrases", "of", "%"], phrase_rows(scores))
     table(["fault", "planted", "found at its note"], fault_rows(scores, 2 if quick else 30))
-    table(["the analyses agree in", "of chords", "%"], agreement(2 if quick else 20))
+    table(["the analyses agree in", "works", "chords", "%"], agreement(2 if quick else 20))
 
 
 if __name__ == "__main__":

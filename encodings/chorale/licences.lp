@@ -6,7 +6,12 @@ ornate(Voice) :- voice(Voice).
 % A bass may be held under changing chords.
 ornament(Bass, Time) :- lowest(Bass), on_pulse(Time), held(Bass, Time), outlasts(Bass, Time, 2).
 
-% A seventh may reach its resolution by way of one short note, or hand it to another voice.
+% A suspension may reach its resolution by way of one short note.
+ornament(Voice, Time) :- prepared(Voice, Time), step(Voice, Time, Step), detours(Voice, Time, Step - 1).
+detours(Voice, Time - 1, Step) :- light(Voice, Time), followed_by(Voice, Time, Step).
+detours(Voice, Time - 1, Step) :- held(Voice, Time), detours(Voice, Time, Step).
+
+% So may a seventh, or it may be handed to another voice.
 licensed("unresolved-seventh", Voice, Time - 1) :- step(Voice, Time - 1, Step), light(Voice, Time), followed_by(Voice, Time, Step - 1).
 followed_by(Voice, Time - 1, Step) :- struck(Voice, Time), step(Voice, Time, Step).
 followed_by(Voice, Time - 1, Step) :- held(Voice, Time), followed_by(Voice, Time, Step).
@@ -36,6 +41,11 @@ licensed("crossing", 2, Time) :- falls(1, Time), shift(2, Time, 0).
 
 % A leading note may be doubled by a short note on the way somewhere else.
 licensed("doubled-leading-note", Upper, Time) :- perfect(octave, Upper, Lower, Time), quick((Upper; Lower), Time).
+
+% So may two voices that meet on it by contrary steps, if the bass does not go on to the key note.
+licensed("doubled-leading-note", Upper, Time) :-
+    perfect(octave, Upper, Lower, Time), move(Upper, Time, -1), move(Lower, Time, 1), tone(Upper, Time, Tone),
+    not goes(Upper, Time, 1), lowest(Bass), pulse_later(Time, Later), not tone(Bass, Later, Tone - 5).
 
 % A line may pause on a dominant seventh in first inversion.
 licensed("cadence", Voice, Time) :- voice(Voice), line_ends(Time), lowest(Bass), leading(Bass, Time), not piece_ends(Time).
