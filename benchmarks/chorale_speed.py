@@ -21,8 +21,8 @@ TUNE = (
     "D4 G4 A4 B4 C5 B4 A4:2^ B4 D5 C5 B4 A4 A4 G4:2^"
 )
 """Sixteen bars."""
-BASS = "C3 B2 C3 F3 E3 D3 G3 C3 A2 F2 D3 G2 E3 F3 G3 C3"
-FIGURES = "- 6 - - 6 - 7 - - - - - 6 6 7 -"
+BASS = "C3 D3 E3 F3 G3 A3 F3 G3 E3 F3 D3 G3 E3 F3 G3 C3"
+FIGURES = "- 6 6 - - - 6 - 6 - - - 6 6 7 -"
 _SECONDS = 64 * 60 / INFO.tempo
 
 
@@ -47,13 +47,13 @@ def realised() -> object:
     line = realizer.FiguredBassLine()
     for name, figure in zip(BASS.split(), FIGURES.split(), strict=True):
         line.addElement(Note(name), figure.strip("-") or None)
-    return line.realize().generateRandomRealization()
+    return line.realize()  # Without drawing one of its solutions, which fails on Python 3.11.
 
 
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="each once")
-    times = 1 if parser.parse_args().quick else 7
+    times = 1 if parser.parse_args().quick else 5
     choices = Choices(rules="chorale", seed=1, bars=16)
     settings = harmonize(JobOptions(Choices(rules="chorale", seed=1)), anton_live.read(TUNE))
     pieces = BOOK.compose(choices.request("chorale"))

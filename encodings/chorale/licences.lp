@@ -11,8 +11,9 @@ ornament(Voice, Time) :- prepared(Voice, Time), step(Voice, Time, Step), detours
 detours(Voice, Time - 1, Step) :- light(Voice, Time), followed_by(Voice, Time, Step).
 detours(Voice, Time - 1, Step) :- held(Voice, Time), detours(Voice, Time, Step).
 
-% So may a seventh, or it may be handed to another voice.
+% So may a seventh. It may also come back after a neighbour note, or be handed to another voice.
 licensed("unresolved-seventh", Voice, Time - 1) :- step(Voice, Time - 1, Step), light(Voice, Time), followed_by(Voice, Time, Step - 1).
+licensed("unresolved-seventh", Voice, Time - 1) :- step(Voice, Time - 1, Step), quick(Voice, Time), followed_by(Voice, Time, Step).
 followed_by(Voice, Time - 1, Step) :- struck(Voice, Time), step(Voice, Time, Step).
 followed_by(Voice, Time - 1, Step) :- held(Voice, Time), followed_by(Voice, Time, Step).
 licensed("unresolved-seventh", Voice, Time - 1) :-
@@ -21,8 +22,13 @@ licensed("unresolved-seventh", Voice, Time - 1) :-
 % A quick seventh may also go on to another note of its chord.
 licensed("unresolved-seventh", Voice, Time - 1) :- quick(Voice, Time - 1), not on_pulse(Time), move(Voice, Time, -2).
 
-% Fifths may lie between two lines, or come of an anticipation.
-licensed("parallel-fifths", Voice, Time + 1) :- voice(Voice), line_ends(Time).
+% Fifths and octaves may lie between two lines.
+licensed(("parallel-fifths"; "parallel-octaves"), Voice, Time + 1) :- voice(Voice), line_ends(Time).
+
+advice("parallels-between-lines", "Fifths and octaves are better avoided from one line to the next too.").
+error("parallels-between-lines", (Upper, Lower), Time) :- consecutive(_, Upper, Lower, Time), along(Upper, Lower, Time), line_ends(Time - 1).
+
+% Fifths may come of an anticipation.
 licensed("parallel-fifths", Voice, Time) :- anticipation(Voice, Time), move(Voice, Time, -1), Voice = 1.
 
 % The bass may take a step in another octave, and turn back.
@@ -46,6 +52,9 @@ licensed("doubled-leading-note", Upper, Time) :- perfect(octave, Upper, Lower, T
 licensed("doubled-leading-note", Upper, Time) :-
     perfect(octave, Upper, Lower, Time), move(Upper, Time, -1), move(Lower, Time, 1), tone(Upper, Time, Tone),
     not goes(Upper, Time, 1), lowest(Bass), pulse_later(Time, Later), not tone(Bass, Later, Tone - 5).
+
+% Under the tune's last note, the other voices may run on into the next line.
+licensed("cadence", Voice, Time) :- voice(Voice), line_ends(Time), held(1, Time), quick(_, Time), not piece_ends(Time).
 
 % A line may pause on a dominant seventh in first inversion.
 licensed("cadence", Voice, Time) :- voice(Voice), line_ends(Time), lowest(Bass), leading(Bass, Time), not piece_ends(Time).

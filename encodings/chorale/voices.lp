@@ -55,7 +55,8 @@ error("parallel-fifths", (Upper, Lower), Time) :-
     consecutive(fifth, Upper, Lower, Time), along(Upper, Lower, Time), not licensed("parallel-fifths", Upper, Time).
 
 rule("parallel-octaves", "Two voices never move from one octave or unison to another in the same direction.").
-error("parallel-octaves", (Upper, Lower), Time) :- consecutive(octave, Upper, Lower, Time), along(Upper, Lower, Time).
+error("parallel-octaves", (Upper, Lower), Time) :-
+    consecutive(octave, Upper, Lower, Time), along(Upper, Lower, Time), not licensed("parallel-octaves", Upper, Time).
 
 advice("contrary-parallels", "Two fifths or two octaves in a row are better avoided in contrary motion too.").
 error("contrary-parallels", (Upper, Lower), Time) :- consecutive(_, Upper, Lower, Time), not along(Upper, Lower, Time).
