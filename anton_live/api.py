@@ -20,7 +20,7 @@ from anton_live.formats.read.settle import check_size, overridden
 from anton_live.formats.write.losses import loss_remark
 from anton_live.jobs import checking, composing, repairing
 from anton_live.jobs.checking import Verdict
-from anton_live.jobs.options import JobOptions
+from anton_live.jobs.options import JobOptions, say_nothing
 from anton_live.jobs.sources import read_source
 from anton_live.music.score import Score
 from anton_live.outputs import score_files
@@ -135,9 +135,9 @@ def write(
 
 def _job_options(options: dict[str, Any]) -> JobOptions:
     config: str | Path | None = options.pop("config", None)
-    return JobOptions(
-        Choices.parse(options), music_of(config), logging.getLogger("anton_live").info
-    )
+    log = logging.getLogger("anton_live")
+    say = log.info if log.isEnabledFor(logging.INFO) else say_nothing
+    return JobOptions(Choices.parse(options), music_of(config), say)
 
 
 def _added(value: Any) -> composing.Added:

@@ -9,7 +9,7 @@ from anton_live.engine.requests import ComposeRequest
 from anton_live.errors import AntonError, InputError, NoSolutionError
 from anton_live.jobs.filling import completed, harmonized
 from anton_live.jobs.gaps import with_gaps_open
-from anton_live.jobs.options import JobOptions
+from anton_live.jobs.options import JobOptions, say_nothing
 from anton_live.jobs.vetting import refuse
 from anton_live.music.ensemble import STYLES
 from anton_live.music.pitch import split_name
@@ -85,7 +85,9 @@ def _harmonize(
     sides = [f"{n} {side}" for n, side in ((above, "above"), (below, "below")) if n]
     job.say(f"adding voices: {' and '.join(sides)}")
     request = _announced(request, job, exhaustive)
-    pieces = _with_remarks(harmonized(line, request, above, below), request, job)
+    pieces = harmonized(line, request, above, below)
+    if job.say is not say_nothing:
+        pieces = _with_remarks(pieces, request, job)
     return _finished(pieces, request, job, line)
 
 

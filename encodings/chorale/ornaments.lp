@@ -9,6 +9,9 @@ lowest(Voice) :- voice(Voice), Voice > 1, not voice(Voice + 1).
 % unsure(Time): some voice is not known here.
 unsure(Time) :- unknown(_, Time).
 
+% A cell that fills its pulse has no quick note.
+outlasts(Voice, Time, 1) :- sounding(Voice, Time), on_pulse(Time), on_pulse(Time + 1).
+
 % light(Voice, Time): a note begins that is short, or lasts one pulse while another voice holds.
 holding(Time) :- held(_, Time).
 holding(Time) :- unsure(Time).

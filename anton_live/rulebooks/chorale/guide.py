@@ -116,7 +116,7 @@ def held_chords(view: View, guide: ChoraleGuide) -> Iterator[Preference]:
 def full_close(view: View, tone: int, arrival: int, end: int) -> Iterator[Preference]:
     """From the dominant, with its leading note, unless that chord would be diminished."""
     yield close_on(view, tone, arrival, end)
-    for cell in view.cells(arrival - PULSE // 2, arrival)[-1:] if tone + 1 != _B else ():
+    for cell in view.cells(arrival - PULSE, arrival)[-1:] if tone + 1 != _B else ():
         dominant = view.literal(IN_BASS, cell, tone + 1)
         yield Preference(MANNERS - 1, [view.literal(PRESENT, cell, tone + 5), dominant])
 

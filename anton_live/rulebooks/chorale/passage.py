@@ -12,6 +12,7 @@ from anton_live.engine.grid.passage import Passage
 from anton_live.engine.predicates import Predicate
 from anton_live.music.ensemble import Ensemble
 from anton_live.music.gamut import Pitch
+from anton_live.music.pulse import WEAK
 from anton_live.music.score import Note
 from anton_live.rulebooks.chorale.figures import Asked, asked_chords
 from anton_live.rulebooks.chorale.lines import marked_ends
@@ -75,6 +76,25 @@ class Hymn(Passage):
         if bar.meter.lower > 4 and (position - bar.downbeat) % self.pulse_of(bar.meter):
             return False
         return super().may_strike(voice, position)
+
+    def grid(self, composing: bool = False) -> Grid:
+        """For composing, a pulse in which no voice can move is one cell, which grounds faster."""
+        grid = super().grid(composing)
+        if not composing:
+            return grid
+        written, loose = self.note_edges(), [b for b in self.blanks if not b.one_note]
+        idle = {
+            edge
+            for cell, edge in enumerate(grid.edges[:-2])
+            if cell
+            and edge not in written
+            and min(grid.weights[cell - 1 : cell + 2 : 2]) >= WEAK > grid.weights[cell]
+            and not any(
+                b.start < edge < b.start + b.length and self.may_strike(b.voice, edge)
+                for b in loose
+            )
+        }
+        return Grid({*grid.edges} - idle, self.bars, self.pulse_of)
 
     def facts(self, grid: Grid, accents: bool = True) -> Iterator[str]:
         yield from super().facts(grid, accents)

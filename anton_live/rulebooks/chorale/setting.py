@@ -8,6 +8,7 @@ from random import Random
 
 from anton_live.engine.added_voices import given_voices, marked_as_given, with_added_voices
 from anton_live.engine.control import NEVER
+from anton_live.engine.grid.guide import Guide
 from anton_live.engine.grid.plan import Demands
 from anton_live.engine.grid.view import View
 from anton_live.errors import InputError
@@ -102,7 +103,8 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
         singers_with(gamut, [[note.pitch for note in notes] for notes in passage.voices]),
         [span for span, _ in closes],
         density,
-        patience=len(grid.pulses) // 2 + 8,
+        unlikely=Guide.unlikely**_SHARPER,
+        patience=len(grid.pulses) // (8 if settled else 3) + 2,
         holds=holds,
         silences=silences,
         beats=beats,

@@ -19,8 +19,9 @@ wary(Upper, Lower, Time) :- pair(Upper, Lower), free((Upper; Lower), Time), fres
 
 % There are none in contrary motion, and none across a rest.
 :- wary(Upper, Lower, Time), consecutive(_, Upper, Lower, Time).
-paused(Kind, Upper, Lower, Time) :- perfect(Kind, Upper, Lower, Time - 1), time(Time), not sounding(Lower, Time), not live.
-paused(Kind, Upper, Lower, Time) :- paused(Kind, Upper, Lower, Time - 1), time(Time), not sounding(Lower, Time).
+resting(Voice, Time) :- voice(Voice), time(Time), not free(Voice, Time), not written(Voice, Time, _, _), not live.
+paused(Kind, Upper, Lower, Time) :- resting(Lower, Time), perfect(Kind, Upper, Lower, Time - 1).
+paused(Kind, Upper, Lower, Time) :- resting(Lower, Time), paused(Kind, Upper, Lower, Time - 1).
 :- wary(Upper, Lower, Time), paused(Kind, Upper, Lower, Time - 1), perfect(Kind, Upper, Lower, Time).
 
 % --- Harmony ---
@@ -42,7 +43,8 @@ paused(Kind, Upper, Lower, Time) :- paused(Kind, Upper, Lower, Time - 1), time(T
 :- polite(Time), on_pulse(Time), perfect(octave, Upper, _, Time), tone(Upper, Time, Tone), Tone > 5.
 
 % On a pulse there is a chord, apart from any suspensions and one accented passing note.
-met(Time, (Degree + (2; 4; 6)) \ 7) :- on_pulse(Time), degree(Voice, Time, Degree), not suspended(Voice, Time), not leaning(Voice, Time).
+unadorned(Time, Degree) :- on_pulse(Time), degree(Voice, Time, Degree), not suspended(Voice, Time), not leaning(Voice, Time).
+met(Time, (Degree + (2; 4; 6)) \ 7) :- unadorned(Time, Degree).
 leaning(Voice, Time) :- on_pulse(Time), ornament(Voice, Time), move(Voice, Time, -1).
 leaning(Voice, Time) :- on_pulse(Time), ornament(Voice, Time), not free(Voice, Time).
 :- polite(Time), on_pulse(Time), met(Time, Root) : Root = 0..6.
@@ -80,7 +82,7 @@ rare_figure(A, B, C) :- figure_set(A, B, C), not usual_figure(100 * A + 10 * B +
 member(A, B, C, Figure) :- rare_figure(A, B, C), Figure = (A; B; C), Figure > 0.
 
 { usual(Time) } :- fresh(Time), on_pulse(Time), voice(4), not asked(Time, _).
-upper(Time, Degree) :- degree(Voice, Time, Degree), Voice < 4, on_pulse(Time).
+upper(Time, Degree) :- degree(Voice, Time, Degree), Voice < 4, on_pulse(Time), not asked(Time, _).
 over_bass(Time, Figure) :- degree(4, Time, Degree), Figure = 2..7, upper(Time, (Degree + Figure - 1) \ 7).
 :- usual(Time), rare_figure(A, B, C), over_bass(Time, Figure) : member(A, B, C, Figure);
     not over_bass(Time, Figure) : Figure = 2..7, not member(A, B, C, Figure).
