@@ -26,6 +26,8 @@ def row(name: str, tunes: Iterable[Score]) -> list[object]:
             seconds.append(process_time() - start)
         errors = anton_live.check(setting, rules="chorale").errors
         changed = [note[:3] for note in setting.voices[0]] != [note[:3] for note in tune.voices[0]]
+        for error in errors:
+            print(f"{tune.title}: {error.rule} in bar {error.bar}")
         wrong += bool(errors or changed)
         parallel += not (errors or changed) and bool(consecutives(setting))
     good = 100 * (1 - (refused + wrong + parallel) / len(seconds))

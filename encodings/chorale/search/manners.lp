@@ -20,8 +20,8 @@ wary(Upper, Lower, Time) :- pair(Upper, Lower), free((Upper; Lower), Time), fres
 % There are none in contrary motion, and none across a rest.
 :- wary(Upper, Lower, Time), consecutive(_, Upper, Lower, Time).
 resting(Voice, Time) :- voice(Voice), time(Time), not free(Voice, Time), not written(Voice, Time, _, _), not live.
-paused(Kind, Upper, Lower, Time) :- resting(Lower, Time), perfect(Kind, Upper, Lower, Time - 1).
-paused(Kind, Upper, Lower, Time) :- resting(Lower, Time), paused(Kind, Upper, Lower, Time - 1).
+paused(Kind, Upper, Lower, Time) :- perfect(Kind, Upper, Lower, Time - 1), resting((Upper; Lower), Time).
+paused(Kind, Upper, Lower, Time) :- paused(Kind, Upper, Lower, Time - 1), resting((Upper; Lower), Time).
 :- wary(Upper, Lower, Time), paused(Kind, Upper, Lower, Time - 1), perfect(Kind, Upper, Lower, Time).
 
 % --- Harmony ---
