@@ -53,6 +53,9 @@ licensed("doubled-leading-note", Upper, Time) :-
     perfect(octave, Upper, Lower, Time), move(Upper, Time, -1), move(Lower, Time, 1), tone(Upper, Time, Tone),
     not goes(Upper, Time, 1), lowest(Bass), pulse_later(Time, Later), not tone(Bass, Later, Tone - 5).
 
+% The bass may contradict an upper voice with the leading note of a chord that has a tritone.
+licensed("false-relation", Bass, Time) :- lowest(Bass), relation(Time, Tone, Tone - 7), tone(Bass, Time, Tone), tritone(_, Bass, Time).
+
 % Under the tune's last note, the other voices may run on into the next line.
 licensed("cadence", Voice, Time) :- voice(Voice), line_ends(Time), held(1, Time), quick(_, Time), not piece_ends(Time).
 

@@ -70,6 +70,6 @@ rule("false-relation", "A note is not followed at once by its own sharp or flat 
 relation(Time, Tone, Other) :-
     firm_tone(Time, Tone), Other = (Tone - 7; Tone + 7), firm_tone(Time - 1, Other), not present(Time - 1, Tone),
     not inflects(_, Time, _), not line_ends(Time - 1), not unsure(Time), not unsure(Time - 1).
-flaw("false-relation", Time) :- relation(Time, _, _).
+flaw("false-relation", Time) :- relation(Time, _, _), lowest(Bass), not licensed("false-relation", Bass, Time).
 takes_part("false-relation", Voice, Time) :- naming, relation(Time, Tone, _), tone(Voice, Time, Tone).
 takes_part("false-relation", Voice, Time) :- naming, relation(Time, _, Other), tone(Voice, Time - 1, Other).
