@@ -108,6 +108,10 @@ def final_chord(view: View, arrival: int, end: int) -> Iterator[Preference]:
         yield Preference(ESSENTIAL, [view.stretch.sounding[voice][cell] for cell in cells])
         held = [cell for cell in cells if view.ticks[cell] > arrival]
         yield Preference(ESSENTIAL, [-view.stretch.struck[voice][cell] for cell in held])
-    last = view.cell(max(arrival, min(end, view.ticks[-1]) - PULSE))
-    for name in ("third", "fifth")[: len(view.voices) - 2]:
-        yield Preference(MANNERS, [view.literal(SHAPE, name, last)])
+
+
+def full_chord(view: View, arrival: int, end: int, rank: int) -> Iterator[Preference]:
+    """The final chord has a third, and also a fifth if the cadence leaves a voice for it."""
+    last, count = view.cell(max(arrival, min(end, view.ticks[-1]) - PULSE)), len(view.voices)
+    for name in ("third", "fifth")[: (count > 2) + (count > 4)]:
+        yield Preference(rank, [view.literal(SHAPE, name, last)])

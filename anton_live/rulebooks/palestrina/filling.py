@@ -7,9 +7,9 @@ from anton_live.engine.grid.filling import given_lines
 from anton_live.engine.grid.guide import RESTS, SINGS
 from anton_live.engine.grid.plan import Demands
 from anton_live.engine.grid.view import Lines, View
-from anton_live.engine.steering import ESSENTIAL, MANNERS, Preference
+from anton_live.engine.steering import MANNERS, WHIM, Preference
 from anton_live.music.pulse import PULSE, STRONG
-from anton_live.rulebooks.palestrina.cadences import GOAL, ON_FINAL, SHAPE, final_chord
+from anton_live.rulebooks.palestrina.cadences import GOAL, ON_FINAL, SHAPE, final_chord, full_chord
 from anton_live.rulebooks.palestrina.guide import Point, PolyphonyGuide, Presence
 from anton_live.rulebooks.palestrina.plan import manners
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
@@ -19,28 +19,27 @@ from anton_live.taste.scene import ANY_FORM, Sung, singers_around
 from anton_live.taste.weights import Taste
 
 _ROOM_FOR_RESTS, _TUTTI, _LATEST = 20 * PULSE, 6 * PULSE, 4 * PULSE
-_GOALS = range(-1, 5)
+_CLOSING_MOVES = (-4, -1, 1, 3)
+FULL_CLOSE, CLOSE = MANNERS - 2, MANNERS - 1
+"""The ranks of the last cadence. Given notes may rule it out in ways that only a search finds."""
 
 
 def demands(view: View, taste: Taste, density: float) -> Demands:
     """The new voices imitate the given lines, and cadence where those come to rest."""
     passage, gamut, lines = view.stretch.passage, view.gamut, given_lines(view.stretch)
     end, spans, preferences = view.ticks[-1], [], manners(view)
-    for note in sorted(set(_resting_points(view, lines))):
-        preferences += _cadence(
-            view, note.start, [tone for tone in (note.tone, *_GOALS) if tone in _GOALS], MANNERS - 1
-        )
     if not passage.cut:
-        strong = [
-            tick
-            for tick, place in zip(view.ticks, view.places, strict=False)
-            if place.weight == STRONG
-        ]
-        arrival = max([line[-1].start for line in lines if line], default=-end)
-        arrival = arrival if end - arrival <= 8 * PULSE else max(strong, default=view.now)
-        spans.append(Span(arrival, gamut.natural(0), "last"))
+        spans.append(Span(_last_arrival(view, lines), gamut.natural(0), "last"))
+        arrival = spans[0].arrival
         preferences[:0] = final_chord(view, arrival, end)
-        preferences += _cadence(view, arrival, [gamut.final_tone], ESSENTIAL - 1)
+        preferences += [
+            _cadence(view, arrival, gamut.final_tone, CLOSE, "suspended"),
+            _cadence(view, arrival, gamut.final_tone, FULL_CLOSE, "authentic"),
+            *full_chord(view, arrival, end, FULL_CLOSE),
+        ]
+    for before, note in _closes(view, lines):
+        room = before.end - before.start >= 2 * PULSE
+        preferences.append(_cadence(view, note.start, note.tone, WHIM, *["suspended"] * room))
     presences = list(_presences(view, lines, spans))
     for voice, start, stop, kind in presences:
         cells = view.cells(start, stop) if kind == SINGS else ()
@@ -59,13 +58,18 @@ def demands(view: View, taste: Taste, density: float) -> Demands:
     )
 
 
-def _cadence(view: View, arrival: int, tones: list[int], rank: int) -> Iterator[Preference]:
+def _last_arrival(view: View, lines: Lines) -> int:
+    """With the last given note, or else on the last strong pulse."""
+    end, places = view.ticks[-1], zip(view.ticks, view.places, strict=False)
+    arrival = max([line[-1].start for line in lines if line], default=-end)
+    strong = (tick for tick, place in places if place.weight == STRONG)
+    return arrival if end - arrival <= 8 * PULSE else max(strong, default=view.now)
+
+
+def _cadence(view: View, arrival: int, tone: int, rank: int, *shapes: str) -> Preference:
     cell = view.cell(arrival)
-    for shape in ("suspended", "authentic"):
-        yield from (
-            Preference(rank, [view.literal(GOAL, cell, t), view.literal(SHAPE, shape, cell)])
-            for t in tones
-        )
+    shaped = (view.literal(SHAPE, shape, cell) for shape in shapes)
+    return Preference(rank, [view.literal(GOAL, cell, tone), *shaped])
 
 
 def _line_ends(view: View) -> set[int]:
@@ -73,13 +77,15 @@ def _line_ends(view: View) -> set[int]:
     return {tick for tick, edge in zip(grid.ticks, grid.edges, strict=True) if edge in ends}
 
 
-def _resting_points(view: View, lines: Lines) -> Iterator[Sung]:
-    """A given line ends on these notes, or stays very long."""
+def _closes(view: View, lines: Lines) -> Iterator[tuple[Sung, Sung]]:
+    """A given line moves as in a cadence to a note on which it ends, or stays very long."""
     ends = _line_ends(view)
     for line in lines:
-        for note, after in pairwise(line):
-            if note.end - note.start >= 4 * PULSE or after.start > note.end or note.end in ends:
-                yield note
+        for before, note, after in zip(line, line[1:], line[2:], strict=False):
+            rests = note.end - note.start >= 4 * PULSE or after.start > note.end or note.end in ends
+            slow = before.end == note.start >= before.start + PULSE
+            if rests and slow and note.step - before.step in _CLOSING_MOVES:
+                yield before, note
 
 
 def _presences(view: View, lines: Lines, spans: list[Span]) -> Iterator[Presence]:

@@ -103,6 +103,7 @@ class SectionPlan(Plan):
         if last.arrival == view.now:
             yield Preference(ESSENTIAL, [-goal, later])
         yield from cadences.final_chord(view, last.arrival, self.end)
+        yield from cadences.full_chord(view, last.arrival, self.end, MANNERS)
         if (voice := self.layout.pedal) is not None:
             span = self.layout.cadences[-2].span
             pedal = Sung(span.arrival, self.end, span.roles[voice].step, span.goal.tone)

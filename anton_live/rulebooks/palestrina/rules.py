@@ -11,7 +11,7 @@ from anton_live.engine.grid.stretch import Attempt
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
-from anton_live.engine.steering import MANNERS, WHIM, Preference
+from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
 from anton_live.errors import InputError
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Score
@@ -40,7 +40,13 @@ class PalestrinaRules(GridRules):
     )
     onsets = (0, 2, 3)
     usual_bars = 64
-    filling_attempts = (Attempt(WHIM, 450), Attempt(MANNERS, 900), *GridRules.attempts[3:])
+    filling_attempts = (
+        *(Attempt(rank, 250) for rank in (WHIM, filling.FULL_CLOSE, filling.CLOSE)),
+        Attempt(MANNERS, 900),
+        Attempt(ESSENTIAL, 1_500),
+        Attempt(ESSENTIAL + 1, 3_000),
+        GridRules.attempts[-1],
+    )
 
     def passages(self, score: Score, setup: Setup) -> Sequence[Passage]:
         return [replace(each, extra=compass_facts(each)) for each in super().passages(score, setup)]

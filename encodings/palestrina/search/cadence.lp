@@ -59,3 +59,7 @@ at_home(Voice, Time) :- fresh(Time), on_pulse(Time), final_tone(Final), tone(Voi
 % shape(third, Time), shape(fifth, Time): the chord of the final has its major third, or its fifth.
 shape(third, Time) :- home(Time), final_tone(Final), tone(_, Time, Final + 4).
 shape(fifth, Time) :- home(Time), final_tone(Final), tone(_, Time, Final + 1).
+
+% Each close and each of those notes takes a voice of its own. A search would be slow to see that.
+:- goal(Time, Tone), 0 < #sum {
+    1, Role : cast(Role, Time); 1, Note : shape(Note, Time), Note = (third; fifth), final_tone(Tone); -1, Voice : voice(Voice) }.
