@@ -1,7 +1,8 @@
-"""Kills and freezes the solver, the broker, the synth, the MIDI process and jackd, in real time.
+"""Kills and freezes the solver, the broker, the outputs' processes and jackd, in real time.
 
-Independent JACK clients listen. In one performance the solver and the broker fail side by side,
-and every note of its recording must arrive on time. In a second, the outputs fail in turn.
+Independent JACK clients listen. In a sextet the solver and the broker fail side by side, and every
+note of its recording must arrive on time. In a chorale, the outputs fail in turn. In a duet with a
+player, the accompanist's solver does.
 """
 
 import argparse
@@ -14,6 +15,7 @@ from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 from time import monotonic, sleep
+from urllib.request import urlopen
 
 import mido
 import psutil
@@ -23,6 +25,7 @@ from benchmarks.running import Player, cpu_seconds
 from benchmarks.sound_probe import PORT, SoundProbe
 from tests.support.broker import Broker
 from tests.support.jack import JackServer
+from tests.support.stream_servers import HOST, free_port
 
 _TEMPO = 400
 _LATE_SECONDS = 0.1
@@ -36,14 +39,14 @@ class Trial:
 
     def __init__(self, folder: Path, jack: JackServer, broker: Broker) -> None:
         self.folder, self.jack, self.broker = folder, jack, broker
-        self.random = Random(1)
+        self.random, self.port = Random(1), free_port()
         self.recoveries: dict[str, list[float]] = defaultdict(list)
 
     def play(self, *options: object) -> Player:
         self.ear, self.listener = self.jack.receiver(), self.broker.listen()
         self.earlier_messages: list = []
         outputs = "--midi-out", self.ear.port, "--mqtt", self.broker.url
-        music = "--style", "quartet", "--tempo", _TEMPO, "--seed", 1
+        music = "--tempo", _TEMPO, "--seed", 1
         self.player = Player(self.folder, *outputs, *music, *options)
         return self.player
 
@@ -99,6 +102,30 @@ class Trial:
     def synth_fault(self, freeze: bool) -> dict[str, float]:
         began, _ = self.replace_child("synth", freeze)
         return {"synth {}, to sound": self.next_outputs(monotonic())["sound"] - began}
+
+    def stream_fault(self, freeze: bool) -> dict[str, float]:
+        def streams() -> bool:
+            with (
+                suppress(OSError),
+                urlopen(f"http://{HOST}:{self.port}/stream.mp3", None, 2) as mp3,
+            ):
+                return bool(mp3.read(1))
+            return False
+
+        began, _ = self.replace_child("stream", freeze)
+        self.player.until(streams, "the stream")
+        return {"stream process {}, to a new listener's sound": monotonic() - began}
+
+    def accompanist_fault(self, freeze: bool) -> dict[str, float]:
+        began, _ = self.replace_child("solver", freeze)
+        replaced = monotonic()
+
+        def answers() -> list[float]:
+            return [m.time for m in self.ear.strikes() if m.time > replaced and m.key[0] == 2]
+
+        heard = self.player.until(answers, "a note of the choir")[0]
+        sleep(2)
+        return {"solver {} under a player, to the choir's next note": heard - began}
 
     def midi_fault(self, freeze: bool) -> dict[str, float]:
         began, _ = self.replace_child("MIDI", freeze)
@@ -177,9 +204,10 @@ def missed(recording: Path, strikes) -> tuple[int, int]:
     return len(written), len(written) - sum(on_time)
 
 
-def solver_and_broker(trial: Trial, rules: str, times: int) -> dict[str, int]:
+def solver_and_broker(trial: Trial, rules: str | None, times: int) -> dict[str, int]:
     recording = trial.folder / "faults.mid"
-    with trial.play("--rules", rules, "--record", recording) as player:
+    music = ("--rules", rules, "--style", "quartet") if rules else ("--style", "sextet")
+    with trial.play(*music, "--record", recording) as player:
         player.until(trial.ear.strikes, "the first note")
         sleep(4)
         with ThreadPoolExecutor() as pool:
@@ -192,14 +220,26 @@ def solver_and_broker(trial: Trial, rules: str, times: int) -> dict[str, int]:
     return {"notes lost or late": lost, **counts}
 
 
-def outputs(trial: Trial, rules: str, times: int) -> dict[str, int]:
+def accompanist(trial: Trial, times: int) -> dict[str, int]:
+    line = trial.folder / "line.txt"
+    line.write_text("D5:w C5 A4 B4 C5 D5 F5 E5 " * 100, encoding="utf-8")
+    with trial.play("--player", line, "--style", "duet", "--tempo", 200) as player:
+        player.until(trial.ear.strikes, "the first note")
+        sleep(4)
+        trial.repeat(trial.accompanist_fault, times)
+        return trial.finish()
+
+
+def outputs(trial: Trial, rules: str | None, times: int) -> dict[str, int]:
     trial.probe = SoundProbe()
     try:
-        with trial.play("--rules", rules, "--synth", "organ", "--unattended"):
+        music = "--rules", rules or "chorale", "--style", "quartet"
+        with trial.play(*music, "--synth", "organ", "--stream", trial.port, "--unattended"):
             trial.jack.connect("anton-synth:output_1", PORT)
             trial.next_outputs(monotonic())
             trial.repeat(trial.synth_fault, times)
             trial.repeat(trial.midi_fault, max(2, times // 2))
+            trial.repeat(trial.stream_fault, max(2, times // 2))
             trial.repeat(trial.jack_fault, times)
             return trial.finish()
     finally:
@@ -209,7 +249,7 @@ def outputs(trial: Trial, rules: str, times: int) -> dict[str, int]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="2 faults of each part, not 20")
-    parser.add_argument("--rules", default="palestrina")
+    parser.add_argument("--rules", help="a quartet under this rulebook, for all but the player")
     arguments = parser.parse_args()
     times = 2 if arguments.quick else 20
     with TemporaryDirectory() as name, Broker(Path(name)) as broker, JackServer(1024) as jack:
@@ -217,6 +257,7 @@ def main() -> int:
         counts = {
             "solver and broker": solver_and_broker(trial, arguments.rules, times),
             "outputs": outputs(trial, arguments.rules, times),
+            "accompanist": accompanist(trial, max(2, times // 2)),
         }
     table(
         ["recovery", "faults", "median (s)", "99th percentile (s)", "maximum (s)"],
@@ -227,7 +268,7 @@ def main() -> int:
     slow = any(
         max(seconds) > _OUTPUT_LIMIT_SECONDS
         for part, seconds in trial.recoveries.items()
-        if not part.startswith(("solver", "broker"))
+        if not part.startswith(("solver", "broker", "stream"))
     )
     return int(slow or any(any(found.values()) for found in counts.values()))
 

@@ -1,6 +1,7 @@
 """A day of music offline, with random commands: underruns, rules, memory and solve times.
 
-Every hour tours the same set-ups, which replace each other's solvers, so that hours compare.
+Every hour tours the same set-ups, which replace each other's solvers, so that hours compare. It
+opens with a player who wanders over the white keys, and keeps no time.
 """
 
 import argparse
@@ -9,6 +10,9 @@ import json
 import subprocess
 import sys
 from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -17,7 +21,9 @@ from typing import NamedTuple
 
 import psutil
 
+from anton_live import read, write
 from anton_live.music.pitch import PITCH_CLASS_NAMES
+from anton_live.music.score import PLAYER
 from anton_live.outputs.patch_names import shipped_patches
 from anton_live.performance import Performance
 from benchmarks.common import Spread, spread, table
@@ -29,7 +35,9 @@ TOUR = (
     {"rules": "anton", "style": "quartet", "mode": "major", "rhythm": False},
     {"rules": "palestrina", "style": "trio", "mode": "mixolydian"},
     {"rules": "fux", "style": "duet", "mode": "phrygian"},
-    {"rules": "anton", "style": "duet", "mode": "minor", "rhythm": True},
+    {"style": "quartet", "rules": "chorale", "mode": "major"},
+    {"rules": "palestrina", "style": "sextet", "mode": "lydian"},
+    {"style": "duet", "rules": "anton", "mode": "minor", "rhythm": True},
 )
 COMMANDS = {
     "regenerate": [None],
@@ -47,6 +55,7 @@ COMMANDS = {
 }
 UNDOING = {"pause": ("play",), "stop": ("play",), "hold": ("hold", False)}
 _COMMAND_SECONDS = 30
+_PLAYER_SHARE, _WHITE_KEYS = 1 / 40, (62, 64, 65, 67, 69, 71, 72, 74)
 _GROWTH_LIMIT, _SLOWING_LIMIT = 5, 1.5
 
 
@@ -101,8 +110,21 @@ class Soak:
             self._send_in(time, name, self.random.choice(COMMANDS[name]))
             if name in UNDOING:
                 self._send_in(time + self.random.uniform(1, 30), *UNDOING[name])
+        if self._tour[0]["rules"] == "palestrina":
+            self._plan_player()
         self._played_before = self._played()
         self.clock.at(self.clock.now() + self._length, self._end_hour)
+
+    def _plan_player(self) -> None:
+        time, end, key = 10.0, 10 + self._length * _PLAYER_SHARE, 0
+        self._send_in(time, "accompany", "top")
+        self._send_in(end, "accompany", "off")
+        while time < end:
+            key = min(max(key + self.random.choice((-2, -1, -1, 1, 1, 3)), 0), len(_WHITE_KEYS) - 1)
+            for velocity, seconds in ((80, self.random.uniform(0.3, 2)), (0, 0.02)):
+                press = partial(self.performance.press, _WHITE_KEYS[key], velocity)
+                self.clock.at(self.clock.now() + time, press)
+                time += seconds
 
     def _played(self) -> float:
         playback = self.performance.playback
@@ -137,7 +159,18 @@ class Soak:
 
 
 def broken_rules(recording: Path) -> list[dict]:
-    command = [*ANTON, "check", "--format", "json", str(recording)]
+    """Without the player's notes, whose faults are not the composer's."""
+    score = read(recording)
+    voices = list(score.voices)
+    for head, after in zip_longest(score.phrases, score.phrases[1:]):
+        if voice := head.details.get(PLAYER):
+            end = after.start if after else score.length
+            voices[voice - 1] = tuple(
+                n for n in voices[voice - 1] if not head.start <= n.start < end
+            )
+    choir = recording.with_suffix(".choir.json")
+    write(replace(score, voices=tuple(voices)), choir)
+    command = [*ANTON, "check", "--format", "json", str(choir)]
     result = subprocess.run(command, capture_output=True, text=True)
     if result.returncode > 1:
         raise SystemExit(result.stderr)
