@@ -12,29 +12,18 @@ from typing import Any, NamedTuple, TypeVar
 
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid import atoms
-from anton_live.engine.grid.guide import RESTS, SINGS, Guide, Statement
+from anton_live.engine.grid.guide import Guide, Statement
+from anton_live.engine.grid.ranking import Ranked, Ranking
 from anton_live.engine.grid.stretch import Stretch
 from anton_live.engine.grid.view import NOWHERE, Lines, View
 from anton_live.music.gamut import Pitch
-from anton_live.music.pulse import PULSE, WEAK
-from anton_live.taste.outlook import LEVELS, Cue, cue_at
-from anton_live.taste.pitch_traits import REACH, PitchQuestion
+from anton_live.music.pulse import WEAK
+from anton_live.taste.outlook import Cue, cue_at
 from anton_live.taste.scene import ANY_FORM, History, Scene, Sung
-from anton_live.taste.time_traits import (
-    EndingQuestion,
-    EntryQuestion,
-    LengthQuestion,
-    usual_lengths,
-)
-from anton_live.taste.weights import drawn, normalised
 
 Value = TypeVar("Value")
 Walk = Generator[int, None, Value]
-Ranked = list[tuple[float, int, Value]]
-"""In the order of a draw: each option's log odds, its literal and its value."""
 _REST, _HOLD, _STRIKE = range(3)
-_URGE = 4.0
-_STATEMENTS_TRIED, _ENTRY_SLACK = 6, 3.0
 
 
 def look_up(stretch: Stretch) -> None:
@@ -57,7 +46,7 @@ class Chooser:
     def __init__(self, view: View, guide: Guide, state: State, until: int, random: Random) -> None:
         self._view, self._guide, self._random = view, guide, random
         self._stretch, self._steering = view.stretch, view.stretch.steering
-        self._truth = self._steering.truth
+        self._truth, self._ranking = self._steering.truth, Ranking(view, guide, random)
         self._cells = view.cells(view.now, until)
         self.states = {view.now: state}
         # The same situation gets the same draw, so that a backjump does not lose good work.
@@ -224,17 +213,15 @@ class Chooser:
                 del self._draws[later]
             yield steering.take_back(levels[tick])
 
-    def _ranked(self, odds: list[float], literals: list[int], values: Any) -> Ranked[Any]:
-        return [(odds[i], literals[i], values[i]) for i in drawn(odds, self._random.random)]
-
     def _enter(
         self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...]
     ) -> Walk[Statement | None]:
         """Lets a resting voice enter or not. It returns the subject, if that is what it sings."""
         wanted, statements = _REST, list[Statement]()
         if self._truth(self._stretch.sounding[voice][cell]) is not False:
-            draw = partial(self._draw_entry, voice, cell, scene, cue, made)
-            wanted, statements = self._once(("entry", voice), scene, draw)
+            draw = partial(self._ranking.entry, voice, cell, scene, cue, made)
+            enters, statements = self._once(("entry", voice), scene, draw)
+            wanted = _STRIKE if enters else _REST
         found = None
         for statement in statements:
             if (yield from self._state(statement)):
@@ -243,35 +230,6 @@ class Chooser:
         if (yield from self._settle(voice, cell, wanted)) != _REST:
             scene.waiting.append(voice)
         return found
-
-    def _draw_entry(
-        self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...]
-    ) -> tuple[int, list[Statement]]:
-        """The statements to try, and what to do if none fits."""
-        guide, random, tick = self._guide, self._random, scene.tick
-        if (presence := guide.presence(voice, tick)) == RESTS:
-            return _REST, []
-        if presence != SINGS:
-            enters, rests = guide.taste.odds("entry", EntryQuestion(scene, voice, cue))
-            enters, _ = normalised([enters + guide.entry_bias(tick), rests])
-            if random.random() > exp(enters):
-                return _REST, []
-        if (offers := guide.statements(voice, tick, made, random)) is None:
-            return _STRIKE, []
-        scene.waiting.append(voice)
-        question = self._pitch_question(voice, cell, scene, cue, None)
-        scene.waiting.pop()
-        firsts: dict[int, float] = {}
-        for pitch, odds in zip(question.options, guide.taste.odds("pitch", question), strict=True):
-            firsts[pitch.step] = max(odds, firsts.get(pitch.step, odds))
-        offers = [
-            (own + firsts[s.notes[0].step], s) for own, s in offers if s.notes[0].step in firsts
-        ]
-        offers = [offer for offer in offers if random.random() < exp(offer[0] + _ENTRY_SLACK)]
-        ranked = drawn([odds for odds, _ in offers], random.random)[:_STATEMENTS_TRIED]
-        rested = tick - scene.voices[voice].since
-        waits = presence != SINGS and guide.waits(voice, tick, rested, random)
-        return _REST if waits else _STRIKE, [offers[index][1] for index in ranked]
 
     def _state(self, statement: Statement) -> Walk[bool]:
         """Its head is sung whole or not at all, and then as much of the rest as can be."""
@@ -296,25 +254,11 @@ class Chooser:
             yield from [self._steering.take_back(level)] if level > self._steering.floor else ()
         return possible
 
-    def _pitch_question(
-        self, voice: int, cell: int, scene: Scene, cue: Cue, aim: tuple[int, int] | None
-    ) -> PitchQuestion:
-        centre = scene.singers[voice].centre
-        near = [p for p in self._stretch.pitches[voice][cell] if abs(p.step - centre) < REACH]
-        return PitchQuestion(scene, voice, cue, near, aim)
-
     def _pitch(
         self, voice: int, cell: int, scene: Scene, cue: Cue, due: Sung | None, later: list[Sung]
     ) -> Walk[Pitch]:
         literals, truth = self._stretch.pitches[voice][cell], self._truth
-
-        def draw() -> Ranked[Pitch]:
-            near = later and later[0].start - scene.tick <= 4 * PULSE
-            aim = (later[0].start, later[0].step) if near else None
-            question = self._pitch_question(voice, cell, scene, cue, aim)
-            odds = self._guide.taste.odds("pitch", question)
-            return self._ranked(odds, [literals[p] for p in question.options], question.options)
-
+        draw = partial(self._ranking.pitches, voice, cell, scene, cue, later)
         forms = (
             [p for p in literals if p.step == due.step and due.tone in (p.tone, ANY_FORM)]
             if due
@@ -340,11 +284,11 @@ class Chooser:
             silent = after != NOWHERE and self._truth(self._stretch.sounding[voice][after]) is False
             return due.end - tick, silent
         endings = self._once(
-            ("ending", voice), scene, partial(self._draw_endings, voice, scene, cue)
+            ("ending", voice), scene, partial(self._ranking.endings, voice, scene, cue)
         )
         shut: Ranked[Any] = []
         for odds, ending in endings:
-            draw = partial(self._draw_lengths, voice, cell, scene, cue, ending)
+            draw = partial(self._ranking.lengths, voice, cell, scene, cue, ending)
             ranked = self._once(("length", voice, ending), scene, draw)
             if shut:
                 yield from self._doubt(shut)
@@ -353,38 +297,3 @@ class Chooser:
             shut = [(odds + own, literal, None) for own, literal, _ in ranked]
         # Only some odd length is left, which the next cells will show.
         return view.ticks[cell + 1] - tick, False
-
-    def _draw_endings(self, voice: int, scene: Scene, cue: Cue) -> list[tuple[float, bool]]:
-        presence = self._guide.presence(voice, scene.tick + 2 * PULSE)
-        if presence == SINGS or scene.place.weight < WEAK:
-            return [(0, False), (-5 * _URGE, True)]
-        ends, goes_on = self._guide.taste.odds("ending", EndingQuestion(scene, voice, cue))
-        urge = _URGE * (presence == RESTS) + self._guide.ending_bias(
-            scene.voices[voice].since, scene.tick
-        )
-        odds = normalised([ends + urge, goes_on])
-        return [(odds[index], not index) for index in drawn(odds, self._random.random)]
-
-    def _draw_lengths(
-        self, voice: int, cell: int, scene: Scene, cue: Cue, ending: bool
-    ) -> Ranked[int]:
-        view, tick, guide = self._view, scene.tick, self._guide
-        lengths = usual_lengths(scene.place.ticks, ending)
-        question = LengthQuestion(scene, voice, cue, ending, lengths)
-        together = guide.declamation * (cue.together == LEVELS[-1])
-        scores = zip(guide.taste.odds("length", question), lengths, question.meetings, strict=True)
-        odds = normalised(
-            [
-                o + guide.length_bias(voice, tick, n) + together * min(met[0], 2)
-                for o, n, met in scores
-            ]
-        )
-        table = self._stretch.control.table(atoms.STOPS if ending else atoms.JOINS)
-        beyond = view.literal(atoms.RUNS, voice, cell, view.fresh[-1])
-        literals = [
-            beyond
-            if tick + n >= view.ticks[-1]
-            else table.get((voice, cell, view.cell(tick + n)), NEVER)
-            for n in lengths
-        ]
-        return self._ranked(odds, literals, lengths)
