@@ -108,7 +108,8 @@ def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -
     corpus, works = trainer.observed(start, _read_works(sources, job, trainer.random), mine=False)
     wanted, common = corpus.counts(), corpus.common(min(_WORKS, max(1, works // 3)))
     job.say(f"fitting {len(common):,} weights")
-    taste = fit.with_weights(start, corpus.likeliest(common, trainer.random))
+    likeliest = corpus.likeliest(common, trainer.random)
+    taste = fit.with_weights(start, likeliest)
     del corpus
     distances = (
         [] if training.fresh else [trainer.round(start, wanted, training.bars, "at first")[1]]
@@ -122,7 +123,8 @@ def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -
         if number < training.rounds:
             # Later corrections are smaller, so that the chance in each round's music averages out.
             share = min(1.0, 1.2 - number / training.rounds)
-            taste = fit.with_weights(taste, written.corrected(wanted, share, trainer.random))
+            corrected = written.corrected(wanted, share, trainer.random)
+            taste = fit.with_weights(taste, fit.near(corrected, likeliest))
     about = training.about or f"Fitted to {works:,} work{'s' * (works != 1)}."
     return Trained(
         replace(taste, rules=trainer.rules.name, about=about), distances[0], distances[-1]

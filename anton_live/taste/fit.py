@@ -18,7 +18,7 @@ Pattern = tuple[str, Hashable, Hashable]
 Counts = Mapping[int, Counter[Pattern]]
 """By the number of voices, for a choir of six does not sing like one of four."""
 _BATCH, _EPOCHS, _RATE, _PULL = 512, 4, 0.3, 4.0
-_LIGHTEST = 0.04
+_LIGHTEST, _FURTHEST = 0.04, 2.0
 _REST = "the rest"
 _CAUTION, _MOST_MAGNIFIED = 20.0, 2
 """How hard weights are held to what they were, so that they are not corrected for chance."""
@@ -40,6 +40,14 @@ def with_weights(taste: Taste, weights: Mapping[Pattern, float]) -> Taste:
         if abs(weight) >= _LIGHTEST:
             rows[name].setdefault(situation, {})[entry] = round(weight, 2)
     return replace(taste, features=tuple(replace(f, rows=rows[f.name]) for f in taste.features))
+
+
+def near(weights: Mapping[Pattern, float], anchor: Mapping[Pattern, float]) -> dict[Pattern, float]:
+    """What a plan or a rule forces cannot be corrected, and its weight would grow without end."""
+    return {
+        pattern: min(max(weight, anchor[pattern] - _FURTHEST), anchor[pattern] + _FURTHEST)
+        for pattern, weight in weights.items()
+    }
 
 
 class Corpus:

@@ -258,7 +258,6 @@ class Chooser:
         self, voice: int, cell: int, scene: Scene, cue: Cue, due: Sung | None, later: list[Sung]
     ) -> Walk[Pitch]:
         literals, truth = self._stretch.pitches[voice][cell], self._truth
-        draw = partial(self._ranking.pitches, voice, cell, scene, cue, later)
         forms = (
             [p for p in literals if p.step == due.step and due.tone in (p.tone, ANY_FORM)]
             if due
@@ -267,7 +266,8 @@ class Chooser:
         forms = [pitch for pitch in forms if truth(literals[pitch]) is not False]
         pitch = None
         if len(forms) != 1:
-            pitch = yield from self._pick(self._once(("pitch", voice), scene, draw))
+            draw = partial(self._ranking.pitches, voice, cell, scene, cue, later, forms)
+            pitch = yield from self._pick(self._once(("pitch", voice, *forms), scene, draw))
         for other in () if pitch else (*forms, *literals):
             if (yield from self._in_turn([literals[other]])):
                 return other

@@ -40,7 +40,7 @@ class Guide:
 
     unlikely: float = field(default=0.12, kw_only=True)
     """If the options that are left have less probability, the last notes may be drawn again."""
-    patience: int = field(default=14, kw_only=True)
+    patience: int = field(default=30, kw_only=True)
     """How often that is done in one solve."""
 
     def presence(self, voice: int, tick: int) -> int:

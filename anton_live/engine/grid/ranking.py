@@ -25,7 +25,7 @@ Value = TypeVar("Value")
 Ranked = list[tuple[float, int, Value]]
 """In the order of a draw: each option's log odds, its literal and its value."""
 _URGE = 4.0
-_STATEMENTS_TRIED, _ENTRY_SLACK = 6, 3.0
+_STATEMENTS_TRIED, _ENTRY_SLACK = 6, 4.0
 
 
 class Ranking:
@@ -62,12 +62,16 @@ class Ranking:
         return not waits, [offers[index][1] for index in ranked]
 
     def pitches(
-        self, voice: int, cell: int, scene: Scene, cue: Cue, later: list[Sung]
+        self, voice: int, cell: int, scene: Scene, cue: Cue, later: list[Sung], forms: list[Pitch]
     ) -> Ranked[Pitch]:
-        """`later` are the notes that the voice is already meant to sing."""
+        """`later` are notes that the voice is meant to sing. So is this one, if it has `forms`."""
         near = later and later[0].start - scene.tick <= 4 * PULSE
         aim = (later[0].start, later[0].step) if near else None
-        question = self._pitch_question(voice, cell, scene, cue, aim)
+        question = (
+            PitchQuestion(scene, voice, cue, forms, aim)
+            if forms
+            else self._pitch_question(voice, cell, scene, cue, aim)
+        )
         odds, literals = (
             self._guide.taste.odds("pitch", question),
             self._stretch.pitches[voice][cell],

@@ -19,6 +19,7 @@ ROLE, SHAPE = Predicate("role(name, voice, time)"), Predicate("shape(name, time)
 ON_FINAL = Predicate("on_final(time)")
 _E = 4
 _CASTING = MANNERS - 1
+_ALL_CLOSES, _FIRM, _UNISON = 0.4, 0.9, 2.0
 
 
 class Cadence(NamedTuple):
@@ -42,7 +43,7 @@ def cast(
     """The heavier the cadence, the likelier a leaping bass and a suspension in the top voice."""
 
     def role(name: str, voice: int) -> Role:
-        aim = singers[voice].centre + {"cantus": 0.5, "tenor": -1.5, "bass": -0.5}[name]
+        aim = singers[voice].centre + {"cantus": 0.5, "tenor": -1.5, "bass": -1.2}[name]
         return Role(name, goal.step + 7 * round((aim - goal.step) / 7))
 
     def draw(name: str, among: Sequence[int], favourite: int) -> int:
@@ -51,25 +52,29 @@ def cast(
             role(name, voice).step - singers[voice].centre - (name == "cantus") for voice in among
         ]
         weights = [
-            exp(weight * (v == favourite) - s * s / 8) for v, s in zip(among, strains, strict=True)
+            exp(weight * (v == favourite) - s * s / 8 - _UNISON * doubles(name, v))
+            for v, s in zip(among, strains, strict=True)
         ]
         return random.choices(among, weights)[0]
 
+    def doubles(name: str, voice: int) -> bool:
+        return any(role(name, voice).step == other.step for other in roles.values())
+
     *upper, lowest = voices
+    roles: dict[int, Role] = {}
     cantus = draw("cantus", upper or voices, voices[0])
-    roles, others = {cantus: role("cantus", cantus)}, [voice for voice in upper if voice != cantus]
-    shape = "evaded" if random.random() > 0.55 + weight / 2 else "authentic"
-    if not others or goal.tone == _E or random.random() > 0.7 + weight / 4:
+    roles[cantus], others = role("cantus", cantus), [voice for voice in upper if voice != cantus]
+    shape = "evaded" if random.random() > 0.65 + weight / 2 else "authentic"
+    if not others or goal.tone == _E or random.random() > 0.78 + weight / 4:
         shape, roles[lowest] = "stepwise", role("tenor", lowest)
     else:
-        tenor = draw("tenor", others, others[-1])
-        roles[tenor] = role("tenor", tenor)
         roles |= {lowest: role("bass", lowest)} if shape == "authentic" else {}
-    firm, low = (
-        random.random() < 0.6 + weight / 4,
-        role("bass", lowest).step + 0.5 < singers[lowest].centre,
-    )
-    return Cadence(Span(arrival, goal, roles=roles), shape, firm, low)
+        tenor = draw("tenor", others, others[-1])
+        # With all three closes, few voices are left for the third and the fifth of the chord.
+        if shape == "evaded" or (random.random() < _ALL_CLOSES and not doubles("tenor", tenor)):
+            roles[tenor] = role("tenor", tenor)
+    low = role("bass", lowest).step < singers[lowest].centre
+    return Cadence(Span(arrival, goal, roles=roles), shape, random.random() < _FIRM, low)
 
 
 def essentials(view: View, cadence: Cadence) -> Iterator[Preference]:
@@ -91,6 +96,8 @@ def casting(view: View, cadence: Cadence) -> Iterator[Preference]:
                 [goal, view.literal(ROLE, name, voice, cell), view.pitch(voice, cell, step)],
             )
         yield Preference(_CASTING, [goal, view.literal(SHAPE, cadence.shape, cell)])
+        if cadence.firm and cadence.shape != "stepwise":
+            yield Preference(WHIM, [goal, view.literal(SHAPE, "firm", cell)])
         under = view.cell(span.arrival - 2 * PULSE)
         for voice, (name, step) in span.roles.items() if cadence.firm else ():
             wait = {"tenor": step + 1, "bass": step + (4 if cadence.from_above else -3)}.get(name)

@@ -112,7 +112,10 @@ class PolyphonyGuide(Guide):
     def waits(self, voice: int, tick: int, rested: int, random: Random) -> bool:
         if not (point := self._point(tick)):
             return False
-        patience = _PATIENCE + point.insists * 4 * PULSE * len(self.singers)
+        inner = 0 < voice < len(self.singers) - 1  # Its rest leaves a gap in the chord.
+        patience = (
+            _PATIENCE + (-2 if inner else 2) * PULSE + point.insists * 2 * PULSE * len(self.singers)
+        )
         return min(rested, tick - point.start) < patience and (
             point.insists or random.random() < _WAITS
         )
@@ -120,7 +123,7 @@ class PolyphonyGuide(Guide):
     def entry_bias(self, tick: int) -> float:
         """A voice that waits for its subject to fit must try the more often."""
         point = self._point(tick)
-        return _EAGER * (1 + point.insists) if point and point.theme else 0
+        return _EAGER * (1 + 3 * point.insists) if point and point.theme else 0
 
     def ending_bias(self, since: int, tick: int) -> float:
         """A line from before a point of imitation makes way for the new subject."""

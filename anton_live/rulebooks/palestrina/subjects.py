@@ -117,10 +117,15 @@ def _timings(
     first, *rest = theme.notes
     late = (place - first.start) % group
     plain = all(PULSE <= note.end - note.start <= 2 * PULSE for note in theme.notes[:-1])
-    if not late or (group == 2 * PULSE and plain and not theme.exact):
+    abrupt = not place and first.end - first.start == PULSE
+    if not late or (group == 2 * PULSE and plain and not theme.exact and not abrupt):
         yield _DISPLACED * bool(late), moved_by(theme.notes, tick - first.start)
     length = (first.end - first.start - late - 1) % group + 1
-    if not theme.exact and length >= PULSE and (late or length < first.end - first.start):
+    if (
+        not theme.exact
+        and length >= PULSE + (not place)
+        and (late or length < first.end - first.start)
+    ):
         rest = list(moved_by(rest, tick + length - first.end))
         yield 0.0, (first._replace(start=tick, end=tick + length), *rest)
 

@@ -202,7 +202,7 @@ class Planner:
         _, *others = sorted(free, key=lambda voice: abs(voice - first) + random.random())
         turns = enumerate(others, 1)
         waiting = (
-            Presence(v, self.start, self.start + 3 * PULSE * turn, RESTS) for turn, v in turns
+            Presence(v, self.start, self.start + (3 * turn - 1) * PULSE, RESTS) for turn, v in turns
         )
         return self._with(made, Presence(first, self.start, self.start + 1, SINGS), *waiting)
 

@@ -32,6 +32,13 @@ shape(suspended, Time) :-
     role(cantus, Voice, Time), pulse_later(Before, Time), pulse_later(Tied, Before),
     suspension(Voice, Tied), sinks(Voice, Tied), struck(Voice, Before).
 
+% shape(firm, Time): under that suspension the bass already has the goal's fifth, and some voice the fifth of that.
+shape(firm, Time) :-
+    goal(Time, Tone), pulse_later(Before, Time), pulse_later(Tied, Before),
+    in_bass(Tied, Tone + 1), in_chord(Tied, Tone + 2).
+in_bass(Time, Tone) :- on_pulse(Time), bass(Voice, Time), tone(Voice, Time, Tone), Tone = 0..5.
+in_chord(Time, Tone) :- on_pulse(Time), tone(_, Time, Tone), Tone = 1..6.
+
 % shape(authentic, Time): the bass leaps to the goal.
 shape(authentic, Time) :- cast(bass, Time).
 

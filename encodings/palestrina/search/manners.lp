@@ -35,12 +35,18 @@ alone(Voice, Time) :- struck(Voice, Time), time(Time - 1), not sounding(Voice, T
 alone(Voice, Time) :- alone(Voice, Time - 1), held(Voice, Time).
 :- polite(Voice, Time), alone(Voice, Time - 1), not sounding(Voice, Time), not piece_ends(Time - 1).
 
+% It does not end with a single pulse that is a strong one.
+:- polite(Voice, Later), weight(Time, 3), struck(Voice, Time), pulse_later(Time, Later), not sounding(Voice, Later), not piece_ends(Later - 1).
+
 % Quavers come in pairs, which are reached, joined and left by step.
 second_quaver(Voice, Time) :- struck(Voice, Time), weight(Time, 0).
 :- polite(Voice, Time), second_quaver(Voice, Time), not struck(Voice, Time - 1).
 :- polite(Voice, Time), second_quaver(Voice, Time), not stepping(Voice, Time - 1..Time).
 :- polite(Voice, Time), second_quaver(Voice, Time - 1), not stepping(Voice, Time).
 stepping(Voice, Time) :- move(Voice, Time, (-1; 1)).
+
+% After a weak pulse they are reached from above.
+:- polite(Voice, Time), second_quaver(Voice, Time), weight(Time - 2, 2), rises(Voice, Time - 1).
 
 % --- Melody ---
 
@@ -49,6 +55,17 @@ stepping(Voice, Time) :- move(Voice, Time, (-1; 1)).
 
 % It is not left by more than a third down or a fourth up.
 :- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), move(Voice, Time, (-7..-3; 4..7)).
+
+% It goes to a strong pulse neither by a third down nor as an anticipation.
+:- polite(Voice, Time), weight(Time, 3), late(Voice, Time - 1), move(Voice, Time, (-2; 0)).
+
+% It is an upper neighbour only before a weak pulse, and as a consonance.
+upper_neighbour(Voice, Time) :- on_pulse(Time), late(Voice, Time - 1), came(Voice, Time - 1, 1), move(Voice, Time, -1).
+:- polite(Voice, Time), upper_neighbour(Voice, Time), weight(Time, 3).
+:- polite(Voice, Time), upper_neighbour(Voice, Time), clashing(Voice, Time - 1).
+
+% After a fourth or a fifth down, a voice does not step on downwards.
+:- polite(Voice, Time), came(Voice, Time - 1, -4..-3), move(Voice, Time, -1).
 
 % Only the two lowest voices fall an octave.
 :- polite(Voice, Time), move(Voice, Time, -7), voice(Voice + 2).
