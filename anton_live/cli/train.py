@@ -19,13 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fresh", action="store_true", default=None, help="take its features, not its weights")
     add("--rounds", metavar="N", help=f"of composing and correcting ({usual.rounds})")
     add("--bars", metavar="N", help=f"composed in each round ({usual.bars})")
+    add("--style", metavar="NAME", help="compose only for so many voices, not as the files have")
     add("--seed", metavar="N", help="the same seed gives the same taste")
     add("--about", metavar="TEXT", help="a description to keep in the file")
 
 
 def run(arguments: argparse.Namespace) -> int:
     given = vars(arguments)
-    flags = Choices.parse({name: given[name] for name in ("rules", "taste", "seed")}, prefix="--")
+    flags = Choices.parse(
+        {name: given[name] for name in ("rules", "taste", "style", "seed")}, prefix="--"
+    )
     own = values.parse_table(
         {name: given[name] for name in TRAINING_PARSERS}, TRAINING_PARSERS, "--"
     )

@@ -114,17 +114,8 @@ def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -
     distances = (
         [] if training.fresh else [trainer.round(start, wanted, training.bars, "at first")[1]]
     )
-    for number in range(training.rounds + 1):
-        name = (
-            f"round {number + 1} of {training.rounds}" if number < training.rounds else "in the end"
-        )
-        written, apart = trainer.round(taste, wanted, training.bars, name)
-        distances.append(apart)
-        if number < training.rounds:
-            # Later corrections are smaller, so that the chance in each round's music averages out.
-            share = min(1.0, 1.2 - number / training.rounds)
-            corrected = written.corrected(wanted, share, trainer.random)
-            taste = fit.with_weights(taste, fit.near(corrected, likeliest))
+    taste, rounds = trainer.corrected(taste, likeliest, wanted, training)
+    distances += rounds
     about = training.about or f"Fitted to {works:,} work{'s' * (works != 1)}."
     return Trained(
         replace(taste, rules=trainer.rules.name, about=about), distances[0], distances[-1]
@@ -173,7 +164,23 @@ class _Trainer:
         group = group_of(score.meter, pulse_of(score.meter))
         meters = (Meter.parse(meter) for meter in info.meters)
         meter = next((m for m in meters if group_of(m, pulse_of(m)) == group), info.meter)
+        voices = self._request.setup.voices if self._job.flags.style else voices
         return replace(self._request.setup, voices=voices, mode=score.mode, meter=meter)
+
+    def corrected(
+        self, taste: Taste, likeliest: fit.Weights, wanted: fit.Counts, training: Training
+    ) -> tuple[Taste, list[dict[str, float]]]:
+        """Also how far the music lay from the corpus, in each round and in the end."""
+        results, distances, rounds = [], [], training.rounds
+        for number in range(1, rounds + 1):
+            written, apart = self.round(taste, wanted, training.bars, f"round {number} of {rounds}")
+            results.append(fit.near(written.corrected(wanted, self.random), likeliest))
+            distances.append(apart)
+            taste = fit.with_weights(taste, results[-1])
+        if results:
+            # Each round also follows the chance in its own music, which their mean evens out.
+            taste = fit.with_weights(taste, fit.mean(results[rounds // 3 :]))
+        return taste, [*distances, self.round(taste, wanted, training.bars, "in the end")[1]]
 
     def round(
         self, taste: Taste, wanted: fit.Counts, bars: int, name: str

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from random import Random
@@ -15,12 +15,13 @@ from anton_live.taste.weights import CHOICES, Feature, Row, Taste
 
 Pattern = tuple[str, Hashable, Hashable]
 """A feature's name, a situation and an entry."""
+Weights = Mapping[Pattern, float]
 Counts = Mapping[int, Counter[Pattern]]
 """By the number of voices, for a choir of six does not sing like one of four."""
 _BATCH, _EPOCHS, _RATE, _PULL = 512, 4, 0.3, 4.0
 _LIGHTEST, _FURTHEST = 0.04, 2.0
 _REST = "the rest"
-_CAUTION, _MOST_MAGNIFIED = 20.0, 2
+_CAUTION, _MOST_MAGNIFIED = 35.0, 2
 """How hard weights are held to what they were, so that they are not corrected for chance."""
 
 
@@ -33,7 +34,7 @@ def weights_of(taste: Taste) -> dict[Pattern, float]:
     }
 
 
-def with_weights(taste: Taste, weights: Mapping[Pattern, float]) -> Taste:
+def with_weights(taste: Taste, weights: Weights) -> Taste:
     """Weights too light to matter are left out."""
     rows: defaultdict[str, dict[Hashable, Row]] = defaultdict(dict)
     for (name, situation, entry), weight in weights.items():
@@ -42,12 +43,17 @@ def with_weights(taste: Taste, weights: Mapping[Pattern, float]) -> Taste:
     return replace(taste, features=tuple(replace(f, rows=rows[f.name]) for f in taste.features))
 
 
-def near(weights: Mapping[Pattern, float], anchor: Mapping[Pattern, float]) -> dict[Pattern, float]:
+def near(weights: Weights, anchor: Weights) -> dict[Pattern, float]:
     """What a plan or a rule forces cannot be corrected, and its weight would grow without end."""
     return {
         pattern: min(max(weight, anchor[pattern] - _FURTHEST), anchor[pattern] + _FURTHEST)
         for pattern, weight in weights.items()
     }
+
+
+def mean(several: Sequence[Weights]) -> dict[Pattern, float]:
+    patterns = dict.fromkeys(pattern for weights in several for pattern in weights)
+    return {p: sum(weights.get(p, 0) for weights in several) / len(several) for p in patterns}
 
 
 class Corpus:
@@ -106,11 +112,11 @@ class Corpus:
             dict.fromkeys(free, 0.0) | weights_of(self._taste), None, _PULL, random
         )
 
-    def corrected(self, wanted: Counts, share: float, random: Random) -> dict[Pattern, float]:
+    def corrected(self, wanted: Counts, random: Random) -> dict[Pattern, float]:
         """For choices that the taste itself made: weights under which they would be as wanted.
 
         Each pattern should be as frequent in its situation as in the wanted counts. Features
-        overlap, so the changes are fitted together, and only a share of them is made.
+        overlap, so the changes are fitted together.
         """
         weights, lacking = weights_of(self._taste), defaultdict[Pattern, float](float)
         for voices, written in self.counts().items():
@@ -121,13 +127,12 @@ class Corpus:
                     lack = aim[pattern] * cases / there[pattern[:2]] - written[pattern]
                     lacking[pattern] += lack
                     lacking[*pattern[:2], _REST] -= lack
-        fitted = self._descend(weights, lacking, _CAUTION, random)
-        return {pattern: old + share * (fitted[pattern] - old) for pattern, old in weights.items()}
+        return self._descend(weights, lacking, _CAUTION, random)
 
     def _descend(
         self,
-        start: Mapping[Pattern, float],
-        lacking: Mapping[Pattern, float] | None,
+        start: Weights,
+        lacking: Weights | None,
         pull: float,
         random: Random,
     ) -> dict[Pattern, float]:

@@ -56,8 +56,8 @@ stepping(Voice, Time) :- move(Voice, Time, (-1; 1)).
 % It is not left by more than a third down or a fourth up.
 :- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), move(Voice, Time, (-7..-3; 4..7)).
 
-% It goes to a strong pulse neither by a third down nor as an anticipation.
-:- polite(Voice, Time), weight(Time, 3), late(Voice, Time - 1), move(Voice, Time, (-2; 0)).
+% It goes to a strong pulse by step.
+:- polite(Voice, Time), weight(Time, 3), late(Voice, Time - 1), not stepping(Voice, Time).
 
 % It is an upper neighbour only before a weak pulse, and as a consonance.
 upper_neighbour(Voice, Time) :- on_pulse(Time), late(Voice, Time - 1), came(Voice, Time - 1, 1), move(Voice, Time, -1).
@@ -91,6 +91,10 @@ heard(Time, Tone) :- tone(_, Time, Tone), Tone = (-2..1; 5..8).
 
 % A suspended note is not sung again before it resolves.
 :- polite(Voice, Time), suspension(Voice, Time - 1), weight(Time - 1, 3), move(Voice, Time, Size), Size != -1.
+
+% No voice but the bass already has the note that it resolves to.
+above_bass(Time, Tone) :- on_pulse(Time), tone(Voice, Time, Tone), not bass(Voice, Time).
+:- polite(Voice, Time), weight(Time, 3), suspension(Voice, Time), tone(Voice, Time, Tone), above_bass(Time, (Tone - 2; Tone + 5)).
 
 % Two held notes do not clash on a strong pulse.
 :- polite(Lower, Time), weight(Time, 3), clash(Upper, Lower, Time), held(Upper, Time), held(Lower, Time), not fourth(Upper, Lower, Time).
