@@ -19,7 +19,7 @@ ROLE, SHAPE = Predicate("role(name, voice, time)"), Predicate("shape(name, time)
 ON_FINAL = Predicate("on_final(time)")
 _E = 4
 _CASTING = MANNERS - 1
-_ALL_CLOSES, _FIRM, _UNISON = 0.4, 0.9, 2.0
+_ALL_CLOSES, _FIRM, _UNISON = 0.3, 0.9, 2.0
 
 
 class Cadence(NamedTuple):
@@ -98,6 +98,8 @@ def casting(view: View, cadence: Cadence) -> Iterator[Preference]:
         yield Preference(_CASTING, [goal, view.literal(SHAPE, cadence.shape, cell)])
         if cadence.firm and cadence.shape != "stepwise":
             yield Preference(WHIM, [goal, view.literal(SHAPE, "firm", cell)])
+        if len(span.roles) < 3 < len(view.voices):
+            yield Preference(WHIM, [goal, view.literal(SHAPE, "sweet", cell)])
         under = view.cell(span.arrival - 2 * PULSE)
         for voice, (name, step) in span.roles.items() if cadence.firm else ():
             wait = {"tenor": step + 1, "bass": step + (4 if cadence.from_above else -3)}.get(name)

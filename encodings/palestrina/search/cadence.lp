@@ -37,7 +37,10 @@ shape(firm, Time) :-
     goal(Time, Tone), pulse_later(Before, Time), pulse_later(Tied, Before),
     in_bass(Tied, Tone + 1), in_chord(Tied, Tone + 2).
 in_bass(Time, Tone) :- on_pulse(Time), bass(Voice, Time), tone(Voice, Time, Tone), Tone = 0..5.
-in_chord(Time, Tone) :- on_pulse(Time), tone(_, Time, Tone), Tone = 1..6.
+in_chord(Time, Tone) :- on_pulse(Time), tone(_, Time, Tone).
+
+% shape(sweet, Time): a third above the goal sounds with it.
+shape(sweet, Time) :- goal(Time, Tone), in_chord(Time, (Tone + 4; Tone - 3)).
 
 % shape(authentic, Time): the bass leaps to the goal.
 shape(authentic, Time) :- cast(bass, Time).
