@@ -1,4 +1,4 @@
-"""How much faster a quartet phrase is solved than played, and how composing grows with length."""
+"""How much faster a phrase is solved than played, and what the offline commands cost."""
 
 import os
 import subprocess
@@ -6,6 +6,7 @@ import sys
 from argparse import ArgumentParser
 from collections import defaultdict
 from collections.abc import Iterator
+from statistics import median
 from time import perf_counter
 
 from anton_live.choices import Choices
@@ -15,8 +16,15 @@ from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.music.modes import MODES
 from anton_live.rulebooks.palestrina.book import BOOK
 from anton_live.rulebooks.registry import RULEBOOKS
+from benchmarks.chorale_speed import TUNE
 from benchmarks.common import spread, table
+from benchmarks.running import ANTON
 
+TUNES = {
+    "16 bars of a hymn tune": TUNE,
+    "16 bars in minims": "D5:4 A4:2 D5 C5 D5 F5:4 E5:2 D5 C5 B4 A4:4 r:2 A4 C5 D5 E5 F5 E5 C5 "
+    "D5 E5 F5:4 E5 D5:8",
+}
 Shares = dict[str, list[float]]
 """By texture, the solving time of each phrase as a share of its playing time."""
 
@@ -40,20 +48,22 @@ class Timed(GridImproviser):
         return phrase
 
 
-def speed_rows(modes: list[str], bars: int) -> Iterator[list[object]]:
+def speed_rows(style: str, modes: list[str], bars: int) -> Iterator[list[object]]:
     shares: Shares = defaultdict(list)
     for seed, mode in enumerate(modes):
-        brief = Choices(mode=mode, bars=bars, seed=seed).request("palestrina")
+        brief = Choices(mode=mode, style=style, bars=bars, seed=seed).request("palestrina")
         next(pieces(Timed(brief.setup, shares), brief, bars))
     every = [share for texture in shares.values() for share in texture]
-    for name, values in [("all", every), *sorted(shares.items())]:
+    for name, values in [
+        (style, every),
+        *((f"{style}, {t}", v) for t, v in sorted(shares.items())),
+    ]:
         yield [name, len(values), *(1 / share for share in spread(values))]
 
 
-def compose_cost(bars: int) -> tuple[float, float]:
-    """The seconds and peak megabytes of the whole command."""
-    command = [sys.executable, "-m", "anton_live", "compose", "--rules", "palestrina"]
-    command += ["--bars", str(bars), "--seed", "1", "--format", "json"]
+def cost(*words: object) -> tuple[float, float]:
+    """The seconds and peak megabytes of a whole command."""
+    command = [*ANTON, *map(str, words), "--rules", "palestrina", "--format", "json"]
     start = perf_counter()
     child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(child.pid, 0)
@@ -68,12 +78,19 @@ def main() -> None:
     quick = parser.parse_args().quick
     # First, because a child's peak memory starts from that of its parent.
     short, long = (8, 80) if quick else (64, 640)
-    few, many = compose_cost(short), compose_cost(long)
-    ratios = [more / less for more, less in zip(many, few, strict=True)]
-    rows = [[f"--bars {short}", *few], [f"--bars {long}", *many], ["ratio", *ratios]]
-    table(["compose", "seconds", "megabytes"], rows)
-    header = ["times faster than it plays", "phrases", "median", "99th percentile", "slowest"]
-    table(header, speed_rows(["dorian"], 64) if quick else speed_rows(list(MODES), 500))
+    cost("compose", "--bars", 1)  # So that the ground program is kept.
+    rows = [
+        [f"compose --bars {n}", *cost("compose", "--bars", n, "--seed", 1)] for n in (short, long)
+    ]
+    for name, tune in TUNES.items():
+        runs = [cost("harmonize", tune, "--seed", seed) for seed in range(1 if quick else 3)]
+        rows.append([f"harmonize {name}", *map(median, zip(*runs, strict=True))])
+    table(["command", "seconds", "megabytes"], rows)
+    modes, bars = (["dorian"], 64) if quick else (list(MODES), 300)
+    table(
+        ["times faster than it plays", "phrases", "median", "99th percentile", "slowest"],
+        (row for style in ("quartet", "sextet") for row in speed_rows(style, modes, bars)),
+    )
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser
 from collections.abc import Iterator
-from itertools import product
+from itertools import cycle
 
 from anton_live.choices import Choices, new_seed
 from anton_live.music.ensemble import STYLES
@@ -46,7 +46,9 @@ def main() -> None:
     print(f"Style of {short} bars in percent, seed {options.seed}")
     measured = [figures(composed(mode, "quartet", short, options.seed)) for mode in modes]
     table(["figure", "Palestrina", *modes], style_rows(measured))
-    rows = (legality_row(*each, long, options.seed + 1) for each in product(modes, STYLES))
+    others = zip(cycle(modes), (style for style in STYLES if style != "quartet"))
+    runs = [*((mode, "quartet") for mode in modes), *others]
+    rows = (legality_row(*run, long, options.seed + 1) for run in runs)
     table(["mode", "style", "bars", "errors", "advice", "faults that the oracle finds"], rows)
 
 
