@@ -129,5 +129,22 @@ advice("step-after-octave", "After an octave, a voice holds the note for at leas
 licensed("leap-not-recovered", "step-after-octave", Voice, Time) :-
     came(Voice, Time - 1, 7 * Way), Way = (-1; 1), move(Voice, Time, Way), broad(Voice, Time).
 
+% --- How the music is written down ---
+
+advice("unsigned-transposition", "B flat or F sharp prevails over its natural, so the music lies a fifth from its key signature, and has E flat or D sharp.").
+beyond(-3, -2, 5). beyond(9, 6, -1).
+prevails(Tone) :-
+    beyond(Tone, Altered, Natural), tone(_, _, Tone),
+    0 < #sum { 1, Voice, Time : tone(Voice, Time, Altered); -1, Voice, Time : tone(Voice, Time, Natural) }.
+licensed("foreign-note", "unsigned-transposition", Voice, Time) :- prevails(Tone), tone(Voice, Time, Tone), struck(Voice, Time).
+
+advice("doubled-part", "Two of five or more staves have the same notes throughout, so they are one voice and make no parallels.").
+written(Upper, Lower) :- pair(Upper, Lower), voice(5), not free(Upper, _), not free(Lower, _).
+differ(Upper, Lower) :- written(Upper, Lower), step(Upper, Time, Step), not step(Lower, Time, Step).
+differ(Upper, Lower) :- written(Upper, Lower), sounding(Lower, Time), not sounding(Upper, Time).
+one_line(Upper, Lower) :- written(Upper, Lower), not differ(Upper, Lower).
+error("doubled-part", (Upper, Lower), Time) :-
+    one_line(Upper, Lower), Time = #min { First : struck(Upper, First) }, time(Time).
+
 % licensed(Rule, Id, Voice, Time): what that rule forbids is permitted here by this licence.
 error(Id, Voice, Time) :- licensed(_, Id, Voice, Time).
