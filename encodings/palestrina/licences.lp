@@ -131,11 +131,12 @@ licensed("leap-not-recovered", "step-after-octave", Voice, Time) :-
 
 % --- How the music is written down ---
 
-advice("unsigned-transposition", "B flat or F sharp prevails over its natural, so the music lies a fifth from its key signature, and has E flat or D sharp.").
+advice("unsigned-transposition", "B flat or F sharp outnumbers its natural by eight notes or more, so the music lies a fifth from its key signature, and has E flat or D sharp.").
 beyond(-3, -2, 5). beyond(9, 6, -1).
 prevails(Tone) :-
     beyond(Tone, Altered, Natural), tone(_, _, Tone),
-    0 < #sum { 1, Voice, Time : tone(Voice, Time, Altered); -1, Voice, Time : tone(Voice, Time, Natural) }.
+    8 <= #sum { 1, Voice, Time : tone(Voice, Time, Altered), struck(Voice, Time);
+               -1, Voice, Time : tone(Voice, Time, Natural), struck(Voice, Time) }.
 licensed("foreign-note", "unsigned-transposition", Voice, Time) :- prevails(Tone), tone(Voice, Time, Tone), struck(Voice, Time).
 
 advice("doubled-part", "Two of five or more staves have the same notes throughout, so they are one voice and make no parallels.").

@@ -125,6 +125,8 @@ class Chooser:
                 resting.append(voice)
                 continue
             action = yield from self._settle(voice, cell, wanted)
+            if action == _HOLD and own.end <= tick:
+                yield from self._doubt([(0, self._stretch.struck[voice][cell], None)])
             if action == _STRIKE or (own.steps and (action == _REST or own.end <= tick)):
                 changes[voice] = action
         if not changes and place.weight < WEAK:
@@ -218,15 +220,18 @@ class Chooser:
     ) -> Walk[Statement | None]:
         """Lets a resting voice enter or not. It returns the subject, if that is what it sings."""
         wanted, statements = _REST, list[Statement]()
-        if self._truth(self._stretch.sounding[voice][cell]) is not False:
-            draw = partial(self._ranking.entry, voice, cell, scene, cue, made)
-            enters, statements = self._once(("entry", voice), scene, draw)
+        sounding = self._stretch.sounding[voice][cell]
+        if (must := self._truth(sounding)) is not False:
+            draw = partial(self._ranking.entry, voice, cell, scene, cue, made, bool(must))
+            enters, statements = self._once(("entry", voice, must), scene, draw)
             wanted = _STRIKE if enters else _REST
         found = None
         for statement in statements:
             if (yield from self._state(statement)):
                 found, wanted = statement, _STRIKE
                 break
+        if must and wanted == _REST:
+            yield from self._doubt([(0, -sounding, None)])
         if (yield from self._settle(voice, cell, wanted)) != _REST:
             scene.waiting.append(voice)
         return found

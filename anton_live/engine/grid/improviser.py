@@ -76,18 +76,21 @@ class GridImproviser:
         """The notes that can be joined to, so timed that they end at `start`."""
         if not any(request.past) or (memory and memory.final != request.final):
             return None, None
-        heard = self.window.in_ticks(request.past, gamut, start)
-        if heard is None or memory is None:
-            return heard, None
+        if memory is None:
+            return self.window.in_ticks(request.past, gamut, start), None
         own = _cut(memory.draft.notes, now, start - now)
+        # What was heard counts only as far back as it was joined, for it may be in another key.
+        first = min((notes[0].start for notes in own if notes), default=start)
+        since = self.window.in_quarters(first - start)
+        joined = tuple(tuple(n for n in notes if n.end > since) for notes in request.past)
+        if (heard := self.window.in_ticks(joined, gamut, start)) is None:
+            return None, None
         recent = [
             (voice, tick) for voice in range(len(own)) for tick in range(start - PULSE, start)
         ]
         alike = all(sounding_at(own[v], tick) == sounding_at(heard[v], tick) for v, tick in recent)
         if request.start or not alike:
-            # What was heard counts, but only as far back as it was joined.
-            first = min((notes[0].start for notes in own if notes), default=start)
-            return tuple(tuple(n for n in notes if n.end > first) for notes in heard), None
+            return heard, None
         undisturbed = start == now == memory.plan.end and not request.differ_from
         return own, memory.state if undisturbed else None
 

@@ -33,13 +33,16 @@ class Ranking:
         self._view, self._stretch, self._guide, self._random = view, view.stretch, guide, random
 
     def entry(
-        self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...]
+        self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...], must: bool
     ) -> tuple[bool, list[Statement]]:
-        """Whether the voice enters if no statement fits, and the statements to try."""
+        """Whether the voice enters if no statement fits, and the statements to try.
+
+        It `must` where the solver has ruled a rest out.
+        """
         guide, random, tick = self._guide, self._random, scene.tick
         if (presence := guide.presence(voice, tick)) == RESTS:
             return False, []
-        if presence != SINGS:
+        if not (must := must or presence == SINGS):
             enters, rests = guide.taste.odds("entry", EntryQuestion(scene, voice, cue))
             enters, _ = normalised([enters + guide.entry_bias(tick), rests])
             if random.random() > exp(enters):
@@ -55,7 +58,8 @@ class Ranking:
         offers = [
             (own + firsts[s.notes[0].step], s) for own, s in offers if s.notes[0].step in firsts
         ]
-        offers = [offer for offer in offers if random.random() < exp(offer[0] + _ENTRY_SLACK)]
+        slack = _ENTRY_SLACK * (1 + must)
+        offers = [offer for offer in offers if random.random() < exp(offer[0] + slack)]
         ranked = drawn([odds for odds, _ in offers], random.random)[:_STATEMENTS_TRIED]
         rested = tick - scene.voices[voice].since
         waits = presence != SINGS and guide.waits(voice, tick, rested, random)

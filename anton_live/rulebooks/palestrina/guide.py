@@ -1,7 +1,7 @@
 """Tells the chooser who sings when, and with which subject."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ from anton_live.music.pulse import PULSE
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, moved_by, offers
 
 _PATIENCE = 8 * PULSE
-_WAITS, _AGAIN = 0.95, 0.9
+_WAITS, _AGAIN = 0.97, 0.96
 """How often a voice waits for its subject to fit, and sings it again when it enters again."""
-_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 0.8
+_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.0
 
 
 class Presence(NamedTuple):
@@ -50,6 +50,9 @@ class PolyphonyGuide(Guide):
     """Of two that overlap, the earlier in the list holds."""
     mensurations: Sequence[tuple[int, int]] = ()
     piece_start: int = 0
+    # Going back more often than this doubles the time, and brings the style no nearer.
+    unlikely: float = field(default=0.03, kw_only=True)
+    patience: int = field(default=8, kw_only=True)
 
     def presence(self, voice: int, tick: int) -> int:
         return next(
@@ -121,9 +124,9 @@ class PolyphonyGuide(Guide):
         )
 
     def entry_bias(self, tick: int) -> float:
-        """A voice that waits for its subject to fit must try the more often."""
+        """A voice that waits for its subject to fit tries more often, and at first always."""
         point = self._point(tick)
-        return _EAGER * (1 + 3 * point.insists) if point and point.theme else 0
+        return _EAGER * (1 + 11 * point.insists) if point and point.theme else 0
 
     def ending_bias(self, since: int, tick: int) -> float:
         """A line from before a point of imitation makes way for the new subject."""
@@ -140,10 +143,10 @@ class PolyphonyGuide(Guide):
         semibreves, minims = self.mensurations[voice]
         semibreve, start = minims * PULSE, tick - self.piece_start
         if start % (semibreves * semibreve) + length > semibreves * semibreve:
-            return bias - 4
+            return bias - 6
         if start % semibreve + length > semibreve and (start + length) % semibreve:
-            return bias - 2
-        return bias + (minims - 1) * 1.5 * (not start % semibreve and length == semibreve)
+            return bias - 4
+        return bias + (minims - 1) * 3 * (not start % semibreve and length == semibreve)
 
 
 def _answer(statement: Statement, canon: Canon) -> Statement:

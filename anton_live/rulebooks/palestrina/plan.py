@@ -26,7 +26,7 @@ from anton_live.taste.scene import Singer, Sung, sounding_at
 
 MANNERLY = Predicate("mannerly(voice, block)", switch=True)
 FOLLOWS = Predicate("follows(canon, time)", switch=True)
-_DECLAMATION = 1.3
+_DECLAMATION = 1.8
 _BELOW, _ABOVE = 5.6, 5.0
 
 

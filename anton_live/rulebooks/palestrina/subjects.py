@@ -22,7 +22,7 @@ _DRAFTS = 8
 _LONGEST, _OUTLANDISH = 9 * PULSE, -3.6
 _ANSWERS = {0: 0.0, 3: -0.3, 4: 0.0}
 """By the steps that a statement lies above the subject, within the octave: its log odds."""
-_REMOTE, _DISPLACED = -4.5, -2.0
+_REMOTE, _DISPLACED = -3.0, -2.0
 
 
 class Theme(NamedTuple):
@@ -43,10 +43,20 @@ def invent(
     while len(drafts) < _DRAFTS and not (drafts and drafts[-1][0] > _OUTLANDISH):
         start = 0 if opening else PULSE * random.randrange(pulses)
         notes, least = _draft(guide, gamut, cue, pulses, start, pillars, random)
-        steps = [note.step for note in notes]
-        shaped = len(set(steps)) > 2 and max(steps) - min(steps) <= 6 and len(notes) > HEAD
-        drafts.append((least + _OUTLANDISH * (not shaped), notes))
+        drafts.append((least + _OUTLANDISH * (not _is_shaped(notes)), notes))
     return Theme(max(drafts)[1])
+
+
+def _is_shaped(notes: Sequence[Sung]) -> bool:
+    """It goes somewhere, and its quick notes only pass or dip, so that it fits on any pulse."""
+    steps = [note.step for note in notes]
+    quick = (
+        (note.step - before.step, after.step - note.step)
+        for before, note, after in zip(notes, notes[1:HEAD], notes[2:], strict=False)
+        if note.end - note.start < PULSE
+    )
+    plain = all(moves in ((1, 1), (-1, -1), (-1, 1)) for moves in quick)
+    return plain and len(set(steps)) > 2 and max(steps) - min(steps) <= 6 and len(notes) > HEAD
 
 
 def _draft(
@@ -102,7 +112,7 @@ def offers(
     for shift in range(steps.start - min(own), steps.stop - max(own)):
         odds = _ANSWERS.get(shift % 7, theme.remote) - 0.3 * (middle + shift - centre) ** 2
         moved = transposed(theme, shift)
-        if odds > 2 * _REMOTE and (not theme.exact or _within_mode(moved, theme, shift)):
+        if odds > 3 * _REMOTE and (not theme.exact or _within_mode(moved, theme, shift)):
             for cost, notes in _timings(moved, tick, place, group):
                 yield (
                     odds + cost,

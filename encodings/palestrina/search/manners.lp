@@ -45,13 +45,17 @@ second_quaver(Voice, Time) :- struck(Voice, Time), weight(Time, 0).
 :- polite(Voice, Time), second_quaver(Voice, Time - 1), not stepping(Voice, Time).
 stepping(Voice, Time) :- move(Voice, Time, (-1; 1)).
 
-% After a weak pulse they are reached from above.
+% They follow a note that is held over the pulse, and after a weak pulse they are reached from above.
+:- polite(Voice, Time), second_quaver(Voice, Time), struck(Voice, Time - 2).
 :- polite(Voice, Time), second_quaver(Voice, Time), weight(Time - 2, 2), rises(Voice, Time - 1).
 
 % --- Melody ---
 
 % A quick note between pulses is reached by step, by a third or a fourth down, or as a repeated note.
 :- polite(Voice, Time), weight(Time, 1), move(Voice, Time, (-7; -4; 2..7)).
+
+% It repeats only a note that is not quick.
+:- polite(Voice, Time), weight(Time, 1), move(Voice, Time, 0), struck(Voice, Time - 2).
 
 % It is not left by more than a third down or a fourth up.
 :- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), move(Voice, Time, (-7..-3; 4..7)).

@@ -25,7 +25,7 @@ CASES = {
     "short-cambiata": ("A4:3 G4:1 E4:2 C4:2", "A4:3 G4:1 D4:2 C4:2", "A3:4 G3:2 A3:2"),
     "escape-note": ("A4:3 G4:1 C5:4", "A4:3 G4:1 E5:4", "A3:8"),
     "seventh-in-two-leaps": ("D4:2 A4:2 C5:2 B4:2", "D4:3 A4:1 C5:2 B4:2"),
-    "unsigned-transposition": ("Bb4:4 Eb5:4 D5:4", "B4:4 C5:4 Eb5:4 D5:4"),
+    "unsigned-transposition": ("Bb4:4 C5:4 " * 8 + "Eb5:4 D5:4", "Bb4:4 C5:4 " * 7 + "Eb5:4 D5:4"),
     "doubled-part": ("D4:4 E4:4", "D5:4 E5:4", "D4:4 E4:4", "F4:4 G4:4", "F3:4 E3:4", "D3:4 C3:4"),
     "step-after-octave": ("D4:2 D5:2 E5:4", "D4:2 D5:2 F5:4"),
 }

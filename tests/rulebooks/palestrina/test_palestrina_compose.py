@@ -107,9 +107,10 @@ def test_a_canon_is_strict_up_to_its_cadence():
 
 
 def test_a_voice_in_perfect_prolation_has_dotted_semibreves():
-    score = piece(bars=24, mode="major", style="duet", mensurations="2x2,3x3")
-    duple, triple = (sum(note.length == 6 for note in voice) for voice in score.voices)
-    assert triple > duple
+    options = {"bars": 24, "mode": "major", "style": "duet", "mensurations": "2x2,3x3"}
+    voices = zip(*(piece(**options, seed=seed).voices for seed in range(4)), strict=True)
+    duple, triple = (sum(note.length == 6 for notes in voice for note in notes) for voice in voices)
+    assert triple > 1.5 * duple
 
 
 def test_density_runs_from_calm_to_busy():
