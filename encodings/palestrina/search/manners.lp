@@ -55,7 +55,7 @@ stepping(Voice, Time) :- move(Voice, Time, (-1; 1)).
 :- polite(Voice, Time), weight(Time, 1), move(Voice, Time, (-7; -4; 2..7)).
 
 % It repeats only a note that is not quick.
-:- polite(Voice, Time), weight(Time, 1), move(Voice, Time, 0), struck(Voice, Time - 2).
+:- polite(Voice, Time), weight(Time, 1), move(Voice, Time, 0), struck(Voice, Time - 1).
 
 % It is not left by more than a third down or a fourth up.
 :- polite(Voice, Time), on_pulse(Time), late(Voice, Time - 1), move(Voice, Time, (-7..-3; 4..7)).
@@ -102,6 +102,17 @@ above_bass(Time, Tone) :- on_pulse(Time), tone(Voice, Time, Tone), not bass(Voic
 
 % Two held notes do not clash on a strong pulse.
 :- polite(Lower, Time), weight(Time, 3), clash(Upper, Lower, Time), held(Upper, Time), held(Lower, Time), not fourth(Upper, Lower, Time).
+
+% In up to four voices, a minor sixth above the bass is not doubled.
+minor_sixth(Voice, Time) :- in_bass(Time, Tone), tone(Voice, Time, Tone - 4), not voice(5).
+:- polite(Lower, Time), pair(Upper, Lower), minor_sixth(Upper, Time), minor_sixth(Lower, Time).
+
+% Two voices with none singing between them lie within a twelfth.
+deepest(Step) :- Step = #min { Each : may_sing(_, Each, _) }.
+higher(Voice, Time, Step - 1) :- on_pulse(Time), fresh(Time), step(Voice, Time, Step), deepest(Low), Step > Low + 11.
+higher(Voice, Time, Step - 1) :- higher(Voice, Time, Step), deepest(Low), Step > Low + 11.
+next_to(Upper, Lower, Time) :- pair(Upper, Lower), on_pulse(Time), not sounding(Voice, Time) : Voice = Upper + 1..Lower - 1.
+:- polite(Lower, Time), next_to(Upper, Lower, Time), step(Lower, Time, Step), higher(Upper, Time, Step + 11).
 
 % Two voices end on the final alone.
 :- polite(Voice, Time), home(Time), not voice(3), sounding(Voice, Time), final_tone(Final), not tone(Voice, Time, Final).
