@@ -31,7 +31,7 @@ docs: .venv/installed
 	$(BIN)/python -m tools.reference
 
 tastes: .venv/installed-dev
-	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --style quartet --rounds 10 --bars 1800 --seed 1 \
+	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --style quartet --rounds 7 --bars 1800 --seed 1 \
 		--about "Fitted to Palestrina's masses, as encoded by John Miller." -o tastes/palestrina.toml
 	mv tastes/palestrina.svg docs/images/taste.svg
 	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 6 --bars 900 --seed 1 \

@@ -174,7 +174,7 @@ class _Trainer:
         results, distances, rounds = [], [], training.rounds
         for number in range(1, rounds + 1):
             written, apart = self.round(taste, wanted, training.bars, f"round {number} of {rounds}")
-            results.append(fit.near(written.corrected(wanted, self.random), likeliest))
+            results.append(fit.near(written.corrected(likeliest, wanted, self.random), likeliest))
             distances.append(apart)
             taste = fit.with_weights(taste, results[-1])
         if results:

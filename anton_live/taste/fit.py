@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 from random import Random
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -44,11 +45,23 @@ def with_weights(taste: Taste, weights: Weights) -> Taste:
 
 
 def near(weights: Weights, anchor: Weights) -> dict[Pattern, float]:
-    """What a plan or a rule forces cannot be corrected, and its weight would grow without end."""
+    """What a plan or a rule forces cannot be corrected, and its weight would grow without end.
+
+    A whole row rises where options without a weight are forced. That is bounded by itself, or it
+    would press the row's weights flat against the bound.
+    """
+    changes: defaultdict[tuple[str, Hashable], list[float]] = defaultdict(list)
+    for pattern, weight in weights.items():
+        changes[pattern[:2]].append(weight - anchor[pattern])
+    rises = {row: median(own) for row, own in changes.items()}
     return {
-        pattern: min(max(weight, anchor[pattern] - _FURTHEST), anchor[pattern] + _FURTHEST)
-        for pattern, weight in weights.items()
+        p: anchor[p] + _bounded(rises[p[:2]]) + _bounded(weight - anchor[p] - rises[p[:2]])
+        for p, weight in weights.items()
     }
+
+
+def _bounded(change: float) -> float:
+    return min(max(change, -_FURTHEST), _FURTHEST)
 
 
 def mean(several: Sequence[Weights]) -> dict[Pattern, float]:
@@ -112,13 +125,16 @@ class Corpus:
             dict.fromkeys(free, 0.0) | weights_of(self._taste), None, _PULL, random
         )
 
-    def corrected(self, wanted: Counts, random: Random) -> dict[Pattern, float]:
+    def corrected(
+        self, free: Iterable[Pattern], wanted: Counts, random: Random
+    ) -> dict[Pattern, float]:
         """For choices that the taste itself made: weights under which they would be as wanted.
 
         Each pattern should be as frequent in its situation as in the wanted counts. Features
         overlap, so the changes are fitted together.
         """
-        weights, lacking = weights_of(self._taste), defaultdict[Pattern, float](float)
+        weights = dict.fromkeys(free, 0.0) | weights_of(self._taste)
+        lacking = defaultdict[Pattern, float](float)
         for voices, written in self.counts().items():
             aim = wanted.get(voices) or sum(wanted.values(), Counter[Pattern]())
             there, here = _situations(aim), _situations(written)

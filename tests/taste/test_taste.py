@@ -80,6 +80,12 @@ def test_only_patterns_that_several_works_share_are_common():
     assert corpus.common(2) == [("moves", 1, 1)]
 
 
+def test_a_row_that_rises_as_a_whole_keeps_its_corrections():
+    anchor = {("moves", (), move): 0.0 for move in (-1, 0, 1)}
+    risen = dict(zip(anchor, (6.0, 5.0, 15.0), strict=True))
+    assert list(fit.near(risen, anchor).values()) == [2, 1, 4]
+
+
 def test_a_trained_taste_moves_the_music_towards_its_corpus(tmp_path):
     def thirds(**options):
         (line,) = compose(rules="palestrina", style="solo", bars=60, seed=1, **options).voices

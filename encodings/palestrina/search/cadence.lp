@@ -36,7 +36,7 @@ shape(suspended, Time) :-
 shape(firm, Time) :-
     goal(Time, Tone), pulse_later(Before, Time), pulse_later(Tied, Before),
     in_bass(Tied, Tone + 1), in_chord(Tied, Tone + 2).
-in_bass(Time, Tone) :- on_pulse(Time), bass(Voice, Time), tone(Voice, Time, Tone), Tone = 0..8.
+in_bass(Time, Tone) :- on_pulse(Time), bass(Voice, Time), tone(Voice, Time, Tone), Tone = 0..5.
 in_chord(Time, Tone) :- on_pulse(Time), tone(_, Time, Tone).
 
 % shape(sweet, Time): a third above the goal sounds with it.

@@ -103,10 +103,6 @@ above_bass(Time, Tone) :- on_pulse(Time), tone(Voice, Time, Tone), not bass(Voic
 % Two held notes do not clash on a strong pulse.
 :- polite(Lower, Time), weight(Time, 3), clash(Upper, Lower, Time), held(Upper, Time), held(Lower, Time), not fourth(Upper, Lower, Time).
 
-% In up to four voices, a minor sixth above the bass is not doubled.
-minor_sixth(Voice, Time) :- in_bass(Time, Tone), tone(Voice, Time, Tone - 4), not voice(5).
-:- polite(Lower, Time), pair(Upper, Lower), minor_sixth(Upper, Time), minor_sixth(Lower, Time).
-
 % Two voices with none singing between them lie within a twelfth.
 deepest(Step) :- Step = #min { Each : may_sing(_, Each, _) }.
 higher(Voice, Time, Step - 1) :- on_pulse(Time), fresh(Time), step(Voice, Time, Step), deepest(Low), Step > Low + 11.
