@@ -17,6 +17,7 @@ from anton_live.music.score import Mark, Voice
 from anton_live.rulebooks.palestrina import cadences
 from anton_live.rulebooks.palestrina.cadences import GOAL, HOME, ON_FINAL
 from anton_live.rulebooks.palestrina.guide import PolyphonyGuide, Presence
+from anton_live.rulebooks.palestrina.info import TEXTURE
 from anton_live.rulebooks.palestrina.piece import Section
 from anton_live.rulebooks.palestrina.singers import mensurations, singers_of
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
@@ -26,7 +27,8 @@ from anton_live.taste.scene import Singer, Sung, sounding_at
 
 MANNERLY = Predicate("mannerly(voice, block)", switch=True)
 FOLLOWS = Predicate("follows(canon, time)", switch=True)
-_DECLAMATION = 1.8
+_DECLAMATION, _ASKED_DECLAMATION = 1.8, 4.0
+"""Whoever asks for chords wants them plainer than they are in the masses."""
 _BELOW, _ABOVE = 5.6, 5.0
 
 
@@ -155,7 +157,7 @@ class SectionPlan(Plan):
             singers,
             spans,
             occasion.request.density,
-            _DECLAMATION,
+            _ASKED_DECLAMATION if TEXTURE.of(occasion.setup) else _DECLAMATION,
             occasion.ranges,
             [layout.point for layout in layouts],
             [*(presence for layout in layouts for presence in layout.presences), *silence],
