@@ -10,6 +10,7 @@ import sys
 import time
 from bisect import bisect_right
 from collections import deque
+from itertools import compress
 from random import Random
 
 import jack
@@ -23,7 +24,7 @@ from tests.support.jack import JackServer, wait_until
 PERIOD, RATE, TEMPO, COUNT_IN = 256, 48000, 152, 8
 """The count-in is in quarter notes."""
 QUARTER = 60 / TEMPO
-TIMING_ERROR, ANSWERED_WITHIN = 0.015, 0.25
+TIMING_ERROR, ANSWERED_WITHIN, LATE_MS = 0.015, 0.25, 25
 
 
 class Player:
@@ -31,6 +32,7 @@ class Player:
         self.keys: list[float] = []
         self.heard: list[float] = []
         self._events: deque[tuple[float, bytes]] = deque()
+        self._on_crotchets = [note.start.denominator == 1 for note in line.voices[0]]
         for note in line.voices[0]:
             down = note.start * QUARTER + random.gauss(0, TIMING_ERROR)
             up = note.end * QUARTER - 0.05
@@ -60,11 +62,13 @@ class Player:
             self.keys += [now] * (message[0] == 0x90)
 
     def delays(self) -> list[float]:
-        """In seconds, for each key that the choir answered with a note."""
-        after = (self.heard[bisect_right(self.heard, key) :][:1] for key in self.keys)
-        found = [
-            own[0] - key - PERIOD / RATE for key, own in zip(self.keys, after, strict=True) if own
-        ]
+        """In seconds, for each key that the choir answered with a note.
+
+        The choir moves on crotchets, so its next note after a second quaver is no answer.
+        """
+        keys = list(compress(self.keys, self._on_crotchets))
+        after = (self.heard[bisect_right(self.heard, key) :][:1] for key in keys)
+        found = [own[0] - key - PERIOD / RATE for key, own in zip(keys, after, strict=True) if own]
         return [delay for delay in found if delay < ANSWERED_WITHIN]
 
 
@@ -93,8 +97,10 @@ def main() -> None:
         for side, lines in zip(("top", "bass"), zip(*pairs, strict=True), strict=True):
             runs = [delays(line, side, seed) for seed, line in enumerate(lines)]
             found = [1000 * delay for _, own in runs for delay in own]
-            rows.append([side, sum(keys for keys, _ in runs), len(found), *spread(found)])
-    table(["player", "keys", "answered", "median (ms)", "p99 (ms)", "maximum (ms)"], rows)
+            keys, late = sum(keys for keys, _ in runs), sum(delay > LATE_MS for delay in found)
+            rows.append([side, keys, len(found), late, *spread(found)])
+    counts = ["keys", "answered", f"after over {LATE_MS} ms"]
+    table(["player", *counts, "median (ms)", "p99 (ms)", "maximum (ms)"], rows)
 
 
 if __name__ == "__main__":

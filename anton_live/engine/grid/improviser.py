@@ -1,7 +1,6 @@
 """Answers the conductor's requests for phrases, for any rulebook on the grid."""
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
@@ -36,10 +35,7 @@ class Memory(NamedTuple):
 class GridImproviser:
     def __init__(self, rules: GridRules, setup: Setup) -> None:
         self._rules, self._setup = rules, setup
-        with ThreadPoolExecutor(1) as meanwhile:  # clingo lets Python run while it works.
-            taste = meanwhile.submit(rules.taste_for, setup)
-            self.window = Window(rules, setup)
-        self.taste = taste.result()
+        self.taste, self.window = rules.taste_for(setup), Window(rules, setup)
 
     def solve(self, request: PhraseRequest) -> Phrase | None:
         """A past that this set-up could not have sung can only be followed by a fresh opening."""

@@ -12,6 +12,8 @@ from anton_live.rulebooks.palestrina.subjects import Theme
 from anton_live.rulebooks.palestrina.textures import TRIPLE, Layout, Planner
 
 _RENEWED_BARS = 10
+_AWAITED_BARS = 8
+"""With one more for each voice: a performance's first phrase, which is solved in silence."""
 _PLAIN_BARS = 6
 _PAUSE_NEEDS = 8
 _TRIES = 4
@@ -63,9 +65,10 @@ class _Course:
         left = left and left - pause
         opening = pause or not occasion.joined
         planner = Planner(occasion, occasion.now + occasion.bar * pause, None, opening, self._apart)
-        plan = self._laid_out(
-            self._sections(outline(occasion, left), left), None, planner, occasion.now
-        )
+        first, *later = outline(occasion, left)
+        if left is None and not after_another:
+            first = first._replace(bars=min(first.bars, _AWAITED_BARS + occasion.setup.voices))
+        plan = self._laid_out(self._sections((first, *later), left), None, planner, occasion.now)
         return replace(plan, opens=opening)
 
     def _sections(self, planned: tuple[Section, ...], left: int | None) -> tuple[Section, ...]:
