@@ -102,7 +102,7 @@ def train_to(
 
 def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -> Trained:
     trainer = _Trainer(job)
-    start = trainer.taste
+    start = replace(trainer.taste, sharpness=1)
     if training.fresh:
         start = fit.with_weights(start, {})
     corpus, works = trainer.observed(start, _read_works(sources, job, trainer.random), mine=False)
@@ -117,9 +117,8 @@ def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -
     taste, rounds = trainer.corrected(taste, likeliest, wanted, training)
     distances += rounds
     about = training.about or f"Fitted to {works:,} work{'s' * (works != 1)}."
-    return Trained(
-        replace(taste, rules=trainer.rules.name, about=about), distances[0], distances[-1]
-    )
+    taste = replace(taste, rules=trainer.rules.name, about=about, sharpness=trainer.taste.sharpness)
+    return Trained(taste, distances[0], distances[-1])
 
 
 class _Trainer:

@@ -212,7 +212,8 @@ def distances(wanted: Counts, written: Counts) -> dict[str, float]:
 
     Chance alone leaves some, and more where a feature has many patterns or the music is short.
     """
-    there, here = (sum(counts.values(), Counter[Pattern]()) for counts in (wanted, written))
+    alike = {voices: wanted[voices] for voices in written if voices in wanted} or wanted
+    there, here = (sum(counts.values(), Counter[Pattern]()) for counts in (alike, written))
     sizes: list[Counter[str]] = [Counter(), Counter()]
     for size, counts in zip(sizes, (there, here), strict=True):
         for (name, _, _), found in counts.items():
