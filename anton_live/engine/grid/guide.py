@@ -42,6 +42,8 @@ class Guide:
     """If the options that are left have less probability, the last notes may be drawn again."""
     patience: int = field(default=30, kw_only=True)
     """How often that is done in one solve."""
+    stepping: float = field(default=0, kw_only=True)
+    """Added to the log odds of a step, to make up for leaps and repeats that the plan forces."""
 
     def presence(self, voice: int, tick: int) -> int:
         """Whether the voice `SINGS`, `RESTS` once its line can end, or is `FREE` to do either."""

@@ -80,6 +80,9 @@ class Ranking:
             self._guide.taste.odds("pitch", question),
             self._stretch.pitches[voice][cell],
         )
+        if (stepping := self._guide.stepping) and question.moves:
+            pairs = zip(odds, question.moves, strict=True)
+            odds = normalised([own + stepping * (move in (-1, 1)) for own, move in pairs])
         return self._ranked(odds, [literals[p] for p in question.options], question.options)
 
     def endings(self, voice: int, scene: Scene, cue: Cue) -> list[tuple[float, bool]]:

@@ -12,7 +12,9 @@ from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, 
 _PATIENCE = 8 * PULSE
 _WAITS, _AGAIN = 0.97, 0.96
 """How often a voice waits for its subject to fit, and sings it again when it enters again."""
-_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.0
+_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.5
+_FLOWING = 0.35
+"""Subjects and cadences are in long notes, so the lines between them run a little more."""
 
 
 class Presence(NamedTuple):
@@ -53,6 +55,7 @@ class PolyphonyGuide(Guide):
     # Going back more often than this doubles the time, and brings the style no nearer.
     unlikely: float = field(default=0.03, kw_only=True)
     patience: int = field(default=8, kw_only=True)
+    stepping: float = field(default=1.1, kw_only=True)
 
     def presence(self, voice: int, tick: int) -> int:
         return next(
@@ -137,7 +140,7 @@ class PolyphonyGuide(Guide):
 
     def length_bias(self, voice: int, tick: int, length: int) -> float:
         """In a mensuration of its own, a voice marks its semibreves, and still more its breves."""
-        bias = super().length_bias(voice, tick, length)
+        bias = super().length_bias(voice, tick, length) + _FLOWING * (length == PULSE // 2)
         if not self.mensurations:
             return bias
         semibreves, minims = self.mensurations[voice]

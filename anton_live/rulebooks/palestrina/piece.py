@@ -27,7 +27,7 @@ _SHORTEST_SECTION = 6
 _PIECE_BARS = range(88, 121)
 _SHORTEST_PIECE = 40
 _CLIMAX = 0.75
-_DUOS, _CANONS, _TRIPLES = 0.14, 0.05, 0.2
+_DUOS, _CANONS, _TRIPLES = 0.09, 0.05, 0.2
 """The shares of sections in these textures, and of longer pieces that have one in triple time."""
 
 
@@ -108,7 +108,7 @@ def _textures(bars: int, occasion: Occasion) -> list[str]:
     question = SectionQuestion(setup.voices, None, occasion.bar != 2 * PULSE)
     odds = zip(question.togethers, occasion.taste.odds("section", question), strict=True)
     chordal = sum(exp(own) for together, own in odds if together == LEVELS[-1])
-    shares = {"chordal": 1.6 * chordal, "duos": _DUOS * (setup.voices > 2), "canon": _CANONS}
+    shares = {"chordal": 1.1 * chordal, "duos": _DUOS * (setup.voices > 2), "canon": _CANONS}
     textures = ["imitative"] * count
     places = [place for place in range(1, count - 1) if place != _climax(count) or chordal > 0.5]
     for place in places:

@@ -27,7 +27,7 @@ from anton_live.taste.scene import Singer, Sung, sounding_at
 
 MANNERLY = Predicate("mannerly(voice, block)", switch=True)
 FOLLOWS = Predicate("follows(canon, time)", switch=True)
-_DECLAMATION, _ASKED_DECLAMATION = 1.8, 4.0
+_DECLAMATION, _ASKED_DECLAMATION = 1.3, 4.0
 """Whoever asks for chords wants them plainer than they are in the masses."""
 _BELOW, _ABOVE = 5.6, 5.0
 

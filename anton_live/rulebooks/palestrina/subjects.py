@@ -1,6 +1,7 @@
 """Invents subjects, and offers them to a voice that enters."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from math import inf
 from random import Random
 from statistics import fmean
@@ -48,8 +49,10 @@ def invent(
 
 
 def _is_shaped(notes: Sequence[Sung]) -> bool:
-    """It goes somewhere, and its quick notes only pass or dip, so that it fits on any pulse."""
+    """It goes somewhere, mostly by step. Its quick notes pass or dip, so it fits on any pulse."""
     steps = [note.step for note in notes]
+    if 2 * sum(abs(a - b) == 1 for a, b in pairwise(steps)) < len(steps) - 1:
+        return False
     quick = (
         (note.step - before.step, after.step - note.step)
         for before, note, after in zip(notes, notes[1:HEAD], notes[2:], strict=False)

@@ -32,7 +32,7 @@ _CHOIRS = {
 }
 """The groups that answer each other: in imitation, and in chords."""
 _NOTICE = 9 * PULSE
-_ROOM_FOR_TWO, _PASSING = 13, 0.55
+_ROOM_FOR_TWO, _PASSING = 13, 0.75
 """The bars that two cadences need, and the share of such sections that have both."""
 _CODA_BARS, _CODAS = 3, 0.55
 
