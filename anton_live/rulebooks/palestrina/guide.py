@@ -13,6 +13,8 @@ _PATIENCE = 8 * PULSE
 _WAITS, _AGAIN = 0.97, 0.96
 """How often a voice waits for its subject to fit, and sings it again when it enters again."""
 _CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.5
+_STALLING = 4.0
+"""Against longs within a line, and against breves where a voice may be heard alone."""
 _FLOWING = 0.35
 """Subjects and cadences are in long notes, so the lines between them run a little more."""
 
@@ -141,6 +143,11 @@ class PolyphonyGuide(Guide):
     def length_bias(self, voice: int, tick: int, length: int) -> float:
         """In a mensuration of its own, a voice marks its semibreves, and still more its breves."""
         bias = super().length_bias(voice, tick, length) + _FLOWING * (length == PULSE // 2)
+        if length > 3 * PULSE:
+            point = self._point(tick)
+            bias -= _STALLING * (
+                length > 4 * PULSE or bool(point and (point.canon or point.insists))
+            )
         if not self.mensurations:
             return bias
         semibreves, minims = self.mensurations[voice]
