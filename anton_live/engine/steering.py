@@ -48,9 +48,8 @@ class Steering:
         ]
         self._walk: Iterator[Any] = iter(())
         self._expected = NEVER
-        self.floor = 0
-        """The level of the last preference."""
         self.took_back = 0
+        self._spare = list(self._markers)
 
     def truth(self, literal: int) -> bool | None:
         """None while the solver has not decided."""
@@ -61,11 +60,16 @@ class Steering:
 
     def marker(self) -> int:
         """A literal that means nothing, and so costs nothing to take back. It may be NEVER."""
-        return next((marker for marker in self._markers if self.truth(marker) is None), NEVER)
+        return next((marker for marker in self._spare if self.truth(marker) is None), NEVER)
 
-    def take_back(self, level: int) -> int:
-        """The literal to decide so that this level's decision is undone, and not made again."""
+    def take_back(self, marker: int) -> int:
+        """The literal to decide so that all from this marker on is undone.
+
+        The marker is then at odds with the decision before it. Used again, it would forbid that.
+        """
         self.took_back += 1
+        self._spare.remove(marker)
+        level = self.level(marker)
         levels = range(max(level - 1, self.assignment.root_level + 1), level + 1)
         self._nogood = [self.assignment.decision(each) for each in levels]
         return self._signal
@@ -82,7 +86,6 @@ class Steering:
                     break
             if index % 8 == 7:
                 yield partial(self._prefer, preferences, index + 1, then)
-        self.floor = self.assignment.decision_level
         yield then or partial(iter, ())
         if then:
             yield from then()

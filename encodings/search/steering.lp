@@ -2,4 +2,4 @@
 { take_back }.
 
 % It decides a marker wherever it may want to come back to.
-{ marker(1..32) }.
+{ marker(1..64) }.

@@ -51,9 +51,9 @@ class Chooser:
         self.states = {view.now: state}
         # The same situation gets the same draw, so that a backjump does not lose good work.
         self._draws: defaultdict[int, dict[Any, Any]] = defaultdict(dict)
-        self._markers: dict[int, int] = {}
+        self._markers: dict[int | Statement, int] = {}
+        """Where to go back to: before each pulse's tick, and before each statement."""
         self._returns: Counter[int] = Counter()
-        self._first_decisions: dict[Statement, int] = {}
 
     def walk(self) -> Iterator[Any]:
         view, state = self._view, self.states[self._view.now]
@@ -93,6 +93,12 @@ class Chooser:
                 return False
         return True
 
+    def _mark(self, point: int | Statement) -> Walk[None]:
+        if not self._truth(self._markers.get(point, NEVER)):
+            self._markers = {key: own for key, own in self._markers.items() if self._truth(own)}
+            self._markers[point] = self._steering.marker()
+            yield from self._in_turn([self._markers[point]])
+
     def _once(self, key: Any, scene: Scene, draw: Callable[[], Value]) -> Value:
         draws, key = self._draws[scene.tick], (key, *scene.voices, *scene.waiting)
         if key not in draws:
@@ -102,10 +108,8 @@ class Chooser:
 
     def _cell(self, cell: int, state: State) -> Walk[State]:
         tick, place = self._view.ticks[cell], self._view.places[cell]
-        if place.weight >= WEAK and not self._truth(self._markers.get(tick, NEVER)):
-            self._markers = {when: marker for when, marker in self._markers.items() if when < tick}
-            self._markers[tick] = self._steering.marker()
-            yield from self._in_turn([self._markers[tick]])
+        if place.weight >= WEAK:
+            yield from self._mark(tick)
         changes: dict[int, int] = {}
         resting = []
         for voice, own in enumerate(state.scene.voices):
@@ -205,15 +209,13 @@ class Chooser:
         ):
             return
         cause = max((steering.level(literal) for share, literal in shut if share > left), default=0)
-        levels = {
-            tick: steering.level(marker) for tick, marker in self._markers.items() if truth(marker)
-        }
-        if earlier := [tick for tick, level in levels.items() if level <= cause]:
+        standing = ((key, own) for key, own in self._markers.items() if truth(own))
+        if earlier := [t for t, own in standing if type(t) is int and steering.level(own) <= cause]:
             tick = next((tick for tick in reversed(earlier) if self._returns[tick] < 2), earlier[0])
             self._returns[tick] += 1
             for later in [when for when in self._draws if when >= tick]:
                 del self._draws[later]
-            yield steering.take_back(levels[tick])
+            yield steering.take_back(self._markers[tick])
 
     def _enter(
         self, voice: int, cell: int, scene: Scene, cue: Cue, made: tuple[Statement, ...]
@@ -226,38 +228,43 @@ class Chooser:
             enters, statements = self._once(("entry", voice, must), scene, draw)
             wanted = _STRIKE if enters else _REST
         found = None
-        for statement in statements:
-            if (yield from self._state(statement)):
+        for statement in list(statements):
+            if (yield from self._state(statement, scene)):
                 found, wanted = statement, _STRIKE
                 break
+            if self._truth(marker := self._markers.pop(statement, NEVER)):
+                statements.remove(statement)
+                yield self._steering.take_back(marker)
         if must and wanted == _REST:
             yield from self._doubt([(0, -sounding, None)])
         if (yield from self._settle(voice, cell, wanted)) != _REST:
             scene.waiting.append(voice)
         return found
 
-    def _state(self, statement: Statement) -> Walk[bool]:
-        """Its head is sung whole or not at all, and then as much of the rest as can be."""
+    def _state(self, statement: Statement, scene: Scene) -> Walk[bool]:
+        """Its head is sung whole or not at all, and then as much of the rest as can be.
+
+        It does not fit if a resting voice would have to come in to make it legal.
+        """
         voice, notes, head = statement
         last = notes[head - 1]
         literals = list(
             self._view.singing(voice, [*notes[: head - 1], last._replace(end=last.start)])
         )
-        possible = all(self._truth(literal) is not False for literal in literals)
-        for literal in literals if possible else ():
-            if (granted := self._truth(literal)) is None:
-                if self._truth(self._first_decisions.get(statement, NEVER)) is not True:
-                    self._first_decisions[statement] = literal
-                yield literal
-            elif not granted:
-                possible = False
-                break
-        if possible:
-            yield from self._in_turn(self._view.singing(voice, notes[head - 1 :]))
-        elif self._truth(first := self._first_decisions.pop(statement, NEVER)):
-            level = self._steering.level(first)
-            yield from [self._steering.take_back(level)] if level > self._steering.floor else ()
-        return possible
+        if any(self._truth(literal) is False for literal in literals):
+            return False
+        resting = [
+            literal
+            for other, own in enumerate(scene.voices)
+            for cell in self._view.cells(scene.tick, last.start + 1)
+            if other != voice and not own.steps
+            if self._truth(literal := self._stretch.sounding[other][cell]) is None
+        ]
+        yield from self._mark(statement)
+        if not (yield from self._in_turn(literals)) or any(map(self._truth, resting)):
+            return False
+        yield from self._in_turn(self._view.singing(voice, notes[head - 1 :]))
+        return True
 
     def _pitch(
         self, voice: int, cell: int, scene: Scene, cue: Cue, due: Sung | None, later: list[Sung]

@@ -7,7 +7,7 @@ polite(Time) :- fresh(Time), mannerly(Time / 4).
 polite(Voice, Time) :- polite(Time), free(Voice, Time).
 
 % A whole tune is set in one solve, and taste may want to come back to any of its pulses.
-{ marker(32 + Number) } :- Number = 1..Pulses - 24, Pulses = #count { Time : on_pulse(Time) }.
+{ marker(64 + Number) } :- Number = 1..Pulses - 24, Pulses = #count { Time : on_pulse(Time) }.
 
 % in_bass(Time, Tone): the search asks for this at the opening and at each cadence.
 in_bass(Time, Tone) :- tone(Voice, Time, Tone), not voice(Voice + 1), fresh(Time).
