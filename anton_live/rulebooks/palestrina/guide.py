@@ -9,13 +9,13 @@ from anton_live.engine.grid.guide import FREE, Guide, Statement
 from anton_live.music.pulse import PULSE
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, moved_by, offers
 
-_PATIENCE = 8 * PULSE
+_PATIENCE = 6 * PULSE
 _WAITS, _AGAIN = 0.97, 0.96
 """How often a voice waits for its subject to fit, and sings it again when it enters again."""
-_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.5
+_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.8
 _STALLING = 4.0
 """Against longs within a line, and against breves where a voice may be heard alone."""
-_FLOWING = 0.35
+_FLOWING = 0.75
 """Subjects and cadences are in long notes, so the lines between them run a little more."""
 
 

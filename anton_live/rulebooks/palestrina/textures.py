@@ -34,6 +34,8 @@ _CHOIRS = {
 _NOTICE = 9 * PULSE
 _ROOM_FOR_TWO, _PASSING = 13, 0.75
 """The bars that two cadences need, and the share of such sections that have both."""
+_APART = 0.7
+"""The rules push voices to strike together, so the plan leans the other way."""
 _CODA_BARS, _CODAS = 3, 0.55
 
 
@@ -159,7 +161,9 @@ class Planner:
         tilt = 4 * (occasion.request.density - 0.5) + 0.6 * (section.intensity - 0.45)
         odds = zip(occasion.taste.odds("section", question), question.paces, strict=True)
         fitting = {
-            pace: own + tilt * pace[0] for own, pace in odds if (pace[1] == LEVELS[-1]) == chordal
+            pace: own + tilt * pace[0] - _APART * pace[1]
+            for own, pace in odds
+            if (pace[1] == LEVELS[-1]) == chordal
         }
         busy, together = [*fitting][drawn([*fitting.values()], occasion.random.random)[0]]
         return busy, together
