@@ -136,7 +136,7 @@ class SectionPlan(Plan):
                 )
             else:
                 literals.append(-stretch.sounding[canon.follower][cell])
-        yield Preference(MANNERS - 1, literals)
+        yield Preference(MANNERS, literals)
 
     def _guide(self, occasion: Occasion, layouts: Sequence[Layout]) -> PolyphonyGuide:
         assert occasion.taste
