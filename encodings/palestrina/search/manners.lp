@@ -100,6 +100,9 @@ heard(Time, Tone) :- tone(_, Time, Tone), Tone = (-2..1; 5..8).
 above_bass(Time, Tone) :- on_pulse(Time), tone(Voice, Time, Tone), not bass(Voice, Time).
 :- polite(Voice, Time), weight(Time, 3), suspension(Voice, Time), tone(Voice, Time, Tone), above_bass(Time, (Tone - 2; Tone + 5)).
 
+% A suspended bass note is not struck by another voice, which in unison would hide a fourth.
+:- polite(Upper, Time), weight(Time, 3), suspension(Lower, Time), bass(Lower, Time), struck(Upper, Time), perfect(octave, Upper, Lower, Time).
+
 % Two held notes do not clash on a strong pulse.
 :- polite(Lower, Time), weight(Time, 3), clash(Upper, Lower, Time), held(Upper, Time), held(Lower, Time), not fourth(Upper, Lower, Time).
 
