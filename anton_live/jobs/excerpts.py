@@ -117,6 +117,9 @@ class Excerpt:
             if (signature := self.whole.signature_at(start)) is not None:
                 time = Fraction(0) if start == self.route.spans[0][0] else start + by
                 yield Sign(SignKind.KEY, time, number=signature)
+            for mark in self.whole.marks:  # A performance's fermatas are marks.
+                if mark.kind == "fermata" and start < mark.start + mark.length <= end:
+                    yield Sign(SignKind.LINE_END, mark.start + mark.length + by)
             for sign in self.whole.signs:
                 if sign.voice is not None and sign.voice not in self.voices:
                     continue
