@@ -17,7 +17,7 @@ from anton_live.music.meter import Meter
 from anton_live.music.pulse import PULSE, Place, place_at
 from anton_live.taste.scene import Scene, Sung, sounding_at
 
-_JOIN_BARS, _SETBACKS = 3, 3
+_JOIN_BARS, _SETBACKS = 3, 6
 
 
 @dataclass(frozen=True)
