@@ -143,7 +143,8 @@ class GridAccompanist:
         return self._window.view(now - now % PULSE, now, heard.gamut, self._place, lines)
 
     def _new_forecaster(self, singer: Singer, gamut: Gamut) -> Forecaster:
-        return Forecaster(self._taste, singer, self._offered, gamut.final_tone, self._place)
+        taste = replace(self._taste, sharpness=1)  # A player is less predictable than the choir.
+        return Forecaster(taste, singer, self._offered, gamut.final_tone, self._place)
 
     def _forecast(self, heard: Hearing) -> Forecaster:
         return self._forecaster(heard.singers[self._player], heard.gamut)
