@@ -218,7 +218,8 @@ async def test_the_tempo_follows_and_the_choir_waits_at_the_last_note(tmp_path, 
     take = await along(LINE, tmp_path, drifting(change, LINE.length), follow_player=True)
     line = LINE.voices[0]
     assert [note.start for note in take.score.voices[0]] == [note.start for note in line]
-    assert median(abs(error) for _, error in take.onset_errors()) < 0.04
+    before_the_wait = [error for at, error in take.onset_errors() if at <= line[-1].start]
+    assert median(map(abs, before_the_wait)) < 0.04
     assert take.score.tempo_changes[-1][1] / 152 - 1 == pytest.approx(0.78 * change, abs=0.04)
     last = take.score.voices[1][-1]
     assert last.start <= line[-1].start + 10
