@@ -207,7 +207,8 @@ def missed(recording: Path, strikes) -> tuple[int, int]:
 def solver_and_broker(trial: Trial, rules: str | None, times: int) -> dict[str, int]:
     recording = trial.folder / "faults.mid"
     music = ("--rules", rules, "--style", "quartet") if rules else ("--style", "sextet")
-    with trial.play(*music, "--record", recording) as player:
+    # The recording keeps the written time, so the performance must too.
+    with trial.play(*music, "--no-slowing", "--no-fermatas", "--record", recording) as player:
         player.until(trial.ear.strikes, "the first note")
         sleep(4)
         with ThreadPoolExecutor() as pool:
