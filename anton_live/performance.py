@@ -78,6 +78,7 @@ class Performance:
         self.solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
         self._recordings = Recordings(self.notify)
         self._health = HealthReport(self._recordings)
+        self._events.subscribe("problem", lambda problem: self.report(*problem))
         self._assemble(clock or (OfflineClock() if offline else StageClock()))
         self._task: asyncio.Task[None] | None = None
         self._fader = Fader(self.conductor)

@@ -22,6 +22,7 @@ Topic = Literal[
     "placed",
     "tones",
     "played out",
+    "problem",
 ]
 """What a listener is given for each topic:
 
@@ -43,6 +44,7 @@ cue          a ListedCue whose time has come
 placed       a command, and the bar under which the look-ahead has filed it
 tones        nothing, when the player's or the choir's tones have changed
 played out   the position at which the choir has closed after a player's file
+problem      a topic, and what is wrong with it for the state's `problem`, or None once it is over
 """
 
 

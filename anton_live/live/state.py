@@ -102,7 +102,10 @@ class StateKeeper:
             "player": conductor.accompaniment.state(),
             **self._fixed,
             "underruns": playback.underruns,
-            "fallbacks": {rung: conductor.rungs[rung] for rung in FALLBACKS},
+            "fallbacks": {
+                **{rung: conductor.rungs[rung] for rung in FALLBACKS},
+                **conductor.accompaniment.fallbacks,
+            },
             "headroom": round(median(ratios)) if ratios else None,
             "pending": pending,
             "arrives": self._pending.arrivals(),

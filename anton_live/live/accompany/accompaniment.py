@@ -57,6 +57,8 @@ class Accompaniment:
         self._done = Fraction(0)
         """Where the last piece ended."""
         self._counted: Segment | None = None
+        self.fallbacks: dict[str, int] = {}
+        """How often the choir had to do without its answer, by what it did instead."""
 
     def play_from(self, file: PlayerFile, ends_with_it: bool) -> None:
         self._ends_with_file = ends_with_it
