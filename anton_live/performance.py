@@ -33,6 +33,7 @@ from anton_live.live.planner import Planner
 from anton_live.live.playback import Playback
 from anton_live.live.recordings import Recordings, default_recording, opening_score, planned_paths
 from anton_live.live.replay import cue_texts, describe, read_replay
+from anton_live.live.replay_flags import with_flags
 from anton_live.live.replay_planner import ReplayPlanner, announce
 from anton_live.live.state import State, StateKeeper
 from anton_live.live.transport import Position
@@ -62,7 +63,8 @@ class Performance:
     ) -> None:
         self.config = load_config(config, options)
         self.offline = offline
-        self._replay = read_replay(Path(replay), self.config.commands) if replay else None
+        recorded = read_replay(Path(replay), self.config.commands) if replay else None
+        self._replay = with_flags(recorded, self.config) if recorded else None
         own = self.config.accompanying
         if replay and (own.player or self.config.overrides.get("accompany")):
             raise InputError("a replay holds its player's line already, so it takes no player")

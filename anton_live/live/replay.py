@@ -46,6 +46,10 @@ class Replay:
     end: Fraction
     left_out: tuple[str, ...]
     """The stored settings and commands that mean nothing here. None of them changes a note."""
+    composing_seed: int | None = None
+    """For what is composed once a command has left the recording. None takes the stored seed."""
+    unused_flags: tuple[str, ...] = ()
+    """The flags that were given and have no effect on a replay."""
 
 
 def cue_texts(cues: Iterable[Cue]) -> list[str]:

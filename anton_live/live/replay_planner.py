@@ -56,6 +56,9 @@ def announce(replay: Replay, events: Events) -> None:
     unsubscribe = events.subscribe("timeline", on_timeline)
     if replay.left_out:
         events.emit("message", f"unknown here, and left out: {', '.join(replay.left_out)}")
+    if replay.unused_flags:
+        flags = ", ".join(replay.unused_flags)
+        events.emit("message", f"a replay plays what was recorded, so it does not apply {flags}")
 
 
 class ReplayPlanner(Planner):
@@ -63,7 +66,8 @@ class ReplayPlanner(Planner):
 
     def __init__(self, ladder: Ladder, replay: Replay) -> None:
         choices = replay.choices
-        super().__init__(ladder, Intent.opening(choices), choices.seed or 0, choices.bars)
+        seed = choices.seed if replay.composing_seed is None else replay.composing_seed
+        super().__init__(ladder, Intent.opening(choices), seed or 0, choices.bars)
         self._replay = replay
         self._phrases = {phrase.bar: phrase for phrase in replay.phrases}
         self._marks = sorted(replay.score.marks, key=lambda mark: mark.start)
