@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from anton_live.codepages import decode_legacy
 from anton_live.errors import InputError, SetupError
@@ -57,16 +56,6 @@ def read_text(path: Path, limit: int = _MEGABYTE) -> str:
         return decode(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    import tomllib
-
-    text = read_text(path)
-    try:
-        return tomllib.loads(text)
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}") from None
 
 
 def unused_path(folder: Path, stem: str, suffix: str = "") -> Path:

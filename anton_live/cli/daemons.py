@@ -8,7 +8,7 @@ from anton_live import values
 from anton_live.config.load import find_config
 from anton_live.controls.mqtt import plugin
 from anton_live.controls.mqtt.settings import MqttSettings, parse_settings
-from anton_live.textfile import read_toml
+from anton_live.tomlfile import read_toml
 
 URL_VARIABLE = "ANTON_MQTT_URL"
 _LOCAL_BROKER = "mqtt://localhost"

@@ -7,7 +7,7 @@ from anton_live.config.parse import parse_config
 from anton_live.errors import InputError
 from anton_live.live.config import Config, Table
 from anton_live.resources import shipped
-from anton_live.textfile import read_toml
+from anton_live.tomlfile import read_toml
 
 _PRESETS = "presets"
 

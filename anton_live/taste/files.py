@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
@@ -23,6 +22,7 @@ from anton_live.taste.time_traits import (
 from anton_live.taste.tune_traits import GoalQuestion, LineEndQuestion
 from anton_live.taste.weights import CHOICES, Feature, Row, Taste
 from anton_live.textfile import read_text
+from anton_live.tomlfile import parse_toml
 
 FORMAT = "anton-live-taste/1"
 _WORDS: dict[str, Hashable] = {"-": None, "yes": True, "no": False}
@@ -103,7 +103,7 @@ def open_taste(name: str) -> Taste:
 @lru_cache(maxsize=4)
 def parse_taste(name: str, text: str) -> Taste:
     try:
-        table = tomllib.loads(text)
+        table = parse_toml(text)
         if (stated := table.get("format")) != FORMAT:
             newer = str(stated).startswith(FORMAT[:-1])
             raise InputError(
@@ -119,7 +119,7 @@ def parse_taste(name: str, text: str) -> Taste:
         sharpness = table.get("sharpness", 1)
         if type(sharpness) not in (int, float) or not 0 < sharpness <= _SHARPEST:
             raise InputError(f"sharpness is a number above 0, up to {_SHARPEST}")
-    except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
+    except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return Taste(name, found, str(table.get("rules", "")), str(table.get("about", "")), sharpness)
 

@@ -11,7 +11,8 @@ from anton_live.controls.midi_in.bindings import ANY, Binding, parse_bindings
 from anton_live.errors import InputError
 from anton_live.outputs.recording.files import move_aside
 from anton_live.resources import user_folder
-from anton_live.textfile import read_toml, replacing
+from anton_live.textfile import replacing
+from anton_live.tomlfile import read_toml
 
 VERSION = 1
 MapEntry = dict[str, Any]
