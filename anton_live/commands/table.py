@@ -46,6 +46,16 @@ class CommandSpec:
     lowest: float = 0
     highest: float = 1
     step: float = 0.05
+    further_choices: tuple[str, ...] = ()
+    """Choices that can be named, but that keys, knobs and programs pass over."""
+
+    @property
+    def all_choices(self) -> tuple[str, ...]:
+        """Lists every choice that the state can have. Names come first, then numbers in order."""
+        if not self.further_choices:
+            return self.choices
+        both = (*self.choices, *self.further_choices)
+        return tuple(sorted(both, key=lambda choice: int(choice) if choice.isdigit() else 0))
 
     def parse(self, value: Any = None) -> Command:
         """Takes text or a Python value, and raises InputError with what is allowed."""
@@ -72,7 +82,7 @@ class CommandSpec:
             return NO_SUBJECT
         if self.name in ("key", "mode", "subject"):  # These have more than one spelling.
             return str(PARSERS[self.name](value))
-        by_lower_case = {choice.lower(): choice for choice in self.choices}
+        by_lower_case = {choice.lower(): choice for choice in self.all_choices}
         return by_lower_case[values.one_of(by_lower_case)(value)]
 
     def stepped(self, current: Any, steps: int) -> Command:
@@ -93,7 +103,7 @@ class CommandSpec:
             "button": "none",
             "switch": "on, off or toggle",
             "number": f"{self.lowest:g} to {self.highest:g}",
-            "choice": ", ".join(self.choices),
+            "choice": ", ".join(self.all_choices),
             "text": f"notes, such as D4 A4 G4 F4, or {NO_SUBJECT}",
         }[self.kind]
 
@@ -138,6 +148,7 @@ COMMANDS = (
         "next phrase",
         "The voice that a live player has",
         (NOBODY, "top", "bass", "2", "3"),
+        further_choices=("1", *map(str, range(4, max(STYLES.values()) + 1))),
     ),
     *(_option_command(option) for option in all_options().values() if option.command),
 )
@@ -155,8 +166,12 @@ class CommandTable(dict[str, CommandSpec]):
         self["preset"] = replace(self["preset"], choices=tuple(presets))
 
     def parse(self, name: str, value: Any = None) -> Command:
+        return self.named(name).parse(value)
+
+    def named(self, name: str) -> CommandSpec:
+        """Looks a command up in any letter case, and raises InputError if there is none."""
         if (spec := self.get(str(name).strip().lower())) is None:
             raise InputError(
                 f"{values.shown(name)} is not a command; choose from {', '.join(self)}"
             )
-        return spec.parse(value)
+        return spec

@@ -1,17 +1,25 @@
 """OSC packets to and from plain values."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from pythonosc.osc_message import OscMessage, ParseError
 from pythonosc.osc_message_builder import OscMessageBuilder
 from pythonosc.parsing import osc_types
 
 _BUNDLE = b"#bundle\0"
 _BUNDLE_HEAD = 16
 _DEEPEST = 8
-_TYPES = frozenset(",ihfdsTFN")
+_READERS: dict[str, Callable[[bytes, int], tuple[Any, int]]] = {
+    "i": osc_types.get_int,
+    "h": osc_types.get_int64,
+    "f": osc_types.get_float,
+    "d": osc_types.get_double,
+    "s": osc_types.get_string,
+    "S": osc_types.get_string,
+}
+_CONSTANTS = {"T": True, "F": False, "N": None, "I": None}
+"""The types that have no bytes. `I` is an impulse, or bang."""
 _INT32 = range(-(2**31), 2**31)
 
 
@@ -33,13 +41,24 @@ def unpack(packet: bytes, depth: int = 0) -> Iterator[tuple[str, list[Any]]]:
 
 
 def _message(packet: bytes) -> tuple[str, list[Any]] | None:
+    """Reads the arguments up to the first of a type that no command takes, such as a colour."""
+    arguments: list[Any] = []
     try:
-        address, end = osc_types.get_string(packet, 0)
-        # python-osc would log each type that it does not know over the performer's screen.
-        if not _TYPES.issuperset(packet[end:].partition(b"\0")[0].decode()):
-            return None
-        arguments = OscMessage(packet).params
-    except (ParseError, osc_types.ParseError, ValueError):
+        address, position = osc_types.get_string(packet, 0)
+        tags = ","  # Old senders leave the types out where there is no argument.
+        if position < len(packet):
+            tags, position = osc_types.get_string(packet, position)
+        for tag in tags.removeprefix(","):
+            if tag in _CONSTANTS:
+                arguments.append(_CONSTANTS[tag])
+            elif tag in _READERS:
+                argument, position = _READERS[tag](packet, position)
+                arguments.append(argument)
+            elif arguments:
+                break
+            else:
+                return None
+    except (osc_types.ParseError, ValueError):
         return None
     # A 32-bit 0.3 arrives as 0.30000001192.
     return address, [float(f"{a:.6g}") if isinstance(a, float) else a for a in arguments]

@@ -9,6 +9,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from anton_live import values
+from anton_live.controls.osc.arguments import command_of
 from anton_live.controls.osc.packets import pack, unpack
 from anton_live.controls.osc.settings import Address, OscSettings
 from anton_live.controls.throttle import Throttle
@@ -71,12 +72,7 @@ class OscServer:
                 self._complain(caller, error)
 
     def _command(self, name: str, arguments: list[Any]) -> None:
-        words = [int(a) if isinstance(a, float) and a.is_integer() else a for a in arguments]
-        value = " ".join(map(str, words)) if len(words) > 1 else next(iter(words), None)
-        commands = self._performance.config.commands
-        command = commands.parse(name, value)
-        # A button on a touch screen sends 1 as it is pressed, and 0 as it is let go.
-        if commands[command.name].kind != "button" or value != 0:
+        if command := command_of(self._performance.config.commands.named(name), arguments):
             self._throttle.submit(command)
 
     def _answer(self, caller: _Peer, field: str, arguments: list[Any]) -> None:

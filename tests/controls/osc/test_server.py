@@ -107,3 +107,28 @@ def test_bundles_are_taken_apart_in_order():
 @given(st.sampled_from([b"", BUNDLE, b"/a\0\0,s\0\0", b"/a\0\0,hd\0"]), st.binary(max_size=24))
 def test_any_packet_is_read_or_dropped(head, tail):
     assert all(isinstance(address, str) for address, _ in unpack(head + tail))
+
+
+async def test_a_choice_takes_a_number_and_spare_arguments_are_ignored():
+    messages = [
+        (("mode", 2.0), "mode dorian"),
+        (("key", 7, 1.0), "key G"),
+        (("style", "Trio", 1), "style trio"),
+        (("tempo", 120.0, 1.0), "tempo 120"),
+        (("volume", 0.5, b"a blob"), "volume 0.5"),
+        (("mute", 1, "touch"), "mute on"),
+        (("panic", 0.0, 0.0), None),
+        (("species", 3.0), "species 3"),
+        (("preset", 0), "preset calm"),
+    ]
+    async with connected() as (performance, remote):
+        for (name, *arguments), _ in messages:
+            remote.say(f"/anton/{name}", *arguments)
+        expected = [command for _, command in messages if command]
+        await eventually(lambda: remote.latest("/anton/error") or performance.wanted("preset"))
+        assert [str(command) for command in performance.heard][: len(expected)] == expected
+
+
+def test_an_impulse_and_a_symbol_are_read():
+    assert list(unpack(b"/a\0\0,I\0\0")) == [("/a", [None])]
+    assert list(unpack(b"/a\0\0,S\0\0fux\0")) == [("/a", ["fux"])]
