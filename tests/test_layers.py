@@ -12,7 +12,7 @@ import anton_live
 
 PACKAGE = Path(anton_live.__file__).parent
 LAYERS = (
-    "version errors resources values codepages textfile tomlfile passwords",
+    "version errors resources values codepages textfile tomlfile passwords network",
     "music",
     "process",
     "devices",

@@ -12,13 +12,10 @@ from contextlib import suppress
 from anton_live.controls.service.state_file import default_path
 from anton_live.controls.web.settings import TOKEN_PATTERN, WebSettings
 from anton_live.errors import AntonError, SetupError
+from anton_live.network import EVERYWHERE, own_addresses
 from anton_live.textfile import read_bytes, replacing
 
 _TOKEN_FORMAT = "anton-live-token/1"
-_EVERYWHERE = ("0.0.0.0", "::")
-_GET_ADDRESS = 0x8915 if sys.platform == "linux" else 0xC0206921
-"""The ioctl SIOCGIFADDR."""
-_VIRTUAL = ("docker", "br", "veth", "virbr", "tun", "utun", "vmnet")
 _WHITE_ON_BLACK = "\x1b[97;40m{}\x1b[0m"
 
 
@@ -57,29 +54,13 @@ def kept_token(name: str, notify: Callable[[str], None]) -> str:
 
 def invitation(host: str, port: int, token: str | None) -> str:
     """One message, so that whatever passes messages on can hold back all of the secret."""
-    hosts = _own_addresses() if host in _EVERYWHERE else [host]
+    hosts = (own_addresses() or [socket.gethostname()]) if host in EVERYWHERE else [host]
     links = [
         f"http://{f'[{name}]' if ':' in name else name}:{port}/" + f"?token={token}" * bool(token)
         for name in hosts
     ]
     lines = [f"the stage page is at {links[0]}", *(f"and at {link}" for link in links[1:])]
     return "\n".join(lines + (_qr_code(links[0]) if token else []))
-
-
-def _own_addresses() -> list[str]:
-    """The likeliest for a phone first. It asks no name server, as a hall may have none."""
-    found = []
-    with suppress(ImportError, OSError), socket.socket() as probe:
-        from fcntl import ioctl
-
-        names = [name for _, name in socket.if_nameindex()]
-        for name in sorted(names, key=lambda name: name.startswith(_VIRTUAL)):
-            with suppress(OSError):
-                answer = ioctl(probe, _GET_ADDRESS, name.encode().ljust(256, b"\0"))
-                found.append(socket.inet_ntoa(answer[20:24]))
-    return [address for address in found if not address.startswith("127.")] or [
-        socket.gethostname()
-    ]
 
 
 def _qr_code(link: str) -> list[str]:

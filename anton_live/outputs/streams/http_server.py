@@ -17,6 +17,7 @@ _LONGEST_REQUEST = 8192
 _MOST_STRANGERS = 64
 _TITLE_INTERVAL = 16000
 _BURST_SECONDS = 3
+_ADDRESS_SECONDS = 5.0
 _CHROMECAST_BURST = 512 * 1024
 """It stays silent until it has buffered so much."""
 _SOCKET_BUFFER = 32 * 1024
@@ -27,7 +28,11 @@ _REQUEST = re.compile(rb"([A-Z]+) (?:http://[^/ ]+)?([^? ]*)\S* HTTP/1\.[01]\r?\
 def listen(target: Target) -> socket.socket:
     family = socket.AF_INET6 if ":" in target.host else socket.AF_INET
     try:
-        return socket.create_server((target.host, target.port), family=family, backlog=256)
+        # The address that is handed out for `::` is one of IPv4.
+        both = target.host == "::" and socket.has_dualstack_ipv6()
+        return socket.create_server(
+            (target.host, target.port), family=family, backlog=256, dualstack_ipv6=both
+        )
     except OSError as error:
         cause = (
             os.strerror(error.errno).lower() if error.errno and error.errno > 0 else "no such host"
@@ -53,7 +58,10 @@ class HttpServer(Outlet):
         loop = asyncio.get_running_loop()
         server = await loop.create_server(lambda: _Visitor(self), sock=self.socket, backlog=256)
         try:
-            await loop.create_future()
+            while True:
+                # A daemon may start before the network, and its address may change later.
+                await asyncio.sleep(_ADDRESS_SECONDS)
+                self.status = self.status._replace(address=self.target.address)
         finally:
             server.close()
             for visitor in (*self.listeners, *self.strangers):

@@ -1,7 +1,6 @@
 """Where the sound is to go. No error here quotes a target, which may hold a password."""
 
 import re
-import socket
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +9,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 from anton_live import values
 from anton_live.errors import InputError
+from anton_live.network import EVERYWHERE, own_addresses
 from anton_live.passwords import read_password
 
 PASSWORD_VARIABLE = "ANTON_ICECAST_PASSWORD"
@@ -17,7 +17,6 @@ PATH = "/stream.mp3"
 RATE = 48000
 """Snapcast's default. At this rate, all frames of an MP3 have the same size."""
 _LOOPBACK = "127.0.0.1"
-_EVERYWHERE = ("0.0.0.0", "::")
 _PORTS = {"http": None, "icecast": 8000, "icecasts": 443, "tcp": 4953}
 _BITRATES = ("64", "96", "128", "160", "192", "256", "320")
 _FORMS = "must be [HOST:]PORT, icecast://[USER@]HOST[:PORT]/MOUNT, tcp://HOST[:PORT] or pipe:PATH"
@@ -37,9 +36,10 @@ class Target:
 
     @property
     def authority(self) -> str:
-        host = (
-            socket.gethostname() if self.kind == "http" and self.host in _EVERYWHERE else self.host
-        )
+        """Gives the host and port. Many speakers cannot look up a name, so ours is a number."""
+        host = self.host
+        if self.kind == "http" and host in EVERYWHERE:
+            host = next(iter(own_addresses()), _LOOPBACK)
         return f"[{host}]:{self.port}" if ":" in host else f"{host}:{self.port}"
 
     @property

@@ -2,6 +2,8 @@
 
 import asyncio
 import os
+import re
+import socket
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
@@ -168,3 +170,28 @@ def test_flags_lie_over_the_table_and_no_password_shows(tmp_path):
     assert (config.stream.bitrate, config.stream.password(config.stream.to[0])) == (128, "hu/sh")
     assert "hu/sh" not in repr(config) and "hu%2Fsh" not in repr(config)
     assert not load_config(path, {"stream": ["off"]}).stream.to
+
+
+@pytest.mark.parametrize("given", ["0.0.0.0:8000", "[::]:8000"])
+def test_a_stream_for_the_whole_network_hands_out_a_numeric_address(given):
+    (target,) = load_config(None, {"stream": given}).stream.to
+    assert re.fullmatch(r"http://(?!0)[0-9.]+:8000/stream.mp3", target.address)
+
+
+async def test_the_address_follows_a_network_that_comes_up_later(monkeypatch):
+    interfaces = ["127.0.0.1"]
+    monkeypatch.setattr("anton_live.network._interface_addresses", lambda: interfaces)
+    monkeypatch.setattr("anton_live.outputs.streams.http_server._ADDRESS_SECONDS", 0.01)
+    # The test itself listens on loopback only.
+    monkeypatch.setattr(
+        "anton_live.outputs.streams.http_server.listen",
+        lambda _target: socket.create_server(("127.0.0.1", 0)),
+    )
+    settings = load_config(None, {"stream": "0.0.0.0:8000"}).stream
+    server = http_server.HttpServer(settings.to[0], settings, "anton")
+    serving = asyncio.create_task(server.run())
+    assert server.status.address == "http://127.0.0.1:8000/stream.mp3"
+    interfaces.append("192.0.2.7")
+    await eventually(lambda: server.status.address == "http://192.0.2.7:8000/stream.mp3")
+    serving.cancel()
+    await asyncio.wait([serving])
