@@ -149,15 +149,19 @@ class Performance:
 
     def send(self, name: str, value: Any = None) -> None:
         """Gives a command. Raises InputError, and changes nothing, if it is not allowed."""
-        command = self.config.commands.parse(name, value)
+        command = self._resolved(self.config.commands.parse(name, value))
+        parts = self.config.presets[str(command.value)] if command.name == "preset" else ()
+        self._dispatcher.send(command, [self._resolved(part) for part in parts])
+
+    def _resolved(self, command: Command) -> Command:
+        """Gives `toggle` and `accompany on` the values that they stand for now."""
         if command.value is None and self.config.commands[command.name].kind == "switch":
             command = Command(command.name, not self.wanted(command.name))
         if command.name == "accompany" and command.value != NOBODY:
             if command.value != AS_BEFORE:
                 self._last_accompanied = str(command.value)
             command = command._replace(value=self._last_accompanied)
-        parts = self.config.presets[str(command.value)] if command.name == "preset" else ()
-        self._dispatcher.send(command, parts)
+        return command
 
     def press(self, pitch: int, velocity: int = 80) -> None:
         """The player's key goes down now, or with velocity 0 comes up. It needs `accompany`."""

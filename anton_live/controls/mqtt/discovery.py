@@ -73,8 +73,12 @@ def _reading(name: str, expression: str) -> Component:
 
 
 def _stream_sensors(name: str) -> Iterator[tuple[str, Component]]:
+    addresses = "value_json.streams | map(attribute='address') | list"
+    # The sensor is handed to speakers, which cannot play Snapcast's `pipe:` and `tcp:`. Of the
+    # schemes, only `http` and `https` sort before "i".
+    playable = f"{addresses} | select('lt', 'i') | list"
     address = {
-        **_reading(name, f"value_json.streams[0].address[:{_LONGEST_TEXT}]"),
+        **_reading(name, f"(({playable}) or ({addresses}))[0][:{_LONGEST_TEXT}]"),
         "json_attributes_topic": topic(name, "state"),
         "json_attributes_template": "{{ {'streams': value_json.streams} | tojson }}",
     }
@@ -109,7 +113,10 @@ def _control(name: str, spec: CommandSpec) -> Component:
     if spec.kind == "switch":
         control |= _reading(name, f"'ON' if {value} else 'OFF'")
     elif spec.kind == "choice":
-        control |= {**_reading(name, value), "options": list(spec.choices)}
+        options = list(spec.all_choices)
+        # A reload can take away the patch or preset that is heard. None shows as unknown.
+        known = f"({value}) if ({value}) in {options} else None"
+        control |= {**_reading(name, known), "options": options}
     elif spec.kind == "number":
         limits = {"min": spec.lowest, "max": spec.highest, "step": min(spec.step, 1)}
         control |= {**_reading(name, value), **limits, "mode": "slider"}
@@ -121,5 +128,5 @@ def _control(name: str, spec: CommandSpec) -> Component:
 
 def _key_spellings() -> dict[str, str]:
     """The state spells a key as it was given, but a select knows only its own options."""
-    names = (letter + sign for letter in "CDEFGAB" for sign in ("", "#", "b"))
+    names = (letter + sign for letter in "CDEFGAB" for sign in ("", "#", "##", "b", "bb"))
     return {name: usual_name(name) for name in names}

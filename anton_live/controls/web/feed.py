@@ -100,7 +100,8 @@ class Feed:
         self._mailboxes.discard(mailbox)
 
     def commands(self) -> list[Json]:
-        return [asdict(spec) for spec in self.performance.config.commands.values()]
+        specs = self.performance.config.commands.values()
+        return [{**asdict(spec), "all_choices": spec.all_choices} for spec in specs]
 
     def _scheduled(self, schedule: Schedule) -> None:
         self._schedule = schedule

@@ -2,6 +2,7 @@ import json
 import re
 from itertools import groupby
 
+import pytest
 from jinja2 import Environment, StrictUndefined
 
 from anton_live.commands.table import COMMANDS
@@ -114,3 +115,46 @@ def test_a_streaming_daemon_shows_its_address_and_listeners():
     assert json.loads(attributes)["streams"][1] == {"address": "pipe:/b", "listeners": None}
     assert state["problem"] == "stream-2: pipe:/b: it is connecting"
     assert "stream" not in describe()[0]["components"]
+
+
+SPELLINGS = {
+    "accompany": ["top", "bass", "on", "off", *"123456"],
+    "key": ["Db3", "E#", "Cb4", "F##", "Bbb3", "g♭"],
+    "mode": ["aeolian", "Ionian"],
+}
+
+
+@pytest.mark.parametrize("name", [spec.name for spec in COMMANDS if spec.kind == "choice"])
+def test_a_select_has_an_option_for_whatever_its_command_takes(name):
+    device, daemon = describe()
+    for value in (*daemon.config.commands[name].choices, *SPELLINGS.get(name, ())):
+        daemon.send(name, value)
+        assert shown(daemon.state)[name] in device["components"][name]["options"], value
+
+
+def test_a_preset_that_says_on_or_toggle_shows_the_value_that_it_means():
+    daemon = Daemon(presets={"duo": {"accompany": "on", "hold": "toggle"}})
+    daemon.send("preset", "duo")
+    assert shown(daemon.state).items() >= {"accompany": "top", "hold": "ON"}.items()
+
+
+def test_a_patch_that_a_reload_has_taken_away_shows_as_unknown():
+    assert shown({**describe()[1].state, "patch": "gone"})["patch"] == "None"
+
+
+def test_a_long_problem_stays_out_of_every_state_and_is_whole_in_the_attribute():
+    device, daemon = describe()
+    daemon.report("disk", reason := "the disk is full; " * 30)
+    assert max(map(len, shown(daemon.state).values())) <= 255
+    template = device["components"]["problem"]["json_attributes_template"]
+    assert json.loads(rendered(template, value_json=daemon.state))["reason"] == reason
+
+
+@pytest.mark.parametrize(
+    ("addresses", "expected"),
+    [(["pipe:/a", "tcp://b:1", "https://c:1/d"], "https://c:1/d"), (["pipe:/a"], "pipe:/a")],
+)
+def test_the_stream_sensor_prefers_an_address_that_a_speaker_can_play(addresses, expected):
+    sensor = describe_device("a", Daemon().config.commands, True)["components"]["stream"]
+    state = {"streams": [{"address": address} for address in addresses]}
+    assert rendered(sensor["value_template"], value_json=state) == expected

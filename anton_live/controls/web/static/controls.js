@@ -95,7 +95,7 @@ export class Controls {
   }
 
   #chips(spec) {
-    const choices = spec.kind === "switch" ? [false, true] : spec.choices;
+    const choices = spec.kind === "switch" ? [false, true] : spec.all_choices;
     const chips = choices.map((choice) => {
       const label = shown(spec.name, choice);
       const node = button({ "data-value": choice, click: () => this.#set(spec.name, choice) }, label);

@@ -31,7 +31,7 @@ export function write(node, text) {
 }
 
 export function noteName(name) {
-  return name.replace(/^([A-G])b/, "$1♭").replace(/^([A-G])#/, "$1♯");
+  return name.replace(/^([A-G])(b+|#+)/, (_, letter, signs) => letter + (signs[0] === "b" ? "♭" : "♯").repeat(signs.length));
 }
 
 const VOICE_COLOURS = 8;
