@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from subprocess import Popen
 from typing import Any, Protocol, cast
 
@@ -26,6 +27,14 @@ class Solvers(Protocol):
     async def ask(self, seating: Seating, question: Question) -> Any: ...
 
 
+@dataclass
+class _Call:
+    """One request to a solver. None as the request only warms it up."""
+
+    request: PhraseRequest | Question | None
+    given_up: bool = False
+
+
 class _WarmSolver:
     def __init__(self, job: Setup | Seating, pool: "SolverPool") -> None:
         self._setup, self._pool = job.setup if isinstance(job, Seating) else job, pool
@@ -34,21 +43,34 @@ class _WarmSolver:
             "anton_live.engine.worker", job, on_event_loop(self._receive), launched
         )
         self._turn = asyncio.Lock()
-        self._warm = False
-        self.users = 0
+        self._answering: _Call | None = None
+        self.warm = False
+        self.calls: dict[asyncio.Task[Any], _Call] = {}
         self.last_used = 0.0
 
-    async def ask(self, request: PhraseRequest | Question | None) -> Any:
-        """None as the request only warms up."""
+    def give_up(self, call: _Call) -> None:
+        """Stops the search for a phrase, so that the next request need not wait for it."""
+        call.given_up = True
+        if call is self._answering and isinstance(call.request, PhraseRequest):
+            self.supervisor.send("give up")
+
+    async def ask(self, call: _Call) -> Any:
+        request = call.request
+        if request is None and self.warm:
+            return None
         async with self._turn:
-            if request is None and self._warm:
+            needless = self.warm if request is None else call.given_up
+            if needless:
                 return None
+            self._answering = call
             try:
                 phrase, cost, failure = await self.supervisor.ask(request, _STARTS_A_REQUEST)
             except ChildLostError:
                 raise SetupError(
                     "the solver process keeps failing; ANTON_DEBUG=1 shows its errors"
                 ) from None
+            finally:
+                self._answering = None
         if failure and isinstance(request, tuple):
             raise SetupError(f"the player cannot be accompanied: {failure}")
         if failure:
@@ -59,10 +81,10 @@ class _WarmSolver:
 
     def _receive(self, message: Message) -> None:
         if message.kind in ("started", "progress"):
-            self._warm = message.value == 1
+            self.warm = message.value == 1
             self._pool.progress(self._setup, message.value or 0.0)
         elif message.kind == "lost":
-            self._warm = False
+            self.warm = False
             self._pool.restarts += 1
             self._pool.notify("the solver stopped answering; starting a new one")
 
@@ -93,34 +115,48 @@ class SolverPool:
         return await self._run(seating, question)
 
     async def _run(self, setup: Setup | Seating, request: PhraseRequest | Question | None) -> Any:
-        # A caller that gives up must not cost the others a warm solver.
-        job = asyncio.create_task(self._ask(setup, request))
+        if setup not in self._workers:
+            self._stop_unwanted_warm_ups()
+        worker = self._workers.pop(setup, None) or _WarmSolver(setup, self)
+        self._workers[setup] = worker
+        worker.last_used = time.monotonic()
+        call = _Call(request)
+        job = asyncio.create_task(self._ask(worker, call))
+        worker.calls[job] = call
         self._jobs.add(job)
+        job.add_done_callback(worker.calls.pop)
         job.add_done_callback(self._forget)
-        return await asyncio.shield(job)
+        try:
+            # Cancelling the job itself would kill the process, and cost the others a warm solver.
+            return await asyncio.shield(job)
+        except asyncio.CancelledError:
+            worker.give_up(call)
+            raise
+
+    def _stop_unwanted_warm_ups(self) -> None:
+        """Kills the solvers that are still warming for nobody, as they would slow a new one."""
+        for setup, worker in list(self._workers.items()):
+            if not worker.warm and all(call.given_up for call in worker.calls.values()):
+                del self._workers[setup]
+                worker.supervisor.kill()
+                for job in worker.calls:
+                    job.cancel()
 
     def _forget(self, job: "asyncio.Task[Any]") -> None:
         self._jobs.discard(job)
         if not job.cancelled():
             job.exception()
 
-    async def _ask(self, setup: Setup | Seating, request: PhraseRequest | Question | None) -> Any:
-        worker = self._workers.pop(setup, None) or _WarmSolver(setup, self)
-        self._workers[setup] = worker
-        worker.users += 1
-        worker.last_used = time.monotonic()
-        try:
-            while spare := self._spare():
-                await self._workers.pop(spare).supervisor.close()
-            return await worker.ask(request)
-        finally:
-            worker.users -= 1
+    async def _ask(self, worker: _WarmSolver, call: _Call) -> Any:
+        while spare := self._spare():
+            await self._workers.pop(spare).supervisor.close()
+        return await worker.ask(call)
 
     def _spare(self) -> Setup | Seating | None:
         """The set-up that was used longest ago, if there are too many or it is long unused."""
         stale = time.monotonic() - _UNUSED_SECONDS
         for setup, worker in self._workers.items():
-            if not worker.users and (len(self._workers) > KEPT_WARM or worker.last_used < stale):
+            if not worker.calls and (len(self._workers) > KEPT_WARM or worker.last_used < stale):
                 return setup
         return None
 

@@ -89,6 +89,8 @@ class PhraseRequest:
     """A later pulse of the first bar, up to which `past` runs on. Needs a rulebook on the grid."""
     given: Voices = ()
     """For each voice, notes from `start` on that it sings if the rules allow. Likewise."""
+    effort: float = 1.0
+    """Up to 1. Less asks for a quicker answer: a shorter phrase, and less search for good notes."""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ _SILENT_SECONDS = 3
 _CPU_SECONDS_A_TRY = 30
 _FORKS_A_REQUEST = 3
 _QUESTIONS_A_FORK = 500
-_WARM = channel.pack("answer", (None, None, None))
+_NO_PHRASE = channel.pack("answer", (None, None, None))
+"""The answer to a request that only warms up, or that was given up."""
 
 
 def _unsolved(reason: object) -> bytes:
@@ -84,7 +85,7 @@ def _answer_in_forks(solver: Improviser | Accompanist, parent: Parent, uses: int
     fork = None
     try:
         for request in parent.requests():
-            answer = _WARM if request is None else None
+            answer = _NO_PHRASE if request is None else None
             for _ in range(0 if answer else _FORKS_A_REQUEST):
                 fork = fork or _Fork(solver, parent)
                 if answer := fork.ask(request, parent):
@@ -92,7 +93,7 @@ def _answer_in_forks(solver: Improviser | Accompanist, parent: Parent, uses: int
                 fork.close()
                 fork = None
             parent.send_packed(answer or _unsolved("the solver crashed"))
-            if fork and fork.uses >= uses:
+            if fork and (fork.uses >= uses or answer is _NO_PHRASE):
                 fork.close()
                 fork = None
     finally:
@@ -101,10 +102,13 @@ def _answer_in_forks(solver: Improviser | Accompanist, parent: Parent, uses: int
 
 
 def _await_answer(fork: int, pipe: int, parent: Parent) -> bytes | None:
-    """None if the fork died or was frozen."""
+    """Returns the fork's answer, or None if the fork died or was frozen."""
     data = b""
     while not channel.is_whole(data):
-        if select.select([pipe], [], [], HEARTBEAT)[0]:
+        ready = select.select([pipe, parent.fileno()], [], [], HEARTBEAT)[0]
+        if parent.fileno() in ready:
+            return _NO_PHRASE
+        if ready:
             if not (chunk := os.read(pipe, 1 << 16)):
                 return None
             data += chunk
@@ -152,4 +156,4 @@ def work(parent: Parent) -> None:
         )
     for request in parent.requests():
         with parent.beating():
-            parent.send_packed(_WARM if request is None else _answer(solver, request))
+            parent.send_packed(_NO_PHRASE if request is None else _answer(solver, request))

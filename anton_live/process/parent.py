@@ -44,7 +44,9 @@ class Parent:
         """The seconds of silence after which this child is to be taken for frozen."""
         self._pid = os.getppid()
         # Libraries and patches may print or read, so the standard streams cannot stay the channel.
-        self._incoming, self._outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        # A buffer on the way in would hide messages from `select`.
+        self._incoming = os.fdopen(os.dup(0), "rb", buffering=0)
+        self._outgoing = os.fdopen(os.dup(1), "wb")
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
         self._inbox: SimpleQueue[Message | None] = SimpleQueue()
@@ -95,9 +97,14 @@ class Parent:
     def requests(self) -> Iterator[Any]:
         """Each needs an `answer` or a `refused`. No thread runs meanwhile, so a fork is safe."""
         while True:
-            request = self._read().value
-            self.beat()
-            yield request
+            message = self._read()
+            if message.kind == "request":  # A `give up` can cross with its answer.
+                self.beat()
+                yield message.value
+
+    def fileno(self) -> int:
+        """For `select`. While a request is open, it can be read only if the parent gives up."""
+        return self._incoming.fileno()
 
     def beat(self) -> None:
         """Shows a sign of life if one is due. Raises DismissedError if the parent has gone."""

@@ -12,6 +12,7 @@ from anton_live.engine.requests import PhraseRequest, UserRules
 from anton_live.errors import InputError
 
 SOLO = Choices(style="solo").setup("anton")
+QUARTET = Choices(style="quartet").setup("palestrina")
 
 
 @pytest.fixture
@@ -63,3 +64,31 @@ async def test_a_broken_rule_file_is_reported_with_its_name_and_line(pool):
     choices = Choices(style="solo", rule_files=(UserRules("own.lp", "a.\nb :- ;."),))
     with pytest.raises(InputError, match=r"own\.lp:2"):
         await pool.warm(choices.setup("anton"))
+
+
+async def test_a_phrase_that_is_given_up_is_not_solved_to_its_end(pool):
+    await pool.warm(QUARTET)
+    abandoned = asyncio.create_task(pool.solve(QUARTET, PhraseRequest(62, seed=1)))
+    for _ in range(3):
+        await asyncio.sleep(0)
+    abandoned.cancel()
+    assert await pool.solve(QUARTET, PhraseRequest(62, seed=2))
+    assert (len(pool.costs), pool.restarts) == (1, 0)
+
+
+async def test_a_solver_that_warms_for_nobody_gives_way_to_another(pool):
+    unwanted = asyncio.create_task(pool.warm(Choices(style="solo", mode="lydian").setup("anton")))
+    for _ in range(3):
+        await asyncio.sleep(0)
+    [first] = workers()
+    unwanted.cancel()
+    await asyncio.sleep(0)
+    await pool.warm(SOLO)
+    assert len(workers()) == 1 and first not in workers()
+
+
+async def test_less_effort_gives_a_shorter_phrase_that_the_seed_still_decides(pool):
+    full = await pool.solve(QUARTET, PhraseRequest(62, seed=1))
+    hurried = await pool.solve(QUARTET, PhraseRequest(62, seed=1, effort=0.25))
+    assert hurried.bars < full.bars
+    assert await pool.solve(QUARTET, PhraseRequest(62, seed=1, effort=0.25)) == hurried

@@ -96,8 +96,10 @@ class Phrasing:
 
         def walk() -> Checkpoint:
             assert demands.guide
-            start = self._state(view, demands.guide, state)
-            choosers.append(Chooser(view, demands.guide, start, kept + PULSE, occasion.random))
+            patience = round(demands.guide.patience * occasion.request.effort**2)
+            guide = replace(demands.guide, patience=patience)
+            start = self._state(view, guide, state)
+            choosers.append(Chooser(view, guide, start, kept + PULSE, occasion.random))
             return choosers[-1].walk
 
         seed = occasion.random.getrandbits(30)

@@ -51,7 +51,7 @@ class _Course:
         if limit and (spare < 0 or (request.bars_left and 0 < spare < _SHORTEST_PIECE * bar)):
             chorale = self._closed(chorale, now + limit * bar)
         ends = [self._barring.bar_line(line.end) for line in chorale.lines if line.end > now]
-        end = ends[:2][-1] if len(ends) != 3 else ends[0]
+        end = ends[:2][-1] if len(ends) != 3 and request.effort == 1 else ends[0]
         if request.closing and left:
             cadences = [tick for tick in ends if tick <= now + left * bar and not request.bars_left]
             end = (

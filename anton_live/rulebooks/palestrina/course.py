@@ -15,6 +15,8 @@ _RENEWED_BARS = 10
 _AWAITED_BARS = 8
 """With one more for each voice: a performance's first phrase, which is solved in silence."""
 _PLAIN_BARS = 6
+_LONGEST_BARS = 18
+"""At less than full effort, a section has at most that share of so many bars."""
 _PAUSE_NEEDS = 8
 _TRIES = 4
 
@@ -90,6 +92,9 @@ class _Course:
             first = first._replace(bars=_PLAIN_BARS)
         elif request.differ_from:
             first = first._replace(bars=_RENEWED_BARS)
+        if request.effort < 1 and not self._theme:
+            most = max(_PLAIN_BARS, round(_LONGEST_BARS * request.effort))
+            first = first._replace(bars=min(first.bars, most))
         if left is not None and left < first.bars + _PLAIN_BARS:
             return (first._replace(bars=left, degree=0, last=True),)
         if not later:
