@@ -10,6 +10,7 @@ from anton_live import values
 from anton_live.commands.table import AS_BEFORE, NOBODY, Command
 from anton_live.config.load import load_config
 from anton_live.controls.registry import plugins
+from anton_live.engine.cache_folder import cache_problem
 from anton_live.engine.pool import SolverPool
 from anton_live.engine.rule_files import rule_file_warnings
 from anton_live.errors import AntonError, InputError, SetupError
@@ -287,6 +288,8 @@ class Performance:
         ending = background(self._ending.wait())
         await asyncio.sleep(0.002)  # Grounding takes longest, so it gets going before the imports.
         silence = await self._open(stack)
+        if not self._replay and (problem := cache_problem()):
+            self.notify(problem)
         composing = background(lookahead.run())
         ready = background(lookahead.begun.wait())
         await asyncio.wait([ready, composing, ending], return_when=asyncio.FIRST_COMPLETED)

@@ -8,6 +8,7 @@ from importlib import metadata
 from typing import NamedTuple
 
 from anton_live.devices.sound_servers import PIPEWIRE, running_servers
+from anton_live.engine.cache_folder import cache_folder, cache_problem
 from anton_live.errors import AntonError
 from anton_live.outputs.no_audio import PYO_ADVICE
 from anton_live.outputs.patch_names import SAMPLED, shipped_patches
@@ -46,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     print(f"anton-live {__version__}, Python {platform.python_version()}, {platform.system()}")
     installed = {job for job in _LIBRARIES if _report_library(*_LIBRARIES[job])}
+    print(f"Cache: {cache_problem() or cache_folder()}")
     servers = running_servers()
     if sys.platform == "linux":
         print(f"Sound server: {servers[-1] if servers else 'no PulseAudio or PipeWire runs'}")
@@ -93,7 +95,9 @@ async def _ask(question: tuple[str, str]) -> _Finding:
     try:
         return _Finding(await asyncio.wait_for(supervisor.ask(question), _PATIENCE))
     except TimeoutError:
-        return _Finding([], "it does not answer, so restart it", hung=True)
+        return _Finding(
+            [], "it does not answer, so restart it, unless this computer is very busy", hung=True
+        )
     except ChildLostError:
         return _Finding([], "the library crashed")
     except AntonError as error:

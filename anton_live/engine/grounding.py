@@ -18,9 +18,9 @@ import clingo
 from clingo import Control
 from clingo.control import BackendType
 
+from anton_live.engine.cache_folder import cache_folder
 from anton_live.engine.predicates import Predicate, Terms
 from anton_live.errors import InputError, SetupError
-from anton_live.resources import user_folder
 from anton_live.textfile import replacing
 from anton_live.version import __version__
 
@@ -61,10 +61,6 @@ def literals(control: Control, predicate: Predicate) -> Table:
     return {
         predicate.read(str(atom.symbol)): literal for atom in atoms if (literal := atom.literal)
     }
-
-
-def cache_folder() -> Path:
-    return user_folder("XDG_CACHE_HOME", ".cache") / "ground"
 
 
 class KeptProgram:

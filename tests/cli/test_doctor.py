@@ -33,3 +33,13 @@ def test_it_says_what_to_do_about_a_missing_server_or_library(capfd, monkeypatch
     report = capfd.readouterr().out
     assert "absent is missing: pip install it" in report
     assert "no JACK server is running\n  JACK is optional. Start it with" in report
+
+
+def test_it_says_whether_ground_programs_can_be_kept(capfd, monkeypatch, tmp_path):
+    monkeypatch.setattr(doctor, "_LIBRARIES", {})
+    monkeypatch.setattr(doctor, "_report_samples", lambda: False)
+    (tmp_path / "a file").touch()
+    for folder, verdict in (("a folder", tmp_path), ("a file", "cannot keep ground programs in")):
+        monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / folder))
+        assert main(["doctor"]) == 0
+        assert f"Cache: {verdict}" in capfd.readouterr().out

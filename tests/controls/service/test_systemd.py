@@ -11,6 +11,7 @@ import pytest
 from anton_live.cli.main import build_parser
 from anton_live.config.load import load_config
 from anton_live.controls.service import plugin
+from anton_live.engine.cache_folder import cache_folder
 from anton_live.outputs.events import Health
 from tests.support.stage import Rehearsal
 
@@ -112,3 +113,22 @@ async def test_the_status_line_tells_of_silence_and_of_lesser_problems(manager):
         "STATUS=playing: anton duet in C major",
         "STATUS=playing: anton duet in C major; the disk is full",
     ]
+
+
+@pytest.mark.parametrize("name", ["anton-live.service", "anton-live-user.service"])
+def test_each_unit_makes_the_folder_in_which_ground_programs_are_kept(name, tmp_path, monkeypatch):
+    unit = configparser.ConfigParser(strict=False, interpolation=None)
+    unit.read(UNIT.with_name(name))
+    for setting in unit["Service"]["Environment"].split():
+        monkeypatch.setenv(*setting.replace("%C", str(tmp_path)).split("="))
+    assert cache_folder().parent == tmp_path / unit["Service"]["CacheDirectory"]
+
+
+async def test_a_cache_that_cannot_be_written_is_reported_once(tmp_path, monkeypatch):
+    (blocked := tmp_path / "a file").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(blocked))
+    take = Rehearsal(tmp_path, rules="anton", bars=12, cues=["5:style trio"])
+    await take.run()
+    (message,) = take.messages
+    assert f"cannot keep ground programs in {blocked}" in message and "XDG_CACHE_HOME" in message
+    assert take.states[-1]["problem"] is None, "the music is none the worse"
