@@ -57,7 +57,7 @@ def open_client(direction: Direction, backend: str, name: str) -> Any:
 
 
 def listen(client: Any, receive: Callable[[Sequence[int]], None]) -> None:
-    client.ignore_types(sysex=True, timing=False, active_sense=True)
+    client.ignore_types(sysex=True, timing=False, active_sense=False)
     if _is_supriya():
         client.set_callback(lambda message, *_: receive(message))
     else:

@@ -9,6 +9,7 @@ handled here, and any other goes to `receive`:
 """
 
 import asyncio
+from collections.abc import Callable
 from typing import Any
 
 from anton_live.errors import AntonError, InputError, SetupError
@@ -39,6 +40,8 @@ class DeviceProcess:
         """The name of the device while it works."""
         self.problem: str | None = "it is starting"
         """Why there is no `name`."""
+        self.on_loss: Callable[[], None] = lambda: None
+        """Is called on the event loop when a device that worked has gone."""
         self._label, self._notify, self._receive = label, notify, receive
         self._wait, self._unavailable = wait, unavailable
         self._forward: Receive = self._handle
@@ -107,6 +110,8 @@ class DeviceProcess:
         self._lose(self._unavailable(f"the {self._label} failed: {reason}" if starting else reason))
 
     def _lose(self, error: AntonError) -> None:
+        if self.name is not None:
+            self.on_loss()
         self.name, self.problem = None, str(error)
         if not self._opened.is_set() and (not self._wait or isinstance(error, InputError)):
             self._refusal, self._closing = error, True

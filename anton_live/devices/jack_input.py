@@ -28,6 +28,8 @@ class JackInput:
         require_server()
         self.name = ""
         self.own_ports: tuple[str, ...] = ()
+        self.seconds_listened = 0.0
+        """The length of all the cycles that reached it. What came in any other is lost."""
         self._peer: str | None = None
         self._port: Any = None
         self._last_cycle = inf
@@ -86,3 +88,4 @@ class JackInput:
                 start = now() - (elapsed + frames / 2) / rate
             if len(data) <= _LONGEST_MESSAGE:
                 self._receive(bytes(data), start + frame / rate)
+        self.seconds_listened += frames / rate

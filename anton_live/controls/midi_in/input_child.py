@@ -9,6 +9,7 @@ from queue import SimpleQueue
 from threading import Thread
 from time import sleep
 
+from anton_live.controls.midi_in.active_sensing import LOOK_SECONDS, SensingWatch
 from anton_live.controls.midi_in.listener import Source
 from anton_live.controls.midi_in.messages import Event, decode, thinned
 from anton_live.devices.jack_input import JackInput
@@ -17,7 +18,7 @@ from anton_live.devices.midi_port import MidiPort
 from anton_live.devices.port_finder import PortFinder
 from anton_live.devices.port_names import CLIENT, VIRTUAL
 from anton_live.process.clock import now
-from anton_live.process.parent import Parent
+from anton_live.process.parent import HEARTBEAT, Parent
 
 _BATCH_SECONDS, _HANDFUL = 0.008, 24
 
@@ -43,8 +44,10 @@ def _forward(events: "SimpleQueue[Event]", parent: Parent) -> None:
 def work(parent: Parent) -> None:
     source: Source = parent.settings
     events: SimpleQueue[Event] = SimpleQueue()
+    sensing = SensingWatch()
 
     def receive(data: Sequence[int], time: float) -> None:
+        sensing.hear(data)
         if event := decode(data, time):
             events.put(event)
 
@@ -58,7 +61,10 @@ def work(parent: Parent) -> None:
     Thread(target=_forward, args=(events, parent), daemon=True).start()
     try:
         while True:
-            parent.receive()
+            parent.receive(LOOK_SECONDS if sensing.watching else HEARTBEAT)
+            listened = port.seconds_listened if isinstance(port, JackInput) else None
+            if sensing.has_fallen_silent(now(), listened):
+                events.put(Event(now(), "silence"))
             keeper.check()
     finally:
         if isinstance(port, JackInput):  # RtMidi's close can deadlock with its own callback.

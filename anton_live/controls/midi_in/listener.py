@@ -31,6 +31,8 @@ class Listener:
         self.grain = 0.0
         """The seconds to which a sender's timing may have been rounded: JACK's period."""
         self.on_open: Callable[[], None] = lambda: None
+        self.on_gone: Callable[[], None] = lambda: None
+        """Is called when the port is lost, or the device behind it has stopped its sensing."""
         self._hear = hear
         self.child = DeviceProcess(
             "anton_live.controls.midi_in.input_child",
@@ -40,6 +42,7 @@ class Listener:
             receive=self._receive,
             wait=wait,
         )
+        self.child.on_loss = lambda: self.on_gone()
 
     async def __aenter__(self) -> Self:
         await self.child.open()
@@ -51,7 +54,10 @@ class Listener:
     def _receive(self, message: Message) -> None:
         if message.kind == "events":
             for event in message.value:
-                self._hear(event)
+                if event.kind == "silence":
+                    self.on_gone()
+                else:
+                    self._hear(event)
         elif message.kind == "grain":
             self.grain = message.value
         elif message.kind == "ready":

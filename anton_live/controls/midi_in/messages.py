@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
-Kind = Literal["note", "cc", "program", "pulse", "start", "continue", "stop", "position"]
+Kind = Literal["note", "cc", "program", "pulse", "start", "continue", "stop", "position", "silence"]
+"""`silence` is no message: it stands where a device's active sensing has stopped."""
 STATUS: dict[Kind, int] = {
     "note": 0x90,
     "cc": 0xB0,

@@ -5,7 +5,8 @@ from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.live.accompany.accompaniment import Accompaniment
 from anton_live.live.accompany.keyboard import Touch
 
-_BREATH, _EXPRESSION, _SUSTAIN, _ALL_NOTES_OFF = 2, 11, 64, 123
+SUSTAIN = 64
+_BREATH, _EXPRESSION, _ALL_NOTES_OFF = 2, 11, 123
 _PEDAL_DOWN = 64
 _LOWEST_BASS = 38
 """D2. From here up, the default map's pads lie on notes that a bass needs."""
@@ -22,7 +23,7 @@ def played(event: Event, settings: MidiInSettings, accompaniment: Accompaniment)
         return False
     if event.kind == "note":
         accompaniment.touch(Touch(event.time, event.number, event.value))
-    elif event.number == _SUSTAIN:
+    elif event.number == SUSTAIN:
         accompaniment.touch(Touch(event.time, None, event.value >= _PEDAL_DOWN))
     elif event.number in (_BREATH, _EXPRESSION):
         accompaniment.keyboard.breathe(event.value)

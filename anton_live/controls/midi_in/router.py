@@ -14,7 +14,7 @@ from anton_live.controls.midi_in.listener import Listener, Source
 from anton_live.controls.midi_in.mapper import Mapper
 from anton_live.controls.midi_in.messages import CONTROL_KINDS, Event, decode
 from anton_live.controls.midi_in.played_subject import PlayedSubject
-from anton_live.controls.midi_in.player_keys import played
+from anton_live.controls.midi_in.player_keys import SUSTAIN, played
 from anton_live.controls.midi_in.settings import MidiInSettings
 from anton_live.controls.sync.midi_follower import MidiFollower, following
 from anton_live.controls.throttle import Throttle
@@ -43,6 +43,9 @@ class Router:
             for port in self._settings.ports
         }
         self._known_to_echo: set[str] = set()
+        self._down: dict[str, set[Event]] = {port: set() for port in self._settings.ports}
+        """For each port, the releases that are still to come, without their times."""
+        self._subject_port: str | None = None
         self._adopt(performance.config, self._settings)
         self._unsubscribe = [
             performance.subscribe("config", self._reloaded),
@@ -54,6 +57,8 @@ class Router:
         """Our own echo ends here."""
         origin = self._echoes[port].origin(event)
         accompaniment = self._performance.accompaniment
+        if origin is not Origin.ECHO:
+            self._note_what_is_down(port, event)
         if origin is not Origin.ECHO and played(event, self._settings, accompaniment):
             return
         if origin is Origin.PLAYER:
@@ -61,11 +66,23 @@ class Router:
         is_key = event.kind == "note" and event.channel in self._settings.subject_channels
         mapped = any(binding.hears(event) for binding in self._settings.bindings)
         if origin is not Origin.ECHO and is_key and not mapped:
+            self._subject_port = port
             self._hear_key(event)
+
+    def let_go(self, port: str) -> None:
+        """Releases the keys, pedal and momentary pads of a device that has gone, and no others."""
+        releases, self._down[port] = self._down[port], set()
+        for release in releases:
+            release = release._replace(time=now())
+            was_played = played(release, self._settings, self._performance.accompaniment)
+            # A latching button would take its release for another press.
+            if not was_played and self._is_momentary(release):
+                self._press(release)
+        if port == self._subject_port:
+            self._subject = PlayedSubject()  # A call that broke off is not what was meant.
 
     def reopened(self, port: str) -> None:
         self._mapper.forget()
-        self._performance.accompaniment.let_go()
         self._echoes[port].reset()
         self._known_to_echo.discard(port)
 
@@ -108,6 +125,18 @@ class Router:
             self._performance.notify("midi_in: other ports need a restart")
         self._mapper.forget()
         self._adopt(config, new)
+
+    def _note_what_is_down(self, port: str, event: Event) -> None:
+        release = event._replace(time=0.0, value=0)
+        is_pedal = (event.kind, event.number) == ("cc", SUSTAIN)
+        if not event.value:
+            self._down[port].discard(release)
+        elif event.kind == "note" or is_pedal or self._is_momentary(event):
+            self._down[port].add(release)
+
+    def _is_momentary(self, event: Event) -> bool:
+        bindings = self._settings.bindings
+        return any(binding.button == "momentary" and binding.hears(event) for binding in bindings)
 
     def _press(self, event: Event) -> None:
         for binding in self._mapper.hear(event):
@@ -171,6 +200,7 @@ def _listener(
     wait = settings.wait or bool(config.unattended)
     listener = Listener(source, hear, performance.notify, wait=wait)
     listener.on_open = partial(router.reopened, pattern)
+    listener.on_gone = partial(router.let_go, pattern)
     return listener
 
 
