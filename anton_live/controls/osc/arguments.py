@@ -36,11 +36,11 @@ def _choice(spec: CommandSpec, words: Sequence[Any]) -> Command:
     for name in sorted(spec.all_choices, key=len, reverse=True):
         if f"{_joined(words)} ".lower().startswith(f"{name} ".lower()):
             return spec.parse(name)
-    if type(value) not in (int, float) or not spec.choices:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not spec.choices:
         return spec.parse(value)
     if value not in range(len(spec.choices)):
         raise InputError(
             f"{spec.name}: {value:g} is not allowed; choose from {spec.allowed}, "
             f"by name or by a whole number from 0 to {len(spec.choices) - 1}"
         )
-    return spec.parse(spec.choices[value])
+    return spec.parse(spec.choices[int(value)])
