@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_musical_options(parser)
     add = parser.add_argument_group("performance").add_argument
     add("--midi-out", metavar="PATTERN", help="a MIDI port by part of its name, or `virtual`")
+    add("--mpe", action="store_true", help="the MIDI output is an MPE synth")
     add("--synth", metavar="PATCH|off", help="a sound by name, a patch file or a SoundFont")
     add("--programs", metavar="N,N,...", help="with a SoundFont, the instrument of each voice")
     add(
@@ -85,6 +86,8 @@ def run(arguments: argparse.Namespace) -> int:
 def _sound_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Flags that fill the config's tables."""
     options: dict[str, Any] = {"stream": arguments.stream}
+    if arguments.mpe:
+        options["midi_out"] = {"port": arguments.midi_out, "mpe": True}
     if arguments.stream_password_file:
         options["stream"] = {
             "to": arguments.stream,

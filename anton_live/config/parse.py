@@ -17,7 +17,14 @@ from anton_live.live.config import Config, Table
 from anton_live.outputs import interpretation_options
 from anton_live.outputs.patch_names import SUFFIXES, find_patch, patch_names
 from anton_live.outputs.recorders import recordable
-from anton_live.outputs.settings import SYNTH_BACKENDS, MidiSettings, SynthSettings
+from anton_live.outputs.settings import (
+    MPE_BEND_RANGE,
+    MPE_MASTER,
+    MPE_MEMBERS,
+    SYNTH_BACKENDS,
+    MidiSettings,
+    SynthSettings,
+)
 from anton_live.outputs.soundfonts import checked_soundfont, parse_program
 from anton_live.outputs.streams.settings import StreamSettings, parse_stream
 
@@ -35,6 +42,8 @@ _MIDI_OUT = {
     ),
     "latency_ms": _latency,
     "backend": values.one_of(MIDI_BACKENDS),
+    "mpe": values.switch,
+    "bend_range": values.integer(1, 96),
 }
 
 
@@ -195,11 +204,26 @@ def _in_seconds(table: Table) -> dict[str, Any]:
 
 
 def _midi_out(table: Table | None, prefix: str) -> MidiSettings | None:
+    if table and table.get("mpe") and "port" not in table:
+        raise InputError(f"{prefix}midi_out: MPE needs a port, such as --midi-out virtual")
     if table is None or table.get("port", _OFF).lower() == _OFF:
         return None
     if not table["port"] or table.get("channels") == ():
         raise InputError(f"{prefix}midi_out: port and channels may not be empty")
-    return MidiSettings(**_in_seconds(table))
+    return MidiSettings(**_in_seconds(_for_mpe(table, prefix) if table.get("mpe") else table))
+
+
+def _for_mpe(table: Table, prefix: str) -> Table:
+    """Fills in MPE's defaults. No two voices share a channel, and neither does the click."""
+    named = table.get("channels", ())
+    if MPE_MASTER in named or len(set(named)) < len(named):
+        raise InputError(
+            f"{prefix}midi_out.channels: under MPE each voice needs its own, from 2 to 16, "
+            "as a bend on channel 1 moves them all"
+        )
+    channels = (*named, *(channel for channel in MPE_MEMBERS if channel not in named))
+    # An MPE synth has one sound, which its player has chosen, so no program is sent unasked.
+    return {"programs": (), "bend_range": MPE_BEND_RANGE, **table, "channels": channels}
 
 
 def _patches(synth: Table) -> tuple[dict[str, str], str]:

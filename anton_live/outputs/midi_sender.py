@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 from math import inf
 
 from anton_live.outputs.events import Move, Schedule, Signal, Tone
-from anton_live.outputs.midi_tuning import CONTROL, EXPRESSION, Bender, expression_value
+from anton_live.outputs.midi_tuning import (
+    CONTROL,
+    EXPRESSION,
+    PRESSURE,
+    Bender,
+    expression_value,
+    mpe_configuration,
+)
 from anton_live.outputs.playhead import OVERDUE, Playhead
 from anton_live.outputs.settings import MidiSettings
 
@@ -34,14 +41,20 @@ class MidiSender:
         self._settings, self._send = settings, send
         self._voices: dict[int, int] = {}
         """For each channel in use, its highest voice."""
+        self._control_channels: dict[int, int] = {}
+        """The same for those that take programs and volume. Under MPE that is the master alone."""
         for voice in range(settings.greeted_voices):
             self._voices.setdefault(settings.channel(voice), voice)
+            self._control_channels.setdefault(settings.control_channel(voice), voice)
         self._patch: str | None = None
         self._unintroduced: set[int] = set()
         self._left_on = sorted(left_on)
         self._held = Counter(self._left_on)
         self._controllers: dict[tuple[int, int], int] = {}
-        self._bender = Bender(centred=not settings.bends)
+        self._pressures: dict[int, int] = {}
+        # An MPE controller leaves the last bend of each note behind on its channel.
+        self._bends = settings.bends or settings.mpe
+        self._bender = Bender(centred=not self._bends, fixed_range=settings.bend_range)
         self._leading: dict[int, int] = {}
         """For each channel, the tone that was struck last. It alone bends and swells."""
         self._signals: deque[Signal] = deque()
@@ -53,12 +66,17 @@ class MidiSender:
 
     def introduce(self) -> None:
         """Sends what a new listener has missed."""
-        for channel in self._voices:
+        if self._settings.mpe:
+            self._send_all(mpe_configuration())
+        for channel in self._control_channels | self._voices:
             self._introduce(channel)
 
     def introduce_before_next_notes(self) -> None:
-        """For a listener who may or may not be new. Between two notes, a program disturbs least."""
-        self._unintroduced = set(self._voices)
+        """For a listener who may or may not be new. Between two notes, a program disturbs least.
+
+        The MPE configuration is left out, as it would end the notes of the other voices.
+        """
+        self._unintroduced = {*self._control_channels, *self._voices}
 
     def release_left_on(self) -> None:
         """For a listener who comes back with keys that an earlier process left down."""
@@ -71,13 +89,14 @@ class MidiSender:
         self._signals = deque(sorted(s for s in schedule.signals if s.id > self._last_signal))
         if schedule.patch_chosen and schedule.patch != self._patch:
             self._patch = schedule.patch
-            for channel in self._voices:
+            for channel in self._control_channels:
                 self._send_program(channel)
         for voice in sorted({tone.voice for tone in schedule.tones}):
-            if (channel := self._settings.channel(voice)) not in self._voices:
-                self._voices[channel] = voice
+            self._voices.setdefault(self._settings.channel(voice), voice)
+            if (channel := self._settings.control_channel(voice)) not in self._control_channels:
+                self._control_channels[channel] = voice
                 self._send_program(channel)
-        for channel in self._voices:
+        for channel in self._control_channels:
             self._control(channel, VOLUME, schedule.volume)
 
     def advance(self, now: float, sent: Callable[[Tone], None]) -> None:
@@ -104,16 +123,18 @@ class MidiSender:
         for channel, pitch in self._held:
             self._send((NOTE_OFF | channel, pitch, 0))
         self._held.clear()
-        for channel in self._voices:
+        for channel in self._control_channels:
             self._send((CONTROL | channel, ALL_NOTES_OFF, 0))
             self._send((CONTROL | channel, ALL_SOUND_OFF, 0))
 
     def restore(self) -> None:
         """At the end, leaves the instrument in tune and at full level for whoever plays next."""
         for channel in self._voices.keys() | {channel for channel, _ in self._left_on}:
-            if self._settings.bends:
+            if self._bends:
                 self._send_all(self._bender.reset(channel))
-            if self._settings.swells:
+            if self._settings.swells and self._settings.mpe:
+                self._send((PRESSURE | channel, 0))
+            elif self._settings.swells:
                 self._send((CONTROL | channel, EXPRESSION, 127))
 
     def _send_all(self, messages: Iterable[Sequence[int]]) -> None:
@@ -125,25 +146,39 @@ class MidiSender:
         if self._leading[channel] == tone.id:
             self._send_all(self._bender.bend(channel, move.cents))
             if self._settings.swells:
-                self._control(channel, EXPRESSION, expression_value(move.level) / 127)
+                self._swell(channel, expression_value(move.level))
+
+    def _swell(self, channel: int, value: int) -> None:
+        """An MPE synth applies a controller to all its notes, and pressure to that channel's."""
+        if not self._settings.mpe:
+            self._control(channel, EXPRESSION, value / 127)
+        elif self._pressures.get(channel) != value:
+            self._pressures[channel] = value
+            self._send((PRESSURE | channel, value))
 
     def _introduce(self, channel: int) -> None:
         self._unintroduced.discard(channel)
-        self._send_program(channel)
+        if channel in self._control_channels:
+            self._send_program(channel)
         self._send_all(self._bender.restate(channel))
+        if channel in self._pressures:
+            self._send((PRESSURE | channel, self._pressures[channel]))
         for (its_channel, controller), value in self._controllers.items():
             if its_channel == channel:
                 self._send((CONTROL | channel, controller, value))
 
     def _send_program(self, channel: int) -> None:
-        if (program := self._settings.program(self._voices[channel], self._patch)) is not None:
+        voice = self._control_channels[channel]
+        if (program := self._settings.program(voice, self._patch)) is not None:
             self._send((PROGRAM | channel, program))
 
     def _strike(self, tone: Tone) -> None:
         channel = self._settings.channel(tone.voice)
-        if channel in self._unintroduced:
-            self._introduce(channel)
-        if self._settings.channels.count(channel + 1) == 1 < len(self._voices):
+        for used in (self._settings.control_channel(tone.voice), channel):
+            if used in self._unintroduced:
+                self._introduce(used)
+        has_own_controllers = self._settings.channels.count(channel + 1) == 1
+        if has_own_controllers and len(self._control_channels) > 1:
             self._control(channel, PAN, tone.pan)
         self._leading[channel] = tone.id
         self._move(tone, Move(tone.start, tone.cents))

@@ -7,6 +7,11 @@ from pathlib import Path, PurePath
 _CHANNELS = tuple(channel for channel in range(1, 17) if channel != 10)
 """Channel 10 is for drums."""
 _GREETED_BY_DEFAULT = 4
+MPE_MASTER = 1
+MPE_MEMBERS = tuple(range(2, 17))
+"""The channels of MPE's lower zone. What the master channel is sent applies to all its members."""
+MPE_BEND_RANGE = 48
+"""In semitones. It is MPE's default, and so is right even on a synth that cannot be told one."""
 
 
 def _downwards(*programs: int) -> tuple[int, ...]:
@@ -60,11 +65,20 @@ class MidiSettings:
     """Whether the tuning needs pitch bend, which must then be reset at the end."""
     swells: bool = False
     """Whether the expression controller is used, and reset at the end."""
+    mpe: bool = False
+    """Whether the instrument is set up for MPE. The channels must then be members of its zone."""
+    bend_range: int | None = None
+    """In semitones. None takes 2, or 12 once a tuning needs more."""
 
     @property
     def greeted_voices(self) -> int:
         """Those whose channels are set up at once. Any other is left alone until it has a note."""
-        return _GREETED_BY_DEFAULT if self.channels == _CHANNELS else len(self.channels)
+        by_default = self.mpe or self.channels == _CHANNELS
+        return _GREETED_BY_DEFAULT if by_default else len(self.channels)
+
+    def control_channel(self, voice: int) -> int:
+        """Gives the channel, from 0, that takes this voice's program and volume."""
+        return MPE_MASTER - 1 if self.mpe else self.channel(voice)
 
     def channel(self, voice: int) -> int:
         """From 0, as it is sent."""
@@ -79,7 +93,8 @@ class MidiSettings:
             return None
         known = {**PATCH_PROGRAMS, **self.patch_programs}
         programs = known.get(PurePath(patch or "").stem) or self.programs
-        return programs[self.channels.index(self.channel(voice) + 1) % len(programs)] - 1
+        place = 0 if self.mpe else self.channels.index(self.channel(voice) + 1)
+        return programs[place % len(programs)] - 1
 
 
 @dataclass(frozen=True)

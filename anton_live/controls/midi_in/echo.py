@@ -145,7 +145,7 @@ class EchoFilter:
     def _note_programs(self, tones: Iterable[Tone], patch: str | None) -> None:
         if settings := self._settings:
             for voice in {*range(settings.greeted_voices), *(tone.voice for tone in tones)}:
-                programs = self._programs.setdefault(settings.channel(voice) + 1, set())
+                programs = self._programs.setdefault(settings.control_channel(voice) + 1, set())
                 programs.add(settings.program(voice, patch))
 
     def _expect(self, key: int, tone: Tone, settings: MidiSettings, now: float) -> None:

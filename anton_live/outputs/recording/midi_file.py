@@ -15,7 +15,7 @@ from anton_live.music.meter import Meter
 from anton_live.music.score import PhraseHead, Score
 from anton_live.outputs.events import Passage, PlayedNote
 from anton_live.outputs.midi_sender import PAN, VOLUME, controller_value
-from anton_live.outputs.midi_tuning import Bender
+from anton_live.outputs.midi_tuning import Bender, mpe_configuration
 from anton_live.outputs.recording.files import with_cuts
 from anton_live.outputs.recording.padded import LEAST_PADDING, Growth, PaddedFile
 from anton_live.outputs.settings import MidiSettings
@@ -72,7 +72,7 @@ class MidiRecorder:
         self._conductor = _Track()
         self._voices: list[_Track] = []
         self._pans: dict[int, int] = {}
-        self._bender = Bender(centred=True)
+        self._bender = Bender(centred=True, fixed_range=settings.bend_range)
         self._bent_until: dict[int, int] = {}
         """For each voice that has been bent, the tick at which its last note ends."""
         self._volume: float | None = None
@@ -80,6 +80,8 @@ class MidiRecorder:
         self._meter: Meter | None = None
         title = (header.title or "anton-live").encode("latin-1", "replace").decode("latin-1")
         self._conductor.put(0, MetaMessage("track_name", name=title))
+        for message in mpe_configuration() if settings.mpe else ():
+            self._conductor.put(0, Message.from_bytes(message))
         self._set_meter(0, header.meter)
         self._set_tempo(0, header.tempo or 120)
         self._seat(len(header.voices))
@@ -108,7 +110,7 @@ class MidiRecorder:
                 continue
             self._tune(played)
             track, start = self._voices[tone.voice], _ticks(note.start)
-            if self._pans.get(tone.voice) != controller_value(tone.pan):
+            if not self._settings.mpe and self._pans.get(tone.voice) != controller_value(tone.pan):
                 self._pans[tone.voice] = controller_value(tone.pan)
                 self._control(tone.voice, start, PAN, tone.pan)
             key = {"channel": self._settings.channel(tone.voice), "note": note.pitch}
@@ -154,13 +156,13 @@ class MidiRecorder:
 
     def _set_program(self, voice: int, tick: int) -> None:
         if (program := self._settings.program(voice, self._patch)) is not None:
-            channel = self._settings.channel(voice)
+            channel = self._settings.control_channel(voice)
             self._voices[voice].put(
                 tick, Message("program_change", channel=channel, program=program)
             )
 
     def _control(self, voice: int, tick: int, control: int, share: float) -> None:
-        channel, value = self._settings.channel(voice), controller_value(share)
+        channel, value = self._settings.control_channel(voice), controller_value(share)
         message = Message("control_change", channel=channel, control=control, value=value)
         self._voices[voice].put(tick, message)
 
