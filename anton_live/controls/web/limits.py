@@ -25,6 +25,7 @@ class Rate(NamedTuple):
 READS = Rate(600, 100)
 COMMANDS = Rate(100, 30)
 JOBS = Rate(20, 1)
+KEY_MOVES = Rate(300, 100)
 
 
 class Allowance:

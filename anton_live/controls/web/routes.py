@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from functools import partial
 from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
@@ -13,7 +14,7 @@ from anton_live.controls.web import limits
 from anton_live.controls.web.feed import Feed
 from anton_live.controls.web.guard import RefusalError
 from anton_live.controls.web.history import LONGEST_MINUTES
-from anton_live.controls.web.page_keys import PageKeys
+from anton_live.controls.web.page_keys import PageKeys, serve_keys
 from anton_live.controls.web.workers import Workers
 from anton_live.errors import InputError
 
@@ -50,6 +51,7 @@ class Routes:
             web.get("/api/commands", self._commands),
             web.get(f"/api/recent.{_DOWNLOAD}", self._recent),
             web.post("/api/{command}", self._command),
+            web.get("/page/keys", partial(serve_keys, self._performance)),
             web.get("/page/{name}", self._file),
             web.get("/page/engraving/{id}", self._engraving),
             web.post("/page/keys", self._keys),

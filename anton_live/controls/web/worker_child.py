@@ -44,6 +44,7 @@ def _answer(job: str, arguments: tuple[Any, ...]) -> tuple[str, Any]:
 def work(parent: Parent) -> None:
     niceness, seconds = parent.settings
     parent.patience += seconds  # The engraver holds the interpreter's lock for a whole job.
+    parent.expect_silence(parent.patience)  # Once it gives way, it may not get to say so.
     _give_way(niceness)
     for job, arguments in parent.requests():
         with parent.beating():

@@ -10,6 +10,8 @@ _CHILD = "anton_live.controls.web.worker_child"
 _IDLE_SECONDS = 120
 _JOBS_A_PROCESS = 1000
 """clingo never frees a symbol."""
+_SILENT = "does not answer"
+"""The supervisor's words for a process that was alive, but silent for too long."""
 
 
 class BusyError(AntonError):
@@ -48,12 +50,16 @@ class Worker:
                 return await self.supervisor.ask((job, arguments))
         except TimeoutError:
             raise BusyError(
-                f"the {self._name} gave up after {self._seconds:g} s; the command line has no limit"
+                f"the {self._name} gave up after {self._seconds:g} s: the computer is too busy, "
+                "or the job too long for the page; the command line has no limit"
             ) from None
         except ChildLostError as error:
-            raise SetupError(
-                f"the {self._name} ended unexpectedly, perhaps for lack of memory: {error}"
-            ) from None
+            if _SILENT in str(error):
+                raise BusyError(
+                    f"the {self._name} is not getting on, as the computer is too busy; try again"
+                ) from None
+            # A job that runs out of memory says so itself.
+            raise SetupError(f"the {self._name} ended unexpectedly: {error}") from None
         finally:
             self._idle = asyncio.get_running_loop().call_later(_IDLE_SECONDS, self.supervisor.kill)
 

@@ -86,3 +86,15 @@ def test_a_busy_worker_ends_with_its_parent():
         pid = int(parent.stdout.readline())
         parent.kill()
     wait_until(lambda: gone(pid))
+
+
+async def test_a_worker_that_gets_no_time_blames_the_busy_computer_and_not_memory(
+    worker, monkeypatch
+):
+    monkeypatch.setattr("anton_live.process.child._STARTING_SECONDS", 0.1)
+    job = asyncio.create_task(worker.run(*CHEAP))
+    await asyncio.sleep(0)
+    os.kill(worker.supervisor.pid, signal.SIGSTOP)
+    with pytest.raises(BusyError, match="too busy") as raised:
+        await job
+    assert "memory" not in str(raised.value)

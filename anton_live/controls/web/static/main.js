@@ -19,11 +19,10 @@ const { body } = document;
 const clock = new Clock();
 const controls = new Controls();
 const desk = new Desk();
-const keyboard = new Keyboard();
+const keyboard = new Keyboard(clock);
 const views = { score: new Score($("#score"), clock), roll: new Roll($("#roll")) };
 let hello, state, sound, synth, stirTimer;
 let phrases = [];
-let refused = false;
 
 const keys = new Keys(controls, [
   [" ", "play/pause", () => send(state?.playing ? "pause" : "play")],
@@ -146,6 +145,7 @@ follow({
     controls.build(hello.commands);
     desk.build(hello.commands);
     keys.build(hello.keys);
+    keyboard.renewLink();
     if (state) controls.show(state);
   },
   state(message) {
@@ -158,10 +158,9 @@ follow({
     play();
   },
   message: ({ text }) => toast(text),
-  refused: (answer) => (refused = answer),
-  lost() {
+  lost(sentence) {
     body.dataset.link = "lost";
-    write($("#link"), refused ? "The token has changed. Scan the new code." : "The performance is away. Trying again…");
+    write($("#link"), sentence);
     clock.freeze();
     sound = null;
     play();

@@ -11,6 +11,8 @@ const SMALLEST_SCALE = 0.33;
 const NARROWEST = 900;
 const WIDEST = 6000;
 const RETRY_MS = 1000;
+/** A browser has six connections to a server, and slow engravings must leave some for commands. */
+const MOST_ASKED = 2;
 
 export class Score {
   #node;
@@ -78,6 +80,7 @@ export class Score {
   #update() {
     for (const phrase of this.#active ? this.#phrases : []) {
       if (phrase.end <= this.#clock.position && phrase !== this.#phrases.at(-1)) continue;
+      if (this.#asked.size >= MOST_ASKED) return;
       const address = this.#addressOf(phrase);
       if (this.#shown.get(phrase.start)?.address !== address && !this.#asked.has(address)) {
         this.#engrave(address);
@@ -91,7 +94,11 @@ export class Score {
       .then((response) => response.json())
       .catch(() => new Promise((resolve) => setTimeout(resolve, RETRY_MS)));
     this.#asked.delete(address);
-    if (!lines) return this.#update();
+    if (lines) this.#adopt(address, lines);
+    this.#update();
+  }
+
+  #adopt(address, lines) {
     const wanted = this.#phrases.find((other) => this.#addressOf(other) === address);
     if (!wanted) return;
 
