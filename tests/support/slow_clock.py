@@ -51,7 +51,8 @@ class SlowClock(ActingClock):
     async def run_until(self, event):
         """Lets time pass before the music starts, when the conductor does not yet wait."""
         while True:
-            await self._until_all_wait()
+            # Two tasks that each wait for the other to be still would spin for ever.
+            await self._until_all_wait(unless=event.is_set)
             if event.is_set():
                 return
             if self._seconds_left:
@@ -59,11 +60,11 @@ class SlowClock(ActingClock):
             else:
                 await asyncio.sleep(0.001)
 
-    async def _until_all_wait(self):
+    async def _until_all_wait(self, unless=lambda: False):
         """Returns when no task can go on unless time passes."""
         ready = asyncio.get_running_loop()._ready
         await asyncio.sleep(0)
-        while ready or self._real_jobs:
+        while (ready or self._real_jobs) and not unless():
             await (self._no_real_job.wait() if self._real_jobs else asyncio.sleep(0))
 
     def _run_jobs_until(self, time):
