@@ -81,6 +81,7 @@ class Performance:
         self.solvers = SolverPool(self.notify, lambda *both: self._events.emit("progress", both))
         self._recordings = Recordings(self.notify)
         self._health = HealthReport(self._recordings)
+        self._events.subscribe("phrase", lambda _phrase: self._keep_solver_warm())
         self._events.subscribe("problem", lambda problem: self.report(*problem))
         self._assemble(clock or (OfflineClock() if offline else StageClock()))
         self._task: asyncio.Task[None] | None = None
@@ -91,7 +92,7 @@ class Performance:
     def _assemble(self, clock: Clock) -> None:
         music, config, replay, events = self._music, self.config, self._replay, self._events
         opening = Intent.opening(music, NOBODY if replay else config.accompanying.accompany)
-        ladder = Ladder(self.solvers)
+        ladder = Ladder(self.solvers, clock)
         planner = (
             ReplayPlanner(ladder, replay)
             if replay
@@ -106,8 +107,8 @@ class Performance:
         playback.lead += max(
             config.synth.latency, config.midi_out.latency if config.midi_out else 0, 0
         )
+        playback.on_stage = not self.offline
         self.lookahead = Lookahead(planner, playback, events)
-        self.lookahead.keeps_reserve = not self.offline
         self.accompaniment = accompaniment = Accompaniment(
             config, playback, events, self.solvers, self.seed
         )
@@ -130,6 +131,10 @@ class Performance:
         self._keeper = StateKeeper(conductor, pending, ladder, self._health, events, fixed)
         if config.volume != playback.volume:
             self._dispatcher.carry_out(Command("volume", config.volume))
+
+    def _keep_solver_warm(self) -> None:
+        heard = self.playback.heard
+        self.solvers.in_use = heard.seating or heard.setup
 
     @property
     def outputs(self) -> Sequence[Output]:
@@ -219,7 +224,7 @@ class Performance:
 
     def expect_regeneration(self) -> None:
         """For a control with a performer at it: keep an alternative ready for every bar."""
-        self.lookahead.keeps_alternative = not self.offline
+        self.lookahead.keep_alternatives(not self.offline)
 
     def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
         """Glides a second volume, from 0 to 1, that commands and recordings know nothing of."""

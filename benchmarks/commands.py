@@ -116,7 +116,7 @@ class Trial:
     async def press(self, value, hurried, random):
         performance, name = self.performance, self.name
         # Alternatives are solved only around the press, as they are most of the work.
-        performance.lookahead.keeps_alternative = False
+        performance.lookahead.keep_alternatives(False)
         await self.rest(random.uniform(0, 8))
         performance.expect_regeneration()
         await self.rest(1)
@@ -128,7 +128,7 @@ class Trial:
         performance.send(name, value)
         if hurried:
             performance.send("now")
-        performance.lookahead.keeps_alternative = False
+        performance.lookahead.keep_alternatives(False)
         await self.until(lambda: self.has_effect(value, before), _GIVE_UP_BARS * bar_seconds)
         at_once = performance.config.commands[name].acts == "at once"
         seconds = self.clock.now() - pressed + self.playback.lead * at_once

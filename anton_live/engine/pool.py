@@ -98,6 +98,8 @@ class SolverPool:
         self.notify, self.progress = notify, progress
         self.idle_processes: list[Popen[bytes]] = []
         """Launched early, and still without a set-up."""
+        self.in_use: Setup | Seating | None = None
+        """The solver of the music that sounds, which is kept however long it is not asked."""
         self.restarts = 0
         self.costs: deque[tuple[Setup, float]] = deque(maxlen=64)
         """The processor seconds of the latest tries."""
@@ -156,7 +158,8 @@ class SolverPool:
         """The set-up that was used longest ago, if there are too many or it is long unused."""
         stale = time.monotonic() - _UNUSED_SECONDS
         for setup, worker in self._workers.items():
-            if not worker.calls and (len(self._workers) > KEPT_WARM or worker.last_used < stale):
+            is_needed = worker.calls or setup == self.in_use
+            if not is_needed and (len(self._workers) > KEPT_WARM or worker.last_used < stale):
                 return setup
         return None
 

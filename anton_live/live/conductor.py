@@ -21,7 +21,6 @@ from anton_live.rulebooks.registry import RULEBOOKS
 
 HORIZON = 4.0
 """Seconds of music that the outputs hold."""
-_RESCUE_SECONDS = 0.4
 _REFRESH_SECONDS = 1.0
 _BARS_A_PASSAGE = 4
 
@@ -168,7 +167,9 @@ class Conductor:
         timeline = playback.timeline
         if timeline.steps:
             deadlines += self._fire_cues(now)
-            deadlines += self._watch_the_end(now)
+            self._watch_the_end(now)
+            if playback.undecided_bar is not None:
+                deadlines.append(playback.last_call_for(playback.undecided_bar))
             self._follow_phrases()
             self._follow_rulebook_tempo()
             next_bar = timeline.position_of(timeline.bar_at(playback.position) + 1)
@@ -217,23 +218,19 @@ class Conductor:
             self.finish()
         return later
 
-    def _watch_the_end(self, now: float) -> list[float]:
+    def _watch_the_end(self, now: float) -> None:
         playback = self.playback
         timeline, end_bar = playback.timeline, self._end_bar
         if end_bar is not None and timeline.end_bar >= end_bar:
             if playback.position >= (end := timeline.position_of(end_bar)) - self._grace():
                 playback.end = min(end, playback.end or end)
                 self._move_halt(now)
-            return []
-        runs_out = self._transport.time_of(timeline.end)
+            return
         starved = playback.position >= timeline.end and playback.end is None
         if starved and not self._starved:
             playback.underruns += 1
-            self._events.emit("message", "the solver is late, and there is no reserve phrase yet")
+            self._events.emit("message", "the solver is late, and no other phrase is in reserve")
         self._starved = starved
-        if runs_out - now <= _RESCUE_SECONDS + playback.lead and playback.end is None:
-            self._events.emit("running out", None)
-        return [runs_out - _RESCUE_SECONDS - playback.lead]
 
     def _grace(self) -> Fraction:
         """The end is fixed a bar early, before which the metre could still change."""

@@ -1,7 +1,7 @@
 """The one list of commands that have a bar: cued, given on the spot, or replayed."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -83,6 +83,14 @@ class CueList:
 
     def without(self, origin: Origin) -> "CueList":
         return self._of(cue for cue in self.cues if cue.origin != origin)
+
+    def without_cued(self, bar: int, commands: Sequence[Command]) -> "CueList":
+        """Takes these commands out of the set list at this bar."""
+        return self._of(
+            cue
+            for cue in self.cues
+            if not (cue.origin == "set list" and cue.bar == bar and cue.command in commands)
+        )
 
     def carried_out(self, done: Iterable[ListedCue]) -> "CueList":
         ids = {id(cue) for cue in done}

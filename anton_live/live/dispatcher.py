@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from anton_live.commands.table import Command
+from anton_live.live.changes import Placed
 from anton_live.live.conductor import Conductor
 from anton_live.live.cues import ListedCue
 from anton_live.live.events import Events
-from anton_live.live.intent import COMPOSING_COMMANDS, SETTINGS, TIMED_TOO
-from anton_live.live.lookahead import Lookahead, Placed
+from anton_live.live.intent import COMPOSING_COMMANDS, TIMED_TOO
+from anton_live.live.lookahead import Lookahead
 from anton_live.live.pending import Pending
 
 
@@ -26,15 +27,16 @@ class Dispatcher:
         """
         events.subscribe("cue", self._on_cue)
         events.subscribe("placed", self._on_placed)
+        events.subscribe("postponed", self._queue)
         events.subscribe("timeline", lambda _timeline: self._time_presets())
 
     def send(self, command: Command, parts: Sequence[Command] = ()) -> None:
         """From a control. A preset comes with its parts."""
         whole = not self._conductor.held and any(p.name in COMPOSING_COMMANDS for p in parts)
-        for part in (command, *parts):
+        # Each press gets copies of its own, so that one is not taken for an earlier one.
+        for part in (command, *(Command(*part) for part in parts)):
             if part.name in COMPOSING_COMMANDS or (whole and part is command):
-                self._pending.expect(part)
-                self._lookahead.submit(part)
+                self._queue(part)
                 if part.name in TIMED_TOO:
                     self.carry_out(part, logged=False)
             if whole and part.name not in COMPOSING_COMMANDS:
@@ -59,6 +61,10 @@ class Dispatcher:
             self._time_presets()
         self._conductor.act(command, cue.position if cue else None, logged and name != "preset")
 
+    def _queue(self, command: Command) -> None:
+        self._pending.expect(command)
+        self._lookahead.submit(command)
+
     def _on_cue(self, cue: ListedCue) -> None:
         self.carry_out(cue.command, cue, logged=cue.origin != "set list")
         if cue.command.name == "preset" and cue.origin == "set list":
@@ -66,17 +72,14 @@ class Dispatcher:
 
     def _on_placed(self, placed: Placed) -> None:
         command, bar = placed
-        if bar is None and command.name in (*SETTINGS, "preset"):
-            # The new music cannot be had, so its tempo and patch are not wanted either.
-            for name in {name for parts in self._held_back.values() for name in parts}:
-                self._pending.drop(name)
-            self._held_back.clear()
-        elif command.name == "preset":
+        if command.name == "preset":
             parts = self._held_back.pop(None, {})
-            self._held_back.setdefault(bar, {}).update(parts)
+            # If the new music cannot be had, its tempo and patch are not wanted either.
+            if bar is not None:
+                self._held_back.setdefault(bar, {}).update(parts)
             for part in parts.values():
                 self._pending.place(part, bar)
-        if command.name != "preset":
+        else:
             self._pending.place(command, bar)
         self._time_presets()
         self._conductor.wake()

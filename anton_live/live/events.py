@@ -17,9 +17,9 @@ Topic = Literal[
     "progress",
     "message",
     "bar",
-    "running out",
     "cue",
     "placed",
+    "postponed",
     "tones",
     "played out",
     "problem",
@@ -39,9 +39,9 @@ message   a line for the user
 The parts of a performance use the others among themselves:
 
 bar          its number, when a bar has begun
-running out  nothing, when the solved music is about to end
 cue          a ListedCue whose time has come
 placed       a command, and the bar under which the look-ahead has filed it
+postponed    a cued command whose music was not ready in its bar
 tones        nothing, when the player's or the choir's tones have changed
 played out   the position at which the choir has closed after a player's file
 problem      a topic, and what is wrong with it for the state's `problem`, or None once it is over

@@ -99,6 +99,13 @@ class Intent:
         """What is still wanted once music under this intent has begun."""
         return replace(self, subject=(), stopping=False, due=None)
 
+    def settings_only(self) -> "Intent":
+        """Returns what an opening depends on, without the orders about when it is to sound."""
+        return replace(self, hold=False, stopping=False, regenerations=0, due=None)
+
+    def without_regenerations(self) -> "Intent":
+        return replace(self, regenerations=0)
+
     def settings(self) -> dict[str, Value]:
         """The values as commands and the state spell them."""
         choices = self.choices

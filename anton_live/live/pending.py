@@ -54,12 +54,7 @@ class Pending:
         timeline, (command, filed) = self._playback.timeline, waiting
         if filed is None or not timeline.steps:
             return None
-        if command.name == "hold":
-            return filed
-        if command.name == "regenerate":
-            begun = (segment.bar for segment in timeline.segments if segment.bar >= filed)
-            return next(begun, timeline.steps[-1].bar + 1)
-        return timeline.arrival(filed)
+        return timeline.arrival_of(command.name, filed)
 
     def _heard(self, command: Command, arrival: int) -> bool:
         timeline, bar, (name, value) = self._playback.timeline, self._playback.bar, command

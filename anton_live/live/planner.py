@@ -1,14 +1,16 @@
 """Decides the music bar by bar.
 
-A step depends only on the steps before it and on the commands for its bar, never on when it is
-worked out. So a performance is the same live and offline.
+A solved step depends only on the steps before it, on the commands for its bar and on the effort
+that there was time for. So on a computer that keeps up, a performance is the same live and offline.
 
 A change that is not yet heard has a bar by which it is due, and that bar never moves later. The
 phrase is steered to a cadence before it, and cut there if none was found.
 """
 
+from copy import copy
 from dataclasses import replace
 from fractions import Fraction
+from typing import Self
 
 from anton_live.choices import parse_subject
 from anton_live.engine.phrases import derive_seed
@@ -17,6 +19,7 @@ from anton_live.errors import NoSolutionError
 from anton_live.live.cues import CueList
 from anton_live.live.intent import Intent
 from anton_live.live.ladder import Ladder, Solved
+from anton_live.live.solve_times import TimeBudget
 from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import PLAYER, shifted
 
@@ -27,6 +30,17 @@ class Planner:
     def __init__(self, ladder: Ladder, opening: Intent, seed: int, bars: int | None) -> None:
         self.ladder, self.opening, self._seed = ladder, opening, seed
         self.end_bar = None if bars is None else bars + 1
+        self._budget = TimeBudget()
+
+    def within(self, budget: TimeBudget) -> Self:
+        """Returns a planner whose solves keep to this budget, or raise TooLateError."""
+        planner = copy(self)
+        planner._budget = budget
+        return planner
+
+    def composes(self, timeline: Timeline) -> bool:
+        """Says whether the music that follows needs a solver, and so can be late."""
+        return True
 
     def next_decision(self, timeline: Timeline, cues: CueList) -> int | None:
         """The next bar with something to decide, or None after the last."""
@@ -46,11 +60,32 @@ class Planner:
             step = await self._begin(timeline, cues, bar, self.opening.after(cues.at(bar)))
         return await self._vary(timeline, cues, step) if step.intent.regenerations else step
 
-    async def reserve(self, intent: Intent, number: int) -> Solved | None:
-        """An opening that fits after any phrase, for when the solver is late."""
-        seed = derive_seed(self._seed, "reserve", number)
-        request = PhraseRequest(intent.final, seed, density=intent.density)
-        return await self._solve(intent, request)
+    async def begin(self, timeline: Timeline, cues: CueList, bar: int) -> Step:
+        """Solves the step that a reserve stands in for: music with all that is wanted."""
+        wanted = self.wanted_in(timeline, cues, bar).without_regenerations()
+        return await self._begin(timeline, cues, bar, wanted)
+
+    async def reserve(self, intent: Intent, number: int) -> Solved:
+        """Solves an opening, which fits after any bar. Each number gives another."""
+        request = replace(
+            self._request(Timeline(), CueList(), 1, intent),
+            seed=derive_seed(self._seed, "reserve", number),
+            bars_left=None,
+        )
+        if (solved := await self._solve(intent, request)) is None:
+            raise _no_phrase(intent)
+        return solved
+
+    def wanted_in(self, timeline: Timeline, cues: CueList, bar: int) -> Intent:
+        """Returns all that is wanted in a bar that follows the timeline's last step."""
+        if not timeline.steps:
+            return replace(self.opening.after(cues.at(bar)), due=bar)
+        return self.unchanged(timeline, cues, bar).intent
+
+    def has_room(self, phrase: Phrase, cues: CueList, bar: int, intent: Intent) -> bool:
+        """Says whether a cadence would still fit after this phrase, before the piece must end."""
+        left = self._bars_left(cues, bar, intent)
+        return left is None or left >= phrase.bars + CLOSING_BARS
 
     @staticmethod
     def unchanged(timeline: Timeline, cues: CueList, bar: int) -> Step:
@@ -69,16 +104,16 @@ class Planner:
         return _waiting(bar, intent, segment)
 
     @staticmethod
-    def rescue(timeline: Timeline, cues: CueList, reserve: Solved, under: Intent) -> Step:
-        """Puts a reserve phrase at the timeline's end."""
-        bar = timeline.end_bar
-        segment = _placed(timeline, bar, reserve._replace(rung="reserve"), under)
-        return _waiting(bar, timeline.steps[-1].intent.after(cues.at(bar)), segment)
+    def standing_in(timeline: Timeline, bar: int, solved: Solved, wanted: Intent) -> Step:
+        """Returns the step in which an opening that is in hand begins as the wanted music."""
+        placed = _placed(timeline, bar, solved, wanted)
+        segment = replace(placed, waits=wanted.stopping, stands_in=True)
+        return Step(bar, wanted.fulfilled().without_regenerations(), segment)
 
     async def _solve(self, intent: Intent, request: PhraseRequest) -> Solved | None:
         """Where there is a player, the phrase is empty bars, which are filled as they pass."""
         if (seating := intent.seating) is None:
-            return await self.ladder.descend(intent.setup, request)
+            return await self.ladder.descend(intent.setup, request, self._budget)
         tick = await self.ladder.tick_of(seating)
         bars = min(CLOSING_BARS, request.bars_left or CLOSING_BARS)
         phrase = Phrase(
@@ -105,18 +140,13 @@ class Planner:
 
     async def _begin(self, timeline: Timeline, cues: CueList, bar: int, intent: Intent) -> Step:
         """Music that has all that is wanted, from this bar on."""
-        request, setup = self._request(timeline, cues, bar, intent), intent.setup
+        request = self._request(timeline, cues, bar, intent)
         solved = await self._solve(intent, request)
         if solved is None and request.elapsed:
-            solved = await self.ladder.descend(
-                setup, replace(request, past=(), elapsed=Fraction(0))
-            )
+            solved = await self._solve(intent, replace(request, past=(), elapsed=Fraction(0)))
             solved = solved and solved._replace(rung="fresh")
         if solved is None:
-            raise NoSolutionError(
-                f"no {setup.mode} {setup.style} phrase was found under the {setup.rules} rules"
-                + (" together with yours" if setup.user_rules else " with these options")
-            )
+            raise _no_phrase(intent)
         segment = replace(_placed(timeline, bar, solved, intent), waits=intent.stopping)
         return Step(bar, intent.fulfilled(), segment)
 
@@ -164,7 +194,7 @@ class Planner:
         if segment is None:
             return step
         segment = replace(segment, waits=planned.waits and planned.bar == bar)
-        return _waiting(bar, replace(intent, regenerations=0), segment)
+        return _waiting(bar, intent.without_regenerations(), segment)
 
     def _request(
         self, timeline: Timeline, cues: CueList, bar: int, intent: Intent
@@ -205,6 +235,14 @@ class Planner:
         )
         ends = [*changes, *([] if self.end_bar is None else [self.end_bar])]
         return min(ends) - bar if ends else None
+
+
+def _no_phrase(intent: Intent) -> NoSolutionError:
+    setup = intent.setup
+    return NoSolutionError(
+        f"no {setup.mode} {setup.style} phrase was found under the {setup.rules} rules"
+        + (" together with yours" if setup.user_rules else " with these options")
+    )
 
 
 def _waiting(bar: int, intent: Intent, segment: Segment) -> Step:

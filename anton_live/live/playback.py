@@ -1,7 +1,7 @@
 """What is to be played, and how far it has got. The rest of a performance meets here."""
 
 from fractions import Fraction
-from math import ceil
+from math import ceil, inf
 
 from anton_live.live.clock import Clock
 from anton_live.live.cues import CueList
@@ -12,6 +12,7 @@ from anton_live.music.meter import Meter
 
 JUST_AFTER = 0.001
 _LEAD = 0.06
+_LAST_CALL_SECONDS = 0.4
 _GRID = 48
 
 
@@ -21,6 +22,12 @@ class Playback:
     def __init__(self, clock: Clock, opening: Intent, tempo: float, cues: CueList) -> None:
         self.clock, self.transport = clock, Transport(tempo)
         self.timeline, self.cues = Timeline(), cues
+        self.undecided_bar: int | None = None
+        """The next bar for which the look-ahead has something to decide."""
+        self.revision, self.edited_at = 0, -inf
+        """How often the look-ahead has changed the timeline, and when it last did."""
+        self.on_stage = True
+        """False offline, where the clock waits for the solver and nothing can be late."""
         self.lead = _LEAD
         """How far ahead of the clock the outputs are committed."""
         self.position: Position = Fraction(0)
@@ -67,5 +74,16 @@ class Playback:
             bar += 1
         return bar
 
-    def bars_in(self, seconds: float) -> int:
-        return ceil(seconds * self.transport.tempo / 60 / self.meter.bar)
+    def deadline_for(self, bar: int) -> float:
+        """Returns the time by which the outputs must have this bar. A pause or stop sets none."""
+        position, transport = self.timeline.position_of(bar), self.transport
+        waits = position == transport.halt < self.timeline.end
+        return inf if waits or not self.timeline.steps else transport.time_of(position) - self.lead
+
+    def last_call_for(self, bar: int) -> float:
+        """Returns the time at which this bar is decided without the solver, if it is not yet."""
+        return self.deadline_for(bar) - _LAST_CALL_SECONDS
+
+    def seconds_of(self, bars: int, meter: Meter | None = None) -> float:
+        """Returns how long so many bars take at the present tempo."""
+        return float(bars * (meter or self.meter).bar) * 60 / self.transport.tempo

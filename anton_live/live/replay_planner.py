@@ -10,7 +10,7 @@ from anton_live.engine.requests import Phrase
 from anton_live.live.cues import CueList
 from anton_live.live.events import Events
 from anton_live.live.intent import Intent
-from anton_live.live.ladder import Ladder, Solved
+from anton_live.live.ladder import Ladder
 from anton_live.live.planner import Planner
 from anton_live.live.replay import Replay, StoredPhrase
 from anton_live.live.timeline import Segment, Step, Timeline
@@ -95,9 +95,8 @@ class ReplayPlanner(Planner):
         due = segment.end_bar if wanted.differs_from(segment.intent) else None
         return _StoredStep(bar, replace(wanted, due=due), segment)
 
-    async def reserve(self, intent: Intent, number: int) -> Solved | None:
-        """Stored notes are never late."""
-        return None
+    def composes(self, timeline: Timeline) -> bool:
+        return _has_left(timeline)
 
     def _segment(self, stored: StoredPhrase, intents: list[Intent]) -> Segment:
         head, bar, bars, ends_piece = stored

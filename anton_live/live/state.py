@@ -83,8 +83,7 @@ class StateKeeper:
     def snapshot(self) -> State:
         conductor, playback, status = self._conductor, self._playback, self._status()
         heard, timeline, pending = playback.heard, playback.timeline, self._pending.values()
-        tempo, timings = playback.transport.tempo, self._ladder.timings
-        ratios = [float(quarters) * 60 / tempo / seconds for seconds, quarters in timings]
+        ratios = [speed * 60 / playback.transport.tempo for speed in self._ladder.speeds]
         holding = bool(timeline.steps) and timeline.step_in(playback.bar + 1).intent.hold
         return {
             "playing": status == "playing",

@@ -35,6 +35,8 @@ class Segment:
     """Whether it follows a `stop`, and so begins only after `play`."""
     cut: bool = False
     """Whether it is only the beginning of a phrase, as a recording may hold it."""
+    stands_in: bool = False
+    """Whether it was taken from the reserves, and gives way to a phrase that is solved in time."""
 
     @property
     def meter(self) -> Meter:
@@ -174,6 +176,16 @@ class Timeline:
                 return step.bar
         last = self.steps[-1]
         return max(last.intent.due or 0, last.bar + 1, filed)
+
+    def arrival_of(self, name: str, filed: int) -> int:
+        """Returns the bar in which this command, filed under that bar, takes effect."""
+        if name == "hold":
+            return filed
+        later = [segment for segment in self.segments if segment.bar >= filed]
+        if name == "regenerate":
+            return later[0].bar if later else max(filed, self.steps[-1].bar + 1)
+        waiting = (segment.bar for segment in later if segment.waits and name == "stop")
+        return next(waiting, None) or self.arrival(filed)
 
     def position_of(self, bar: int) -> Fraction:
         return self.segment_in(bar).position_of(bar) if self.steps else Fraction(0)

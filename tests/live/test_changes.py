@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from anton_live.music.meter import Meter
+from tests.support.slow_stage import SlowRehearsal
 from tests.support.stage import a_few_turns, allow_octets, pitches
 
 SUBJECT = "D4 A4 G4 F4"
@@ -263,3 +264,35 @@ async def test_whatever_is_pressed_a_change_keeps_its_bar_or_comes_sooner(take, 
         if bars and name != "regenerate":
             assert bars == sorted(bars, reverse=True) and bars[0] <= states[0]["bar"] + 6, name
     assert (take.states[-1]["pending"], take.states[-1]["underruns"]) == ({}, 0)
+
+
+async def test_a_preset_that_is_pressed_twice_leaves_nothing_pending(tmp_path):
+    take = SlowRehearsal(tmp_path, 0.1, bars=30, presets=EVENING)
+    take.send_in(2, "preset evening")
+
+    def again_as_it_arrives(bar):
+        if take.performance.state["arrives"].get("preset") == bar + 1 and not pressed:
+            pressed.append(bar)
+            take.performance.send("preset", "evening")
+            take.performance.send("style", "quartet")
+
+    pressed = []
+    take.performance.subscribe("bar", again_as_it_arrives)
+    await take.run()
+    assert pressed and take.states[-1]["pending"] == {}
+
+
+async def test_a_refused_key_does_not_take_back_a_preset_that_has_its_bar(take, dice):
+    dice.refuses = lambda request: request.final == 67
+    take.send_at(5, "preset", "evening")
+    take.send_at(9, "key", "G")
+    await take.run()
+    assert [take.states[-1][name] for name in ("preset", "tempo", "key")] == ["evening", 90, "F"]
+
+
+async def test_a_cue_that_yields_no_music_is_dropped_with_the_reason(rehearse, dice):
+    dice.refuses = lambda request: request.final == 65
+    take = rehearse(cues=["7:key F"])
+    score = await take.run()
+    assert {phrase["final"] for phrase in score["phrases"]} == {60}
+    assert take.messages[0].startswith("key F: no major duet phrase")

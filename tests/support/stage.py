@@ -110,8 +110,8 @@ def allow_octets(monkeypatch):
 
 
 class Rehearsal:
-    def __init__(self, folder, **options):
-        self.clock, self.path = ActingClock(), folder / "take.json"
+    def __init__(self, folder, clock=None, **options):
+        self.clock, self.path = clock or ActingClock(), folder / "take.json"
         self.ear = Ear(self.clock)
         options = {"seed": 1, "expression": False, "record": [self.path], **options}
         self.performance = Performance(clock=self.clock, outputs=[self.ear], **options)
