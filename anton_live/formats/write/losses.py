@@ -1,7 +1,8 @@
 """Names what a format leaves out of a score."""
 
 from anton_live.formats.write import AUDIO
-from anton_live.formats.write.options import has_document
+from anton_live.formats.write.notation.tempo_marks import tempo_marks
+from anton_live.formats.write.options import has_document, tempo_map
 from anton_live.music.score import Score
 from anton_live.music.signs import SignKind
 
@@ -15,10 +16,11 @@ _SIGN_NAMES = {
     SignKind.ENDING: "endings",
 }
 _NOTATION = {*_SIGN_NAMES.values(), "later verses", "part names", "clefs", "the composer"}
+_DRIFT = "slight changes of tempo"
 _HELD = {
     **dict.fromkeys(("musicxml", "mxl", "lilypond", "svg"), _NOTATION),
-    "json": {*_NOTATION, "mensural signs"},
-    "midi": {"lyrics", "part names", "the composer"},
+    "json": {*_NOTATION, "mensural signs", _DRIFT},
+    "midi": {"lyrics", "part names", "the composer", _DRIFT},
     **dict.fromkeys(AUDIO, frozenset({"fermatas"})),
     "human": {"part names", "the composer"},
 }
@@ -52,6 +54,7 @@ def _contents(score: Score) -> list[str]:
         "part names": any(part.name for part in score.parts),
         "clefs": any(part.clef for part in score.parts),
         "the composer": bool(score.composer),
+        _DRIFT: 0 < len(tempo_marks(score)) < len(tempo_map(score)),
     }
     unread = score.source.unread if score.source else ()
     return [*(name for name, present in has.items() if present), *unread]

@@ -7,7 +7,8 @@ from itertools import chain
 from typing import NamedTuple
 
 from anton_live.errors import InputError
-from anton_live.formats.write.options import Keys, tempo_map
+from anton_live.formats.write.notation.tempo_marks import tempo_marks
+from anton_live.formats.write.options import Keys
 from anton_live.music.bars import Bar
 from anton_live.music.meter import Meter
 from anton_live.music.modes import MODES
@@ -86,7 +87,7 @@ def bars_of(score: Score) -> list[BarLayout]:
     ):  # Somebody has written into the silence before the pickup.
         bars[0] = bars[0]._replace(start=Fraction(0), length=bars[0].end, lacks=Fraction(0))
     keys, signatures = Keys(score), score.signs_of(SignKind.KEY)
-    tempos = tempo_map(score) if score.tempo or score.tempo_changes else []
+    tempos = tempo_marks(score)
     opening, closing = _on_bar_lines(score, bars)
     laid_out = []
     for index, bar in enumerate(bars):
