@@ -3,6 +3,7 @@
 from fractions import Fraction
 from itertools import pairwise
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -30,6 +31,24 @@ def test_early_late_detached_and_overlapping_notes_make_one_line():
 
 def test_rests_and_quavers_are_kept():
     assert written((60, 0, 4), (62, 6, 7), (64, 7, 8)) == [(60, 0, 4), (62, 6, 7), (64, 7, 8)]
+
+
+@pytest.mark.parametrize("crotchet", [2, 4], ids=["half a pulse", "a pulse"])
+@pytest.mark.parametrize("held", [0.65, 0.7, 0.75, 0.8, 0.9])
+def test_detached_crotchets_are_crotchets_also_before_a_rest(crotchet, held):
+    keys = [(60 + beat, beat * crotchet, (beat + held) * crotchet) for beat in (0, 1, 2, 4)]
+    expected = [(pitch, down, down + crotchet) for pitch, down, _ in keys]
+    assert written(*keys) == expected
+
+
+@pytest.mark.parametrize("held", [0.8, 0.9, 1])
+@pytest.mark.parametrize(
+    "notes",
+    [[(0, 2), (4, 6)], [(0, 4), (8, 12)], [(0, 6), (8, 12)], [(0, 1), (2, 3)], [(0, 2), (3, 4)]],
+)
+def test_real_rests_stay_rests(notes, held):
+    keys = [(60, start, end - (1 - held) * min(end - start, 4)) for start, end in notes]
+    assert written(*keys) == [(60, *note) for note in notes]
 
 
 def test_a_slip_and_a_quick_note_before_the_beat_are_both_written():
