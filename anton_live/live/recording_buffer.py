@@ -1,15 +1,15 @@
 """Collects what has been played, and hands each item to the recordings once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from anton_live.live.cues import CueList
-from anton_live.live.timeline import Timeline
+from anton_live.live.timeline import PlacedPhrase, Timeline
 from anton_live.live.transport import Transport
 from anton_live.live.voicing import Voicing
-from anton_live.music.score import PhraseHead
+from anton_live.music.score import Mark, PhraseHead
 from anton_live.outputs.events import Change, Passage
 
 _Item = TypeVar("_Item")
@@ -66,13 +66,14 @@ class RecordingBuffer:
         ]
         commands += _take(self._commands, until)
         changes = sorted(_take(self._changes, until), key=lambda c: c.position)
+        marks = [mark for mark in timeline.marks() if since <= mark.start < until]
         self._record(
             Passage(
                 notes,
                 settled,
                 seconds(settled),
                 phrases=tuple(_uncut(head) for head in fresh),
-                marks=tuple(mark for mark in timeline.marks() if since <= mark.start < until),
+                marks=tuple(_within_phrase(mark, placed) for mark in marks),
                 changes=tuple(c._replace(seconds=seconds(c.position)) for c in changes),
                 commands=tuple(sorted(commands, key=lambda entry: Fraction(entry["position"]))),
                 cuts=cuts,
@@ -85,6 +86,12 @@ class RecordingBuffer:
 
 def _take(items: dict[tuple[Fraction, str], _Item], until: Fraction) -> list[_Item]:
     return [items.pop(key) for key in list(items) if key[0] <= until]
+
+
+def _within_phrase(mark: Mark, phrases: Sequence[PlacedPhrase]) -> Mark:
+    """A stored mark ends with its phrase at the latest, while a live choir's may run over."""
+    end = next((phrase.end for phrase in phrases if phrase.end > mark.start), None)
+    return mark if end is None else mark._replace(length=min(mark.length, end - mark.start))
 
 
 def _uncut(head: PhraseHead) -> PhraseHead:

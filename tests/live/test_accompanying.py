@@ -1,7 +1,6 @@
 """Whole performances with a player, on a clock that never waits."""
 
 import json
-from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
@@ -9,15 +8,21 @@ from statistics import fmean, median
 
 import pytest
 
-from anton_live.engine.requests import Setup
 from anton_live.errors import InputError, SetupError
 from anton_live.formats.read import read
 from anton_live.live.accompany.keyboard import Touch
 from anton_live.performance import Performance
-from anton_live.rulebooks.palestrina.book import BOOK
 from tests.live.test_random_commands import COMMANDS
 from tests.support.oracle import faults
-from tests.support.player import SharedSolvers, borrowing, drifting, played_along, steady, typed
+from tests.support.player import (
+    SharedSolvers,
+    borrowing,
+    drifting,
+    errors_of_the_choir,
+    played_along,
+    steady,
+    typed,
+)
 from tests.support.stage import Ear, Rehearsal
 
 OPENING = "D5:4 A4:4 C5:3 B4:1 A4:2 G4:2"
@@ -45,14 +50,6 @@ def play(stage, pitch, seconds, length, velocity=80):
 
 def plain(notes):
     return [(note.pitch, note.start, note.length) for note in notes]
-
-
-def errors_of_the_choir(score):
-    player = score.details["player"] - 1
-    alone = replace(
-        score, voices=tuple(() if v == player else n for v, n in enumerate(score.voices))
-    )
-    return BOOK.check(alone, Setup("palestrina", len(score.voices), score.mode, score.meter)).errors
 
 
 async def test_two_lines_that_begin_alike_get_the_same_accompaniment_until_they_part(tmp_path):

@@ -2,7 +2,7 @@
 
 The taste draws an answer, as it does when composing. If that leaves a dissonance open, the rules
 are asked which of the player's likely next moves it would still fit. Where too many would not, a
-more cautious answer is drawn.
+more cautious answer is drawn. Every answer comes with a way on that the choir can sing alone.
 """
 
 from collections.abc import Sequence
@@ -17,13 +17,27 @@ from anton_live.engine.accompany.coach import broken_rule
 from anton_live.engine.accompany.forecast import HOLDS, RESTS, Forecaster, Future, Line
 from anton_live.engine.accompany.guide import ChoirGuide, presences
 from anton_live.engine.accompany.hearing import Hearing, Memory, in_steps, singers_with
-from anton_live.engine.accompany.moments import STRIDE, Advice, Answer, Manner, Moment, Seating
-from anton_live.engine.accompany.outcome import Draw, answer_of, drawn_from
-from anton_live.engine.accompany.window import CALM, PLAIN, Prover, Standing, absent, player_window
+from anton_live.engine.accompany.likely_keys import likely_keys
+from anton_live.engine.accompany.moments import (
+    STRIDE,
+    Advice,
+    Answer,
+    LikelyKey,
+    Manner,
+    Moment,
+    PlainAnswers,
+    Played,
+    Seating,
+    held,
+)
+from anton_live.engine.accompany.outcome import Draw, answer_along, answer_of, chord_at, drawn_from
+from anton_live.engine.accompany.plain import PlainSearch
+from anton_live.engine.accompany.prover import Prover
+from anton_live.engine.accompany.window import CALM, PLAIN, absent, player_window
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.chooser import Chooser
 from anton_live.engine.grid.rules import GridRules
-from anton_live.engine.grid.view import View
+from anton_live.engine.grid.view import Lines, View
 from anton_live.engine.phrases import derive_seed
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.steering import Checkpoint, Preference
@@ -31,7 +45,7 @@ from anton_live.errors import InputError
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, Place, place_at
 from anton_live.taste.outlook import Span
-from anton_live.taste.scene import Singer
+from anton_live.taste.scene import Singer, sounding_at
 
 _SMALL_RISK = 0.02
 """What any answer may run."""
@@ -68,7 +82,8 @@ class GridAccompanist:
             taste,
         )
         self._window = window = player_window(rules, seating, steered=True)
-        self._prover = Prover(rules, seating)
+        unsteered = player_window(rules, seating, steered=False)
+        self._prover, self._plain = Prover(unsteered, self._player), PlainSearch(unsteered)
         self._offered = sorted(window.stretch.pitches[self._player][window.judged])
         ticks = range(int(setup.meter.bar / window.tick))
         self._places = [place_at(t * window.tick, setup.meter, window.tick * PULSE) for t in ticks]
@@ -83,8 +98,8 @@ class GridAccompanist:
         span, memory = heard.cadence(), heard.memory
         view = self._view(heard, moment.tick)
         allowance = min(memory.allowance + _SAVED_A_STRIDE, _MOST_SAVED)
-        if still := demands.unchanged(heard):
-            return answer_of(heard, still, span, allowance, self._window.tick)
+        if (still := demands.unchanged(heard)) and (way_on := self._way_on(heard, still)):
+            return answer_of(heard, still, way_on, span, allowance, self._window.tick)
         best: tuple[float, Draw] | None = None
         random, cautions = Random(derive_seed(moment.seed, moment.tick)), self._cautions(heard)
         for caution in cautions:
@@ -100,16 +115,39 @@ class GridAccompanist:
                 break
             if best is None or risk < best[0] - _SMALL_RISK / 2:
                 best = risk, draw
+        draw = best[1] if best else None
+        way_on = draw and self._way_on(heard, draw)
+        if draw and not way_on:
+            # A figure such as the consonant fourth may need the player's note to be legal.
+            draw = self._draw(heard, view, None, CALM, random, alone=True)
+            way_on = draw and self._way_on(heard, draw)
+        if draw and way_on:
+            return answer_of(heard, draw, way_on, span, allowance, self._window.tick)
+        along = answer_along(heard, memory)
+        if best or along.way_on or along.sounds != held(along.sounds):
+            return along
         # Only rules of the user's can leave no answer. The choir then begins afresh.
-        draw = best[1] if best else Draw(Standing(((),) * len(heard.singers)), None)
-        if self._leans_on_player(heard, draw):
-            draw = self._draw(heard, view, None, CALM, random, alone=True) or draw
-        return answer_of(heard, draw, span, allowance, self._window.tick)
+        return answer_along(heard, Memory.of_silence(len(heard.singers)))
 
-    def outlook(self, moment: Moment) -> tuple[int, ...]:
+    def plain_answers(self, moment: Moment, keys: int) -> PlainAnswers:
+        heard, tick = self._heard(moment), moment.tick
+        pitches = [key.pitch for key in self.outlook(moment)[:keys]]
+        played = [Played(tick, tick + STRIDE, pitch) for pitch in pitches]
+        struck = in_steps(played, heard.gamut, self._offered)
+        moves = [sounding_at(heard.line, tick), None, *struck]
+        found = self._plain.answers_to(heard, self._view(heard, tick), moves)
+        answers = {
+            lines: answer_along(heard, heard.memory._replace(way_on=lines))
+            for lines in set(found)
+            if lines
+        }
+        otherwise, to_rest, *to_keys = (answers[lines] if lines else None for lines in found)
+        pairs = zip(pitches, to_keys, strict=True)
+        return PlainAnswers({pitch: own for pitch, own in pairs if own}, otherwise, to_rest)
+
+    def outlook(self, moment: Moment) -> tuple[LikelyKey, ...]:
         heard = self._heard(moment)
-        pitches = self._forecast(heard).pitches(heard.line, moment.tick)
-        return tuple(dict.fromkeys(heard.gamut.midi(pitch) for _, pitch in pitches))
+        return likely_keys(heard, self._forecast(heard), self._offered)
 
     def advice(self, moment: Moment) -> Advice:
         heard, tick = self._heard(moment), moment.tick
@@ -134,7 +172,8 @@ class GridAccompanist:
     def _heard(self, moment: Moment) -> Hearing:
         gamut, ensemble, ranges = self._key(moment.final)
         count, line = len(ensemble), in_steps(moment.line, gamut, self._offered)
-        memory = moment.memory or Memory(Standing(((),) * count), None, (1.0,) * count)
+        memory = moment.memory or Memory.of_silence(count)
+        memory = memory.brought_to(moment.tick, self._player, line)
         singers = singers_with(line, self._player, gamut, ensemble, ranges)
         return Hearing(moment, memory, self._player, line, gamut, ranges, singers, self._place)
 
@@ -214,12 +253,12 @@ class GridAccompanist:
         lines = self._window.in_ticks((heard.moment.subject, *[()] * (count - 1)), heard.gamut, 0)
         return lines[0] if lines else ()
 
-    def _leans_on_player(self, heard: Hearing, draw: Draw) -> bool:
-        """A figure such as the consonant fourth may need the player's note to be legal."""
-        tick = heard.moment.tick + STRIDE
-        if all(tick - pulse > 2 * PULSE + STRIDE for pulse in draw.entangled):
-            return False
-        return not self._prover.stands_alone(self._view(heard, tick), heard.ranges, draw.standing)
+    def _way_on(self, heard: Hearing, draw: Draw) -> Lines | None:
+        """Returns how the choir can go on after this draw, or None if it needs the player."""
+        tick, known, lines = heard.moment.tick, heard.memory.way_on, draw.standing.lines
+        if chord_at(heard, known, tick) == chord_at(heard, lines, tick):
+            return known
+        return self._plain.way_on(heard, replace(self._view(heard, tick + STRIDE), sung=lines))
 
     def _risk(self, heard: Hearing, draw: Draw) -> float:
         """The faults to be expected, from next moves of the player that leave no way out."""

@@ -59,7 +59,7 @@ def essentials(
     """A played note is only given up where the choir could not otherwise keep its own rules."""
     moment, player, now = heard.moment, heard.player, view.fresh.start
     choir = [voice for voice in view.voices if voice != player]
-    yield from (Preference(_ALWAYS, literals) for literals in _already_heard(heard, view))
+    yield from (Preference(_ALWAYS, literals) for literals in heard.already_sounded(view))
     if moment.end is not None:
         yield from (Preference(_ALWAYS, view.resting(v, moment.end, NEVER)) for v in view.voices)
         yield Preference(_ALWAYS, [view.literal(PIECE_ENDS, view.cell(moment.end) - 1)])
@@ -86,14 +86,3 @@ def expectations(heard: Hearing, view: View, line: Line, span: Span | None) -> I
     until = max([heard.moment.tick + STRIDE + PULSE, *(note.end for note in line[-1:])])
     cells = view.cells(view.now + STRIDE, until)
     yield Preference(WHIM, [lit for c in cells for lit in as_played(view, heard.player, line, c)])
-
-
-def _already_heard(heard: Hearing, view: View) -> Iterator[list[int]]:
-    """A note that has been struck is never taken back, and one that has ended stays ended."""
-    now, stretch = view.fresh.start, view.stretch
-    for voice, sound in enumerate(heard.moment.sounded):
-        if sound and sound.struck:
-            pitch = heard.gamut.pitch(sound.pitch, spelling=sound.spelling)
-            yield [view.pitch(voice, now, *pitch), stretch.struck[voice][now]]
-        elif not sound and voice != heard.player:
-            yield [-stretch.sounding[voice][now]]

@@ -1,7 +1,8 @@
 """A moment as the choir hears it: the player's line in steps, and what the choir remembers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 from anton_live.engine.accompany import cadences, guide
@@ -10,18 +11,24 @@ from anton_live.engine.accompany.moments import STRIDE, Manner, Moment, Played
 from anton_live.engine.accompany.window import Standing
 from anton_live.engine.grid.chooser import State
 from anton_live.engine.grid.guide import Statement
+from anton_live.engine.grid.view import Lines, View
 from anton_live.music.ensemble import Ensemble
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, Place
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import Scene, Singer, Sung, singers_around
 
+REMEMBERED = 12 * PULSE
 _FOLLOWING = 0.6
 """How far the choir's registers move with the player's."""
 
 
 class Memory(NamedTuple):
+    tick: int
+    """The tick that the standing has reached."""
     standing: Standing
+    way_on: Lines
+    """The choir's lines, with how they go on from there until another answer is sung."""
     state: State | None
     shares: tuple[float, ...]
     """How much of the time each voice has lately sung."""
@@ -33,6 +40,29 @@ class Memory(NamedTuple):
     """The risk that has been saved up for suspensions and cadences."""
     quiet: bool = False
     """Whether it is proved that all may go on as they are for another stride."""
+
+    @classmethod
+    def of_silence(cls, voices: int) -> "Memory":
+        lines = ((),) * voices
+        return cls(0, Standing(lines), lines, None, (1.0,) * voices)
+
+    def brought_to(self, tick: int, player: int, line: Line) -> "Memory":
+        """Returns the memory of a choir that has taken its way on up to this tick."""
+        if tick == self.tick:
+            return self
+        lines = [up_to(notes, tick) for notes in self.way_on]
+        lines[player] = up_to(line, tick)
+        since = tick - REMEMBERED
+        unheeded = {fault for fault in self.standing.unheeded if fault[1] >= since}
+        unheeded.update(product(range(len(lines)), range(max(self.tick, since), tick, STRIDE)))
+        standing = Standing(tuple(lines), frozenset(unheeded))
+        return self._replace(tick=tick, standing=standing, state=None, statements=(), quiet=False)
+
+
+def up_to(line: Line, tick: int) -> Line:
+    """Returns the notes that are worth remembering at this tick, cut off there."""
+    recent = (note for note in line if note.start < tick and note.end > tick - REMEMBERED)
+    return tuple(note._replace(end=min(note.end, tick)) for note in recent)
 
 
 def in_steps(line: Sequence[Played], gamut: Gamut, offered: Sequence[Pitch]) -> Line:
@@ -116,3 +146,13 @@ class Hearing(NamedTuple):
         if self.memory.statements:
             return ()
         return guide.singable(subject) or guide.motif(self.line, self.moment.tick + STRIDE)
+
+    def already_sounded(self, view: View) -> Iterator[list[int]]:
+        """A note that has been struck is never taken back, and one that has ended stays ended."""
+        now, stretch = view.fresh.start, view.stretch
+        for voice, sound in enumerate(self.moment.sounded):
+            if sound and sound.struck:
+                pitch = self.gamut.pitch(sound.pitch, spelling=sound.spelling)
+                yield [view.pitch(voice, now, *pitch), stretch.struck[voice][now]]
+            elif not sound and voice != self.player:
+                yield [-stretch.sounding[voice][now]]

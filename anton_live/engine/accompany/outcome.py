@@ -3,20 +3,20 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from anton_live.engine.accompany.hearing import Hearing, Memory
-from anton_live.engine.accompany.moments import STRIDE, Answer, Sound
+from anton_live.engine.accompany.hearing import REMEMBERED, Hearing, Memory
+from anton_live.engine.accompany.moments import STRIDE, Answer, Chord, Sound
+from anton_live.engine.accompany.plain import FOR_EVER
 from anton_live.engine.accompany.window import Standing
 from anton_live.engine.grid.chooser import State
 from anton_live.engine.grid.plan import mark_of
 from anton_live.engine.grid.stretch import Label, Solution
-from anton_live.engine.grid.view import View
+from anton_live.engine.grid.view import Lines, View
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Mark
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import sounding_at
 
-_REMEMBERED = 12 * PULSE
 _FORGETTING = STRIDE / (24 * PULSE)
 _OWN_LABELS = ("tense", "entangled", "unheeded")
 
@@ -53,7 +53,7 @@ def drawn_from(
     for voice, (old, new) in enumerate(zip(view.sung, timed, strict=True)):
         # The solve may have heard the player's earlier notes in another way than the last did.
         since = ticks[judged] if voice == heard.player else now
-        notes = [n._replace(end=min(n.end, since)) for n in old if now - _REMEMBERED < n.end]
+        notes = [n._replace(end=min(n.end, since)) for n in old if now - REMEMBERED < n.end]
         notes = [note for note in notes if note.start < since]
         for note in (n for n in new if n.end > since and n.start <= now):
             if note.start < since and notes and notes[-1][1:] == (since, *note[2:]):
@@ -82,17 +82,36 @@ def drawn_from(
     )
 
 
-def answer_of(
-    heard: Hearing, draw: Draw, span: Span | None, allowance: float, tick_length: Fraction
-) -> Answer:
-    now, gamut, lines, memory = heard.moment.tick, heard.gamut, draw.standing.lines, heard.memory
-    notes = [sounding_at(line, now) for line in lines]
-    sounds = tuple(
-        Sound(gamut.midi(pitch := Pitch(*note[2:])), gamut.spelling(pitch), note.start == now)
+def chord_at(heard: Hearing, lines: Lines, tick: int) -> Chord:
+    """Returns what the choir does in the stride that begins at this tick."""
+    gamut, notes = heard.gamut, (sounding_at(line, tick) for line in lines)
+    return tuple(
+        Sound(gamut.midi(pitch := Pitch(*note[2:])), gamut.spelling(pitch), note.start == tick)
         if note and voice != heard.player
         else None
         for voice, note in enumerate(notes)
     )
+
+
+def answer_along(heard: Hearing, memory: Memory, marks: tuple[Mark, ...] = ()) -> Answer:
+    """Returns the answer that sings the memory's way on, from the moment's tick."""
+    now, lines = heard.moment.tick, memory.way_on
+    changes = (tick for line in lines for note in line for tick in note[:2] if tick != FOR_EVER)
+    later = range(now + STRIDE, max(changes, default=now) + STRIDE, STRIDE)
+    way_on = tuple(chord_at(heard, lines, tick) for tick in later)
+    return Answer(chord_at(heard, lines, now), marks, memory, way_on)
+
+
+def answer_of(
+    heard: Hearing,
+    draw: Draw,
+    way_on: Lines,
+    span: Span | None,
+    allowance: float,
+    tick_length: Fraction,
+) -> Answer:
+    now, gamut, lines, memory = heard.moment.tick, heard.gamut, draw.standing.lines, heard.memory
+    notes = [sounding_at(line, now) for line in lines]
     marks = [
         mark_of(label, now * tick_length, PULSE * tick_length, gamut)
         for label in draw.labels
@@ -111,5 +130,15 @@ def answer_of(
         share + _FORGETTING * (bool(note) - share)
         for share, note in zip(memory.shares, notes, strict=True)
     )
-    kept = Memory(draw.standing, draw.state, shares, tuple(under_way), span, allowance, draw.quiet)
-    return Answer(sounds, tuple(marks), kept)
+    kept = Memory(
+        now + STRIDE,
+        draw.standing,
+        way_on,
+        draw.state,
+        shares,
+        tuple(under_way),
+        span,
+        allowance,
+        draw.quiet,
+    )
+    return answer_along(heard, kept, tuple(marks))

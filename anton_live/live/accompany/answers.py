@@ -1,60 +1,90 @@
-"""Gets the choir's answers from the solver: first the one that is due, then those that may be."""
+"""Keeps the accompanist's solver at work: on the answer that is due, or on those that may be."""
 
 import asyncio
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import NamedTuple
 
-from anton_live.engine.accompany.moments import Advice, Answer, Moment, Question
+from anton_live.engine.accompany.moments import STRIDE, Advice, Moment, Question
 from anton_live.engine.pool import Solvers
 from anton_live.errors import AntonError
 from anton_live.live.accompany.piece import Piece
+from anton_live.live.accompany.preparation import Preparation
+from anton_live.live.accompany.replies import Replies
+from anton_live.live.accompany.solve_times import SolveTimes
 from anton_live.live.playback import Playback
 from anton_live.music.pulse import PULSE
 from anton_live.process.supervisor import Notify
 
-_BEFORE_RESTING, _BEFORE_ADVICE = 5, 9
-"""So many keys are prepared for before a rest is, and before the player is advised."""
-_MOST_KEYS = (18, 12)
-"""On a pulse, and between two."""
+_ADVICE_LASTS = 2 * PULSE
+
+
+class _Asked(NamedTuple):
+    question: Question
+    expected: float
+    """When its reply will probably come."""
 
 
 class Answers:
     def __init__(
-        self, solvers: Solvers, playback: Playback, arrived: Callable[[], None], notify: Notify
+        self,
+        solvers: Solvers,
+        playback: Playback,
+        arrived: Callable[[Question], None],
+        notify: Notify,
     ) -> None:
         self._solvers, self._playback, self._arrived = solvers, playback, arrived
-        self._notify, self._failure = notify, ""
+        self._notify, self._reported = notify, ""
         self.prepares = True
         """False where time stands still for the solver, so that only real moves need answers."""
-        self.advice: Advice | None = None
+        self.replies, self.times = Replies(), SolveTimes()
+        self.failure: str | None = None
+        """Why the solver gave no reply to the latest question."""
         self._piece: Piece | None = None
         self._due: Moment | None = None
-        self._known: dict[Any, Any] = {}
-        self._earlier: dict[Any, Any] = {}
-        """What was prepared for the tick before, which may yet serve a late key."""
+        self._asked: _Asked | None = None
+        self._prepared: Iterator[Question] | None = None
+        self._advice: tuple[int, Advice] | None = None
         self._wake, self._idle = asyncio.Event(), asyncio.Event()
+
+    @property
+    def advice(self) -> Advice | None:
+        """The latest, unless the music has left it behind."""
+        if self._piece and self._advice and self._piece.tick - self._advice[0] <= _ADVICE_LASTS:
+            return self._advice[1]
+        return None
 
     def follow(self, piece: Piece | None) -> None:
         """Call whenever the piece has moved on."""
-        self._earlier = self._known if piece is self._piece else {}
-        self._piece, self._due, self._known = piece, None, {}
-        self.advice = self.advice if piece else None
-        self.nudge()
+        if piece and piece is self._piece:
+            self.replies.forget_before(piece.tick - STRIDE)  # A late key may still want that one.
+        else:
+            self.replies, self._advice = Replies(), None
+        self._piece, self._due = piece, None
+        self.reconsider()
 
-    def nudge(self) -> None:
+    def reconsider(self) -> None:
+        """Call whenever the player's line has changed."""
+        self._prepared = None
         self._idle.clear()
         self._wake.set()
 
-    def to(self, moment: Moment) -> Answer | None:
-        """If it is not ready, it is the next to be solved."""
-        answer: Answer | None = self._known.get(_key(("answer", moment)))
-        if answer is None and moment.sounded:
-            answer = self._earlier.get(_key(("answer", moment._replace(sounded=()))))
-            answer = answer if answer and _keeps(answer, moment) else None
-        if answer is None:
+    def ask_for(self, moment: Moment, deadline: float) -> bool:
+        """Makes the answer the next to be solved, if it can be there by then. Says whether."""
+        question: Question = "answer", moment
+        now, asked = self._playback.clock.now(), self._asked
+        if asked and asked.question == question:
+            return True
+        begins = max(now, asked.expected) if asked else now
+        if question in self.replies or begins + self.times.expected(question, now) > deadline:
+            return False
+        if self._due != moment:
             self._due = moment
-            self.nudge()
-        return answer
+            self.reconsider()
+        return True
+
+    def is_finding_plain_answers(self, tick: int) -> bool:
+        question = self._asked and self._asked.question
+        return question is not None and question[0] == "plain_answers" and question[1].tick == tick
 
     async def caught_up(self) -> None:
         await self._idle.wait()
@@ -63,61 +93,39 @@ class Answers:
         try:
             while True:
                 self._wake.clear()
-                piece, known = self._piece, self._known
-                wanted = (
-                    (q for q in self._questions(piece) if _key(q) not in known) if piece else ()
-                )
-                if not piece or (question := next(iter(wanted), None)) is None:
+                if (piece := self._piece) and (question := self._next_question(piece)):
+                    await self._ask(piece, question)
+                    self._arrived(question)
+                else:
                     self._idle.set()
                     await self._wake.wait()
-                    continue
-                reply = known[_key(question)] = await self._ask(piece, question)
-                if question[0] == "advice" and piece is self._piece:
-                    self.advice = reply
-                if question[0] == "advice" or self._due:
-                    self._arrived()
         finally:
             self._idle.set()
 
-    async def _ask(self, piece: Piece, question: Question) -> Any:
-        """If the solver fails, the choir rests for a stride and then begins afresh."""
-        try:
-            return await self._solvers.ask(piece.seating, question)
-        except AntonError as error:
-            if str(error) != self._failure:
-                self._failure = str(error)
-                self._notify(self._failure)
-            silence = Answer((None,) * piece.seating.setup.voices, (), None)
-            return silence if question[0] == "answer" else None
-
-    def _questions(self, piece: Piece) -> Iterator[Question]:
-        if self._due:
-            yield "answer", self._due
+    def _next_question(self, piece: Piece) -> Question | None:
+        due, self._due = self._due, None
+        if due and ("answer", due) not in self.replies:
+            return "answer", due
         if not self.prepares or piece.overtaken:
-            return
-        line, tick, timeline = piece.line, piece.tick, self._playback.timeline
-        as_it_is = piece.moment(timeline, line)
-        yield "answer", as_it_is
-        if as_it_is.line and as_it_is.line[-1].start == tick:
-            return
-        yield "outlook", as_it_is
-        keys = self._known[_key(("outlook", as_it_is))] or ()
-        for number, pitch in enumerate(keys[: _MOST_KEYS[bool(tick % PULSE)]]):
-            if number == _BEFORE_ADVICE and tick % PULSE:
-                yield "advice", as_it_is
-            yield "answer", piece.moment(timeline, line.struck(pitch, 0, tick, tick))
-            if number == _BEFORE_RESTING:
-                yield "answer", piece.moment(timeline, line.released(tick))
-        if tick % PULSE:
-            yield "advice", as_it_is
+            return None
+        if self._prepared is None:
+            preparation = Preparation(piece, self._playback, self.replies, self.times)
+            self._prepared = preparation.questions()
+        return next((question for question in self._prepared if question not in self.replies), None)
 
-
-def _keeps(answer: Answer, moment: Moment) -> bool:
-    """Whether it leaves all that has been struck or ended as it is."""
-    pairs = zip(answer.sounds, moment.sounded, strict=True)
-    return all(new == old for new, old in pairs if old is None or old.struck)
-
-
-def _key(question: Question) -> Any:
-    """All questions between two decisions have the same memory."""
-    return question[1]._replace(memory=None) if question[0] == "answer" else question[0]
+    async def _ask(self, piece: Piece, question: Question) -> None:
+        clock, replies, asked = self._playback.clock, self.replies, self._playback.clock.now()
+        self._asked = _Asked(question, asked + self.times.expected(question, asked))
+        try:
+            reply, self.failure = await self._solvers.ask(piece.seating, question), None
+        except AntonError as error:
+            reply, self.failure = None, str(error)
+            if self.failure != self._reported:
+                self._reported = self.failure
+                self._notify(self.failure)
+        self._asked = None
+        stride = STRIDE * piece.tick_seconds(self._playback.transport.tempo)
+        self.times.add(question, asked, clock.now(), stride)
+        replies.add(question, reply)
+        if question[0] == "advice" and reply and piece is self._piece:
+            self._advice = question[1].tick, reply

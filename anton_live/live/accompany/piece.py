@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import floor
+from typing import Any
 
 from anton_live.engine.accompany.moments import STRIDE, Answer, Manner, Moment, Played, Seating
 from anton_live.live.accompany.line import KEPT, Line
@@ -30,6 +31,8 @@ class Piece:
     last: tuple[Moment, Answer] | None = None
     overtaken: bool = False
     """Whether a key has come for the tick that was decided last."""
+    skips_to: int = 0
+    """The beat has jumped over the ticks before this one, so no answer is awaited for them."""
     end: int | None = None
     """Where the choir closes, once a file has run out."""
     _notes: dict[int, Voice] = field(default_factory=dict)
@@ -52,30 +55,48 @@ class Piece:
         tick = int((position - self.first.start) / self.tick_length)
         return min(tick, self.end or tick)
 
-    def moment(self, timeline: Timeline, line: Line) -> Moment:
-        """The next that is to be answered, if the player's line is this."""
+    def tick_seconds(self, tempo: float) -> float:
+        return float(self.tick_length) * 60 / tempo
+
+    def moment(self, timeline: Timeline) -> Moment:
+        """Returns the next that is to be answered."""
         if self.overtaken and self.last:
             earlier, answer = self.last
-            played = line.up_to(earlier.tick)
+            played = self.line.up_to(earlier.tick)
             return earlier._replace(line=played, sounded=answer.sounds, manner=Manner.SINGING)
-        intent, played = timeline.segment_at(self.position(self.tick)).intent, line.up_to(self.tick)
-        return Moment(
+        return self.moment_at(timeline, self.tick, self.last and self.last[1].memory)
+
+    def moment_at(self, timeline: Timeline, tick: int, memory: Any) -> Moment:
+        """Returns the moment that will come at this tick, unless the player moves before it."""
+        intent = timeline.segment_at(self.position(tick)).intent
+        moment = Moment(
             intent.final,
             self.seed,
-            self.tick,
-            played,
-            self.last and self.last[1].memory,
-            intent.density,
-            self._manner(played),
-            self.end_in(timeline),
-            intent.subject,
+            tick,
+            memory=memory,
+            density=intent.density,
+            end=self.end_in(timeline),
+            subject=intent.subject,
         )
+        return self.with_line(moment, self.line)
 
-    def _manner(self, played: tuple[Played, ...]) -> Manner:
+    def with_line(self, moment: Moment, line: Line) -> Moment:
+        """Returns the moment as it would be if the player's line were this."""
+        played = line.up_to(moment.tick)
+        return moment._replace(line=played, manner=self._manner(played, moment.tick))
+
+    def way_on(self) -> Answer:
+        """Returns what the choir sings at the next moment if it gets no answer."""
+        if self.last is None:
+            return Answer((None,) * self.seating.setup.voices, (), None)
+        _, answer = self.last
+        return answer._replace(marks=()) if self.overtaken else answer.continued()
+
+    def _manner(self, played: tuple[Played, ...], tick: int) -> Manner:
         if not played:
             return Manner.SINGING
         start, end, pitch = played[-1]
-        if end <= self.tick:
+        if end <= tick:
             waited = self.last and self.last[0].manner is not Manner.SINGING
             leaves = self.end is not None or (self.followed and end - start >= _LAST_NOTE)
             return Manner.LEAVING if waited and leaves else Manner.SINGING
@@ -85,7 +106,7 @@ class Piece:
                 m.kind == "cadence" and m.start == self.position(start) for m in self._marks
             )
             patience.append(_HELD_AFTER_CADENCE if arrived else _HELD_FINAL)
-        return Manner.WAITING if any(self.tick - start >= p for p in patience) else Manner.SINGING
+        return Manner.WAITING if any(tick - start >= p for p in patience) else Manner.SINGING
 
     def close_soon(self) -> None:
         """The player will play no more."""
