@@ -30,6 +30,11 @@ rank(Time, 2400 - 100 * (Time - First)) :- fresh(Time), first(First).
 #heuristic sounding(Voice, Time) : rank(Time, Level), sings(Voice, Time). [Level + 80@1, true]
 #heuristic calm(Time) : rank(Time, Level), on_pulse(Time), plainly. [Level + 70, true]
 
+% wants_final(Time): the search wants the choir's lowest voice on the final, as a piece begins or ends.
+{ wants_final(Time) } :- fresh(Time), plainly.
+lowest_of_choir(Voice) :- Voice = #max { Other : choir(Other) }.
+#heuristic tone(Voice, Time, Final) : rank(Time, Level), wants_final(Time), final_tone(Final), lowest_of_choir(Voice). [Level + 68, true]
+
 % A voice takes no sharp or flat, and no wide leap.
 alters(Voice, Time) :- choir(Voice), fresh(Time), struck(Voice, Time), tone(Voice, Time, Tone), |Tone - 2| > 3.
 #heuristic alters(Voice, Time) : rank(Time, Level), sings(Voice, Time). [Level + 65, false]

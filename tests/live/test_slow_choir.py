@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from math import inf
 from random import Random
@@ -80,13 +81,34 @@ async def test_a_key_that_was_not_prepared_for_gets_a_plain_answer_at_once(tmp_p
     """Only the plain answers fit into a stride."""
     seconds = {"plain_answers": 0.05, "outlook": 0, "answer": 0.6, "advice": 0.6}
     stage = Stage(tmp_path, lambda asked: seconds[asked[0]], style="trio", bars=8, count_in=1)
-    stage.play(TUNE, first=2)
+    stage.play((*TUNE[:14], 74, 69), first=2)
     score = await stage.run()
     choir = [tone.start - START for tone in stage.ear.tones if tone.voice in (1, 2)]
     assert len(choir) > 12
     assert max(time - round(time) for time in choir if abs(time - round(time)) < 0.3) < 0.025
     assert stage.fallbacks["plain"] >= 12
     assert len(faults(score)) <= 1
+    assert [score.voices[2][end].pitch % 12 for end in (0, -1)] == [2, 2], "on the final"
+
+
+async def test_a_late_key_is_answered_at_once_too(tmp_path):
+    """Each key comes just after the choir has stopped waiting for it."""
+    stage, answered = Stage(tmp_path, lambda _: 0, style="trio", bars=6, density=1), []
+    performance = stage.performance
+    performance.accompaniment.answers.prepares = False
+
+    def press(pitch):
+        piece, time = performance.accompaniment._piece, stage.clock.now()
+        decided = piece.last
+        performance.press(pitch, KEY_VELOCITY)
+        if any(sound and sound.struck for sound in decided[1].sounds):
+            stage.clock.at(time + 0.02, lambda: answered.append(piece.last is not decided))
+
+    for second, pitch in enumerate(TUNE[:11], 1):
+        stage.clock.at(START + second + 0.1, partial(press, pitch))
+    await stage.run()
+    assert len(answered) > 2
+    assert all(answered)
 
 
 @pytest.mark.parametrize("rules", [{}, CHORALE])

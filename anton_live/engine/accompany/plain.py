@@ -18,6 +18,7 @@ from anton_live.engine.accompany.window import (
     PLAINLY,
     RECALLS,
     SINGS,
+    WANTS_FINAL,
     absent,
     as_played,
 )
@@ -85,6 +86,7 @@ class PlainSearch:
         now, player = view.fresh.start, heard.player
         recalled = range(max(now - _STRIDES_RECALLED, self._window.judged), now)
         wanted = [view.literal(SINGS, voice, now) for voice in singing]
+        wanted += [view.literal(WANTS_FINAL, now)] * _begins_or_ends(heard)
         wanted += [literal for literals in heard.already_sounded(view) for literal in literals]
         # An assumption is propagated once, and not for each move, so little is left open.
         needless = view.fresh[_STRIDES_TO_RESOLVE + 1 :]
@@ -192,6 +194,14 @@ class PlainSearch:
 
 def _choir(heard: Hearing) -> list[int]:
     return [voice for voice in range(len(heard.singers)) if voice != heard.player]
+
+
+def _begins_or_ends(heard: Hearing) -> bool:
+    """Says whether the choir is about to sing a piece's first chord, or its last."""
+    span = heard.cadence()
+    if span and span.kind == "last" and heard.moment.tick >= span.arrival:
+        return True
+    return not any(heard.memory.standing.lines[voice] for voice in _choir(heard))
 
 
 def _singing(heard: Hearing, view: View) -> list[int]:

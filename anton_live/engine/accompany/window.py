@@ -20,6 +20,7 @@ CALM, PLAIN = Predicate("calm(time)"), Predicate("plain(time)")
 TIDY = Predicate("tidy(time)", switch=True)
 PLAINLY, OPTION = Predicate("plainly"), Predicate("option(number)")
 SINGS, RECALLS = Predicate("sings(voice, time)", switch=True), Predicate("recalls(time)")
+WANTS_FINAL = Predicate("wants_final(time)", switch=True)
 PLAYS = Predicate("plays(time, step, tone)")
 _PLAYER = Predicate("player(voice)")
 _PULSES, _BEYOND_RANGE = 3, 6
@@ -54,7 +55,7 @@ def player_window(rules: GridRules, seating: Seating, steered: bool) -> Window:
     options = None if steered else _PROVING
     window = Window(short, setup, "".join(facts), options)
     control = window.stretch.control
-    unsteered = () if steered else (PLAINLY, OPTION, SINGS, RECALLS, *rules.predicates)
+    unsteered = () if steered else (PLAINLY, OPTION, SINGS, RECALLS, WANTS_FINAL, *rules.predicates)
     for predicate in (HEEDS, FAULTLESS, CALM, PLAIN, TIDY, PLAYS, *unsteered):
         control.table(predicate)
     # Looked up at their first use, these would cost a grounding while the player waits.

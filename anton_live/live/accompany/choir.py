@@ -27,8 +27,10 @@ _PATIENCE_WITH_KEY, _PATIENCE_WITHOUT_KEY, _PATIENCE_WITHOUT_PLAIN = 0.012, 0.06
 """The seconds for which the solver is awaited. A delay is heard most against a key."""
 _SHORTEST_NOTE = 0.04
 """The seconds for which a note sounds even while the choir catches up with the clock."""
-_JUDGED, _TOO_MANY, _FEW = 32, 10, 3
-"""Of so many decisions, the fallbacks at which a problem is reported, and at which it is over."""
+_JUDGED, _TOO_MANY = 32, 10
+"""Of so many decisions, the fallbacks at which a problem is reported."""
+_RECOVERY, _FEW = 16, 1
+"""Of so many decisions, the fallbacks at which it is over."""
 _TOO_SLOW = (
     "the computer is too slow for the choir, which answers plainly or holds its chords; "
     "a slower tempo, fewer voices or closing other programs would help"
@@ -59,7 +61,7 @@ class Choir:
 
     def next_time(self, piece: Piece) -> float:
         """Returns when the next decision is to be made, or the piece to be closed."""
-        return max(self._due(piece), self._gives_up, self._last_struck + _SHORTEST_NOTE)
+        return max(self._due(piece), self._gives_up)
 
     def is_over(self, piece: Piece) -> bool:
         """Says whether all of the piece has been decided."""
@@ -72,7 +74,7 @@ class Choir:
         if end is not None and self._transport.time_of(end) <= now:
             return False
         while not self.is_over(piece):
-            if now < max(self._due(piece), self._last_struck + _SHORTEST_NOTE):
+            if now < self._due(piece):
                 self._stop_waiting()
                 break
             if not self._decide(piece, now):
@@ -88,10 +90,14 @@ class Choir:
             self._report(None)
 
     def _due(self, piece: Piece) -> float:
+        """The answer to a late key ends no note that has just been struck, so it need not wait."""
+        if piece.overtaken and not self.is_over(piece):
+            return -inf
+        return max(self._due_by_the_beat(piece), self._last_struck + _SHORTEST_NOTE)
+
+    def _due_by_the_beat(self, piece: Piece) -> float:
         if (end := piece.end_in(self._playback.timeline)) is not None and piece.tick >= end:
             return self._transport.time_of(piece.position(end))
-        if piece.overtaken:
-            return -inf
         time, line = self._transport.onset_of(piece.position(piece.tick)), piece.line
         if any(note.start >= piece.tick for note in line.notes[-1:]):
             return time - max(_EARLIEST_ANSWER, self._lateness.wait)
@@ -116,7 +122,7 @@ class Choir:
             sound._replace(struck=False) if sound and earlier and earlier.struck else sound
             for sound, earlier in zip_longest(answer.sounds, moment.sounded)
         )
-        if not moment.sounded and any(sound and sound.struck for sound in unheard):
+        if any(sound and sound.struck for sound in unheard):
             self._last_struck = now
         self._sing(piece, moment, answer, unheard)
         self._judge(fallback is not None)
@@ -140,10 +146,11 @@ class Choir:
 
     def _judge(self, fell_back: bool) -> None:
         self._fell_back.append(fell_back)
-        if (count := sum(self._fell_back)) >= _TOO_MANY and fell_back:
-            self._report(self._answers.failure or _TOO_SLOW)
-        elif count <= _FEW:
+        if self._problem and sum(list(self._fell_back)[-_RECOVERY:]) <= _FEW:
+            self._fell_back.clear()
             self._report(None)
+        elif fell_back and sum(self._fell_back) >= _TOO_MANY:
+            self._report(self._answers.failure or _TOO_SLOW)
 
     def _report(self, problem: str | None) -> None:
         if problem != self._problem:
