@@ -30,6 +30,7 @@ ENDURANCE = (
     "streaming",
     "regenerate",
     "commands",
+    "slow_commands",
     "clock_follow",
     "key_to_answer",
     "footprint",

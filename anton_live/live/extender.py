@@ -23,7 +23,8 @@ _BARS_AHEAD, _SECONDS_AHEAD, _SOLVES_AHEAD = 4, 8.0, 3
 """The solved music reaches at least so far: in bars, in seconds, and in the time of full solves."""
 _QUICK_SOLVES_AHEAD = 4
 """While commands wait that may replace it, it reaches only as far as so many quick solves."""
-_SHARE_OF_TIME_LEFT = 0.5
+_SHARE_OF_TIME_LEFT, _SHARE_WITHOUT_RESERVE = 0.5, 0.25
+"""How much of the time before its bar a phrase may be expected to take."""
 _RETRY_SECONDS = 1.0
 
 
@@ -111,9 +112,16 @@ class Extender:
 
     def _budget(self, bar: int) -> TimeBudget:
         """Leaves time to spare, so that the solved music gains on what is played."""
-        deadline = self._playback.deadline_for(bar) if self._may_be_late() else inf
-        left = deadline - self._playback.clock.now()
-        return TimeBudget(left * _SHARE_OF_TIME_LEFT, deadline)
+        if not self._may_be_late():
+            return TimeBudget()
+        playback = self._playback
+        timeline, deadline = playback.timeline, playback.deadline_for(bar)
+        left = deadline - playback.clock.now()
+        if left == inf and bar > playback.first_open_bar():
+            left = playback.seconds_of(bar - playback.first_open_bar())  # It may play at any time.
+        has_reserve = self._stand_ins.reserves.any_after(timeline.steps[-1].intent, timeline)
+        share = _SHARE_OF_TIME_LEFT if has_reserve else _SHARE_WITHOUT_RESERVE
+        return TimeBudget(share * left, deadline)
 
     async def _open(self) -> None:
         playback = self._playback

@@ -10,6 +10,8 @@ from anton_live.engine.requests import CLOSING_BARS, PhraseRequest, Setup
 EFFORTS = FULL_EFFORT, _, LEAST_EFFORT = (1.0, 0.5, 0.25)
 _USUAL_BARS = dict(zip(EFFORTS, (12, 9, 6), strict=True))
 """How long a phrase is taken to be at each effort, until one has been solved."""
+_BARS_OF_OVERHEAD = 2
+"""The search reads a little before and after a phrase, which costs as much as so many bars."""
 _SOLVES_KEPT = 12
 _SOLVES_IN_A_PREDICTION = 3
 _MARGIN = 1.5
@@ -51,12 +53,13 @@ class SolveTimes:
     def add_unfinished(self, setup: Setup, request: PhraseRequest, seconds: float) -> None:
         """Learns from a solve that gave no phrase, if it had already run longer than is usual."""
         bars = self._bars(setup, request.effort, request)
-        if seconds > bars * self.seconds_a_bar(setup):
+        if seconds > _work(bars, request.effort) * median(self._latest_rates(setup)):
             self.add(SolveTime(setup, request.effort, True, bars, _MARGIN * seconds))
 
     def seconds_a_bar(self, setup: Setup) -> float:
-        """Returns the usual time that it takes to solve one bar, or 0 if nothing is known."""
-        return median(self._latest_rates(setup))
+        """Returns the usual time that it takes to solve a bar with the least effort, or 0."""
+        bars = self._bars(setup, LEAST_EFFORT, None)
+        return median(self._latest_rates(setup)) * _work(bars, LEAST_EFFORT) / bars
 
     def needed(
         self, setup: Setup, effort: float = LEAST_EFFORT, request: PhraseRequest | None = None
@@ -65,7 +68,7 @@ class SolveTimes:
         rates = self._latest_rates(setup)
         usual = median(rates)
         rate = max(_MARGIN * usual, min(rates[-1], _MOST_TRUST_IN_LATEST * usual))
-        return rate * self._bars(setup, effort, request)
+        return rate * _work(self._bars(setup, effort, request), effort)
 
     def effort_for(
         self, setup: Setup, request: PhraseRequest, budget: TimeBudget, now: float
@@ -83,11 +86,13 @@ class SolveTimes:
         return efforts[-1:] == [LEAST_EFFORT]
 
     def _latest_rates(self, setup: Setup) -> list[float]:
-        """Returns seconds for a bar. A new set-up is judged by the others, and by its size."""
+        """Returns seconds for a unit of work. A new set-up is judged by the others and its size."""
         solves = [solve for solve in self._solves if solve.setup == setup] or list(self._solves)
         # The rules look at every pair of voices, so the work grows with the square of their number.
         rates = [
-            solve.seconds / solve.bars * (setup.voices / solve.setup.voices) ** 2
+            solve.seconds
+            / _work(solve.bars, solve.effort)
+            * (setup.voices / solve.setup.voices) ** 2
             for solve in solves[-_SOLVES_IN_A_PREDICTION:]
         ]
         return rates or [0.0]
@@ -105,3 +110,8 @@ class SolveTimes:
         if request.repeat:
             bars = request.repeat.bars
         return min(CLOSING_BARS if request.closing else bars, request.bars_left or bars)
+
+
+def _work(bars: int, effort: float) -> float:
+    """Returns the size of a solve. About a third of a full one does not shrink with the effort."""
+    return (bars + _BARS_OF_OVERHEAD) * (1 + 2 * effort) / 3

@@ -98,7 +98,7 @@ async def test_less_effort_keeps_the_music_joined_where_full_effort_would_be_lat
     assert {state["problem"] for state in take.states} == {None}
 
 
-@pytest.mark.parametrize("load", [1.2, 3])
+@pytest.mark.parametrize("load", [1.6, 3])
 async def test_a_computer_that_cannot_keep_up_says_so_and_varies_its_reserves(tmp_path, load):
     take = SlowRehearsal(tmp_path, load, bars=120)
     score = await take.run()

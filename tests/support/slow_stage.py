@@ -15,10 +15,11 @@ BAR_SECONDS = 4
 WARM_UP_BARS = 12
 """Warming a solver takes as long as solving so many bars."""
 _PHRASE_BARS = {1.0: 12, 0.5: 9, 0.25: 6}
+_COST = {1.0: 1, 0.5: 0.8, 0.25: 0.7}
 
 
 class SlowRehearsal(Rehearsal):
-    """`load` is the share of a bar's playing time that solving it takes. A test may change it."""
+    """`load` is the share of a bar's playing time that solving it takes at full effort."""
 
     def __init__(self, folder, load, spread=0.0, **options):
         defaults = {"rules": "anton", "style": "duet", "tempo": 60}
@@ -84,7 +85,7 @@ class _SlowSolver:
         dice = Dice()
         dice.bars, dice.closing_bars = _PHRASE_BARS[request.effort], 4
         phrase = await dice.solve(self._setup, request)
-        self._solving = asyncio.create_task(self._work(phrase.bars))
+        self._solving = asyncio.create_task(self._work(phrase.bars * _COST[request.effort]))
         await asyncio.wait([self._solving])
         if self._solving.cancelled():
             self._take.given_up.append(request)
