@@ -58,6 +58,10 @@ class Stage(Rehearsal):
         return {name: self.states[-1]["fallbacks"][name] for name in ("plain", "held")}
 
 
+def owes(answer):
+    return any(sound and sound.struck for chord in answer.way_on for sound in chord)
+
+
 def written(notes):
     return [(note.pitch, note.start) for note in notes]
 
@@ -115,9 +119,6 @@ async def test_a_late_key_is_answered_at_once_too(tmp_path):
 async def test_a_solver_that_stops_leaves_no_dissonance_unresolved(tmp_path, rules):
     """It stops for good after the first answer that owes another note."""
 
-    def owes(answer):
-        return any(sound and sound.struck for chord in answer.way_on for sound in chord)
-
     def seconds(_question):
         return inf if any(owes(answer) for _, answer in stage.solvers.replies[-1:]) else 0
 
@@ -168,6 +169,26 @@ async def test_keys_that_reach_a_stalled_process_late_keep_their_places(tmp_path
     score = await stage.run()
     assert written(score.voices[0]) == list(zip(TUNE, (0, 2, 4, 6, 8, 12, 14, 16), strict=False))
     assert unmatched(score, stage.ear.tones)[1:] == [0, 0]
+    assert not errors_of_the_choir(score)
+
+
+async def test_every_note_sounds_while_the_choir_catches_up_with_the_clock(tmp_path, monkeypatch):
+    """The process stalls with each answer that owes another note, until that is due as well."""
+    ask, stalls = SlowSolvers.ask, []
+
+    async def stalling(solvers, seating, question):
+        reply = await ask(solvers, seating, question)
+        if question[0] == "answer" and owes(reply):
+            stalls.append(question[1].tick)
+            solvers.clock._now += 1.3
+        return reply
+
+    monkeypatch.setattr(SlowSolvers, "ask", stalling)
+    stage = Stage(tmp_path, lambda _: 0, style="trio", bars=20, density=1)
+    stage.performance.accompaniment.answers.prepares = False
+    score = await stage.run()
+    assert stalls
+    assert unmatched(score, stage.ear.tones) == [0, 0, 0]
     assert not errors_of_the_choir(score)
 
 
