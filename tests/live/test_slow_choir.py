@@ -220,11 +220,12 @@ class Witness:
 
     def press(self, pitch):
         transport, now = self._playback.transport, self.stage.clock.now()
-        moving = transport.position_at(now - 0.01) < transport.position_at(now + 0.01)
+        before, position, after = (transport.position_at(now + gap) for gap in (-0.01, 0, 0.01))
         self.stage.performance.press(pitch, KEY_VELOCITY)
         if player := self.stage.performance.state["player"]:
             assert player["pitch"] == pitch
-        self.keys += [(pitch, transport.position_at(now))] * moving
+        if before < position < after:
+            self.keys.append((pitch, transport.position_at(now)))  # A followed key moves the beat.
 
     def fallbacks(self):
         replies = [reply for _, reply in self.stage.solvers.replies]
