@@ -120,7 +120,7 @@ async def played_along(line, folder, timing=None, pool=None, clock=None, **optio
 
 
 @cache
-def _accompanist(seating):
+def shared_accompanist(seating):
     return open_rulebook(seating.setup.rules).accompanist(seating)
 
 
@@ -129,7 +129,7 @@ class SharedSolvers(Dice):
 
     async def ask(self, seating, question):
         await asyncio.sleep(0)
-        return getattr(_accompanist(seating), question[0])(*question[1:])
+        return getattr(shared_accompanist(seating), question[0])(*question[1:])
 
 
 class SlowSolvers(SharedSolvers):

@@ -14,6 +14,7 @@ from anton_live.engine.accompany.hearing import Hearing
 from anton_live.engine.accompany.moments import STRIDE, Manner
 from anton_live.engine.accompany.window import (
     CALM,
+    FAULTLESS,
     OPTION,
     PLAINLY,
     RECALLS,
@@ -107,7 +108,9 @@ class PlainSearch:
         return self._for_each(options, self._assumed(heard, view, wanted), past, read)
 
     def _alone(self, heard: Hearing, view: View, singing: Sequence[int]) -> list[int]:
+        """A rule may file a chord's fault under the player's voice, so none is borne here."""
         wanted = [view.literal(SINGS, voice, cell) for voice in singing for cell in view.fresh]
+        wanted.append(view.literal(FAULTLESS))
         return self._assumed(heard, view, [*wanted, *absent(view, heard.player)])
 
     def _assumed(self, heard: Hearing, view: View, wanted: Sequence[int]) -> list[int]:
