@@ -40,7 +40,7 @@ alters(Voice, Time) :- choir(Voice), fresh(Time), struck(Voice, Time), tone(Voic
 #heuristic alters(Voice, Time) : rank(Time, Level), sings(Voice, Time). [Level + 65, false]
 #heuristic shift(Voice, Time, Size) : rank(Time, Level), sings(Voice, Time), size(Size), |Size| > 3. [Level + 55 + |Size|, false]
 
-% Between pulses it holds its note.
+% Between pulses it holds its note, unless that would break a rule with the player.
 #heuristic struck(Voice, Time) : rank(Time, Level), sings(Voice, Time), not on_pulse(Time). [Level + 50@1, false]
 
 % Beside a player, the voices keep their order, and the chord is more than fifths and octaves.

@@ -92,7 +92,9 @@ class PlainSearch:
         # An assumption is propagated once, and not for each move, so little is left open.
         needless = view.fresh[_STRIDES_TO_RESOLVE + 1 :]
         wanted += [-own[cell] for own in self._stretch.sounding for cell in needless]
-        wanted += [-self._stretch.sounding[player][cell] for cell in range(recalled.start)]
+        # No risk is weighed here, so the answer must not count on the player's next note.
+        unknown = (*range(recalled.start), *view.fresh[1:])
+        wanted += [-self._stretch.sounding[player][cell] for cell in unknown]
         past = [
             (view.literal(RECALLS, cell), as_played(view, player, heard.line, cell))
             for cell in recalled
