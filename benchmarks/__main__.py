@@ -33,6 +33,7 @@ ENDURANCE = (
     "slow_commands",
     "clock_follow",
     "key_to_answer",
+    "slow_choir",
     "footprint",
     "faults",
     "fuzzing",
