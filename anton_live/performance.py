@@ -223,8 +223,9 @@ class Performance:
         self.conductor.wake()
 
     def expect_regeneration(self) -> None:
-        """For a control with a performer at it: keep an alternative ready for every bar."""
+        """For a control with a performer at it: has alternatives and a process ready."""
         self.lookahead.keep_alternatives(not self.offline)
+        self.solvers.keeps_idle_process = not self.offline
 
     def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
         """Glides a second volume, from 0 to 1, that commands and recordings know nothing of."""

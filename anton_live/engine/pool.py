@@ -4,6 +4,7 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from subprocess import Popen
 from typing import Any, Protocol, cast
@@ -12,9 +13,11 @@ from anton_live.engine.accompany.moments import Question, Seating
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.errors import SetupError
 from anton_live.process.channel import Message
+from anton_live.process.launch import launch
 from anton_live.process.supervisor import ChildLostError, Supervisor, on_event_loop
 
 KEPT_WARM = 3
+_WORKER = "anton_live.engine.worker"
 _UNUSED_SECONDS = 600
 _STARTS_A_REQUEST = 5
 
@@ -39,9 +42,7 @@ class _WarmSolver:
     def __init__(self, job: Setup | Seating, pool: "SolverPool") -> None:
         self._setup, self._pool = job.setup if isinstance(job, Seating) else job, pool
         launched = pool.idle_processes.pop() if pool.idle_processes else None
-        self.supervisor = Supervisor(
-            "anton_live.engine.worker", job, on_event_loop(self._receive), launched
-        )
+        self.supervisor = Supervisor(_WORKER, job, on_event_loop(self._receive), launched)
         self._turn = asyncio.Lock()
         self._answering: _Call | None = None
         self.warm = False
@@ -98,6 +99,8 @@ class SolverPool:
         self.notify, self.progress = notify, progress
         self.idle_processes: list[Popen[bytes]] = []
         """Launched early, and still without a set-up."""
+        self.keeps_idle_process = False
+        """Whether one is launched ahead, so that a new set-up need not wait for its imports."""
         self.in_use: Setup | Seating | None = None
         """The solver of the music that sounds, which is kept however long it is not asked."""
         self.restarts = 0
@@ -152,7 +155,12 @@ class SolverPool:
     async def _ask(self, worker: _WarmSolver, call: _Call) -> Any:
         while spare := self._spare():
             await self._workers.pop(spare).supervisor.close()
-        return await worker.ask(call)
+        answer = await worker.ask(call)
+        # After a phrase, so that it takes no time from the warm-up that someone is waiting for.
+        if self.keeps_idle_process and not self.idle_processes and call.request is not None:
+            with suppress(OSError):
+                self.idle_processes.append(launch(_WORKER))
+        return answer
 
     def _spare(self) -> Setup | Seating | None:
         """The set-up that was used longest ago, if there are too many or it is long unused."""
@@ -169,3 +177,6 @@ class SolverPool:
         await asyncio.gather(*self._jobs, return_exceptions=True)
         await asyncio.gather(*(worker.supervisor.close() for worker in self._workers.values()))
         self._workers.clear()
+        while self.idle_processes:
+            with self.idle_processes.pop() as process:
+                process.kill()

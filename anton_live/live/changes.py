@@ -180,14 +180,14 @@ class Changes:
             return None
         if group.prepared == wanted and self._stand_ins.can_change_to(wanted, timeline):
             return None
-        return Job(wanted, partial(self._prepare, wanted))
+        return Job(wanted, partial(self._prepare, wanted, group.given_in))
 
-    async def _prepare(self, wanted: Intent) -> None:
+    async def _prepare(self, wanted: Intent, given_in: int) -> None:
         try:
             await self._planner.ladder.warm(wanted.seating or wanted.setup)
             before = self._playback.timeline.before(self.first_bar())
             if not self._stand_ins.can_change_to(wanted, before):
-                await self._stand_ins.solve_reserve(wanted, self._transitions.budget())
+                await self._stand_ins.solve_reserve(wanted, self._transitions.budget(given_in))
         except AntonError as error:
             self._refuse(self._group.commands if self._group else [], str(error))
         if self._group:

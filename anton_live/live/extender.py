@@ -25,6 +25,8 @@ _QUICK_SOLVES_AHEAD = 4
 """While commands wait that may replace it, it reaches only as far as so many quick solves."""
 _SHARE_OF_TIME_LEFT, _SHARE_WITHOUT_RESERVE = 0.5, 0.25
 """How much of the time before its bar a phrase may be expected to take."""
+_QUICK_SECONDS = 1.5
+"""So short a solve is hurried only if it would be late, so that a seed keeps its notes."""
 _RETRY_SECONDS = 1.0
 
 
@@ -121,7 +123,7 @@ class Extender:
             left = playback.seconds_of(bar - playback.first_open_bar())  # It may play at any time.
         has_reserve = self._stand_ins.reserves.any_after(timeline.steps[-1].intent, timeline)
         share = _SHARE_OF_TIME_LEFT if has_reserve else _SHARE_WITHOUT_RESERVE
-        return TimeBudget(share * left, deadline)
+        return TimeBudget(max(share * left, min(left, _QUICK_SECONDS)), deadline)
 
     async def _open(self) -> None:
         playback = self._playback

@@ -10,6 +10,8 @@ from anton_live.live.timeline import Step, Timeline
 
 _PROMPT_BARS, _PROMPT_SECONDS = 2, 3.0
 """A solve that a command waits for spends less effort if it would take longer than both."""
+_LONG_WAIT_BARS = 4
+"""Once a command has waited so long, its solves spend the least effort."""
 
 
 class Transitions:
@@ -19,10 +21,11 @@ class Transitions:
         self._planner, self._playback, self._stand_ins = planner, playback, stand_ins
         self._times = planner.ladder.times
 
-    def budget(self, bar: int | None = None) -> TimeBudget:
-        """Returns the budget of a solve that a command waits for, and that this bar needs."""
-        budget = TimeBudget(max(_PROMPT_SECONDS, self._playback.seconds_of(_PROMPT_BARS)))
-        return budget if bar is None else budget._replace(deadline=self._playback.deadline_for(bar))
+    def budget(self, given_in: int) -> TimeBudget:
+        """Returns the budget of a solve for commands that were given in that bar."""
+        if self._playback.first_open_bar() - given_in >= _LONG_WAIT_BARS:
+            return TimeBudget(seconds=0)
+        return TimeBudget(max(_PROMPT_SECONDS, self._playback.seconds_of(_PROMPT_BARS)))
 
     def new_settings(self, cues: CueList, bar: int) -> Intent | None:
         """Returns what the music that brings the commands in must have, or None if none need."""
@@ -40,7 +43,8 @@ class Transitions:
         `with_reserves` lets a reserve stand in for a new density or subject, as one does for a
         new piece in any case.
         """
-        timeline, budget = self._playback.timeline.before(bar), self.budget(bar)
+        timeline, deadline = self._playback.timeline.before(bar), self._playback.deadline_for(bar)
+        budget = self.budget(cues.given_in(bar))._replace(deadline=deadline)
         next_bar: int | None = bar
         while next_bar is not None:
             step = await self._solved_step(timeline, cues, next_bar, budget, with_reserves)

@@ -92,3 +92,14 @@ async def test_less_effort_gives_a_shorter_phrase_that_the_seed_still_decides(po
     hurried = await pool.solve(QUARTET, PhraseRequest(62, seed=1, effort=0.25))
     assert hurried.bars < full.bars
     assert await pool.solve(QUARTET, PhraseRequest(62, seed=1, effort=0.25)) == hurried
+
+
+async def test_a_new_set_up_takes_the_process_that_was_launched_ahead(pool):
+    pool.keeps_idle_process = True
+    await pool.solve(SOLO, PhraseRequest(60, seed=1))
+    [idle] = pool.idle_processes
+    await pool.warm(Choices(style="solo", mode="lydian").setup("anton"))
+    assert not pool.idle_processes and len(workers()) == 2
+    assert idle.pid in [worker.pid for worker in workers()]
+    await pool.solve(SOLO, PhraseRequest(60, seed=2))
+    assert len(pool.idle_processes) == 1

@@ -172,3 +172,9 @@ async def test_the_solver_of_the_music_that_sounds_outlives_a_tour_of_others(tmp
         take.send_at(9 + step * 0.7, "mode", mode)
     await take.run()
     assert started["major"] == 1 and len(started) == 5
+
+
+async def test_a_quick_solve_that_is_in_time_is_not_hurried(tmp_path):
+    take = SlowRehearsal(tmp_path, 0.01, bars=12, tempo=400, cues=["3:regenerate"])
+    await take.run()
+    assert {request.effort for request in take.solved} == {1}
