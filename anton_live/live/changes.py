@@ -8,10 +8,13 @@ opening in reserve. The other commands do not wait for that.
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import groupby
 from math import ceil
 from typing import NamedTuple
 
 from anton_live.commands.table import Command
+from anton_live.engine.accompany.moments import Seating
+from anton_live.engine.requests import Setup
 from anton_live.errors import AntonError
 from anton_live.live.cues import CueList
 from anton_live.live.events import Events
@@ -28,7 +31,7 @@ PATIENCE_BARS, _PATIENCE_SECONDS = 64, 90
 """A command that has waited longer than both for its bar is refused."""
 _ARRIVE_TOGETHER = frozenset((*SETTINGS, "subject", "preset"))
 _OPEN_BARS = 2
-"""For so long, later settings join those that are being prepared. Then they form the next group."""
+"""Settings given within so many bars form one group. A later one joins only if it costs no time."""
 _WAIT_FOR_CADENCE, _WAIT_FOR_JOIN = 3, 8
 """By how many bars a change may be put off to have its cadence, or to be joined to the past."""
 
@@ -44,8 +47,9 @@ class _Group:
     """Settings that arrive in the same bar."""
 
     commands: list[Command]
-    opened_in: int
     given_in: int
+    """The bar in which the first of them was given."""
+    is_warm: bool = False
     needs_reserve: bool = False
     """Whether there proved to be no time to join them to the music that sounds."""
     prepared: Intent | None = None
@@ -121,7 +125,7 @@ class Changes:
         self._refuse_what_waits_in_vain(open_bar)
         group = self._filing.group if self._filing else None
         if group is None:
-            self._gather(open_bar)
+            self._gather()
             preparation = self._preparation()
             self._preparer.run(preparation)
             group = None if preparation else self._group
@@ -142,27 +146,37 @@ class Changes:
             overdue += [command for command in self._group.commands if command not in overdue]
         self._refuse(overdue, f"this computer could not prepare it in {bars} bars")
 
-    def _gather(self, open_bar: int) -> None:
-        """Forms the group of settings that is to be prepared."""
-        settings = [command for command in self.queue.values() if command.name in _ARRIVE_TOGETHER]
-        group = self._group
-        if not settings:
+    def _gather(self) -> None:
+        """Forms the group of settings that is to be prepared, or lets later ones join it."""
+        waiting = [command for command in self.queue.values() if command.name in _ARRIVE_TOGETHER]
+        if not waiting:
             self._group = None
             return
-        if group and all(map(self._is_queued, group.commands)) and group.commands == settings:
-            return
-        given_in = min(self._given_in[command.name] for command in settings)
-        if group is None or self._warms_in_vain(group):
-            self._group = _Group(settings, open_bar, given_in)
-        elif open_bar < group.opened_in + _OPEN_BARS:
-            self._group = replace(group, commands=settings, given_in=given_in)
+        if (group := self._group) is None or self._warms_in_vain(group):
+            given_in = self._given_in[waiting[0].name]
+            group = self._group = _Group([], given_in)
+        # Those of one bar come in one piece, as the parts of a preset must.
+        for bar, same_bar in groupby(waiting, key=lambda command: self._given_in[command.name]):
+            new = [c for c in same_bar if not any(c is own for own in group.commands)]
+            names = {command.name for command in new}
+            more = [*(command for command in group.commands if command.name not in names), *new]
+            is_free = not group.is_warm and self._solver_for(more) == self._solver_for(
+                group.commands
+            )
+            if new and not (bar < group.given_in + _OPEN_BARS or is_free):
+                return
+            group.commands = more
 
     def _warms_in_vain(self, group: _Group) -> bool:
         """Says whether a whole group has been replaced by settings that need another solver."""
         if any(map(self._is_queued, group.commands)):
             return False
-        coming = self._playback.timeline.step_in(self.first_bar()).intent
-        return coming.after(_composing(group.commands)).setup != self.wanted().setup
+        return self._solver_for(group.commands) != self._solver_for(self.queue.values())
+
+    def _solver_for(self, commands: Iterable[Command]) -> Setup | Seating:
+        intent = self._playback.timeline.step_in(self.first_bar()).intent
+        intent = intent.after(_composing(commands))
+        return intent.seating or intent.setup
 
     def _preparation(self) -> Job | None:
         """Returns the job that the group has to wait for, if there is one."""
@@ -185,6 +199,8 @@ class Changes:
     async def _prepare(self, wanted: Intent, given_in: int) -> None:
         try:
             await self._planner.ladder.warm(wanted.seating or wanted.setup)
+            if self._group:
+                self._group.is_warm = True
             before = self._playback.timeline.before(self.first_bar())
             if not self._stand_ins.can_change_to(wanted, before):
                 await self._stand_ins.solve_reserve(wanted, self._transitions.budget(given_in))

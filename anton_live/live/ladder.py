@@ -2,14 +2,16 @@
 
 import asyncio
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from math import inf
 from time import perf_counter
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 from anton_live.engine.accompany.moments import Seating
-from anton_live.engine.phrases import rungs
+from anton_live.engine.phrases import derive_seed, rungs
 from anton_live.engine.pool import Solvers
 from anton_live.engine.requests import Phrase, PhraseRequest, Setup
 from anton_live.live.clock import Clock
@@ -17,6 +19,12 @@ from anton_live.live.solve_times import FULL_EFFORT, SolveTime, SolveTimes, Time
 
 FALLBACKS = ("hurried", "reseeded", "simplified", "fresh", "reserve")
 _ANSWERS_KEPT = 24
+_RESTARTS = 2
+"""After so many searches that overran, it is the computer that is slow, and the next may finish."""
+
+
+class _OverrunError(Exception):
+    """A search was stopped at its time limit."""
 
 
 class Solved(NamedTuple):
@@ -48,6 +56,8 @@ class Ladder:
         """For each of the latest phrases, the quarter notes that were solved in a second."""
         self._descents: list[_Descent] = []
         self._turns: WeakValueDictionary[Setup, asyncio.Lock] = WeakValueDictionary()
+        self._limits: dict[asyncio.Task[Solved | None], float] = {}
+        """For each search that runs, the time at which it is stopped."""
         self._ticks: dict[Seating, Fraction] = {}
 
     async def warm(self, setup: Setup | Seating) -> None:
@@ -84,6 +94,12 @@ class Ladder:
             descent.waiting -= 1
             self._stop_unwanted()
 
+    def stop_overruns(self) -> None:
+        """Stops each search that has passed its time limit. Call this as time goes by."""
+        for search, limit in self._limits.items():
+            if self._clock.now() > limit:
+                search.cancel()
+
     def abandon(self) -> None:
         for descent in self._descents:
             if not descent.failed:
@@ -117,20 +133,37 @@ class Ladder:
     async def _solve(
         self, setup: Setup, request: PhraseRequest, budget: TimeBudget
     ) -> Solved | None:
+        """Solves a request. A search that overruns gives way to a quick one with another seed."""
         # A solver does one thing at a time, and the wait for it is no part of a solve's time.
         async with self._turns.setdefault(setup, asyncio.Lock()):
-            began, really_began = self._clock.now(), perf_counter()
-            effort = self.times.effort_for(setup, request, budget, began)
-            request, solved = replace(request, effort=effort), None
-            try:
-                solved = await self._try_each_rung(setup, request)
-            finally:
-                seconds = self._clock.now() - began
-                if solved is None:
-                    self.times.add_unfinished(setup, request, seconds)
-        if solved:
-            bars = solved.phrase.bars
-            self.times.add(SolveTime(setup, effort, request.closing, bars, seconds))
+            effort = self.times.effort_for(setup, request, budget, self._clock.now())
+            request = replace(request, effort=effort)
+            limit = self.times.limit_for(setup, request, budget)
+            for restart in range(_RESTARTS):
+                with suppress(_OverrunError):
+                    return await self._search(setup, request, limit * 2**restart)
+                seed = derive_seed(request.seed, "restart")
+                request = replace(request, seed=seed, effort=budget.least_effort)
+            return await self._search(setup, request, inf)
+
+    async def _search(self, setup: Setup, request: PhraseRequest, limit: float) -> Solved | None:
+        """Goes down the rungs and times that, or raises _OverrunError after so many seconds."""
+        began, really_began = self._clock.now(), perf_counter()
+        search = asyncio.create_task(self._try_each_rung(setup, request))
+        self._limits[search] = began + limit
+        try:
+            await asyncio.wait([search])
+        except asyncio.CancelledError:
+            search.cancel()
+            self.times.add_unfinished(setup, request, self._clock.now() - began)
+            raise
+        finally:
+            del self._limits[search]
+        if search.cancelled():
+            raise _OverrunError
+        if solved := search.result():
+            bars, seconds = solved.phrase.bars, self._clock.now() - began
+            self.times.add(SolveTime(setup, request.effort, request.closing, bars, seconds))
             # An offline clock stands still for the solver, which has a speed all the same.
             seconds = max(seconds, perf_counter() - really_began)
             self.speeds.append(float(bars * setup.meter.bar) / seconds)

@@ -96,6 +96,7 @@ class Lookahead:
 
     def _review(self) -> None:
         if self._playback.timeline.steps:
+            self.planner.ladder.stop_overruns()
             self._follow_the_music()
             self._extender.rescue()
             self._changes.review()

@@ -15,6 +15,7 @@ _BARS_OF_OVERHEAD = 2
 _SOLVES_KEPT = 12
 _SOLVES_IN_A_PREDICTION = 3
 _MARGIN = 1.5
+_OVERRUN, _SHORTEST_LIMIT = 1.5, 2.0
 _MOST_TRUST_IN_LATEST = 4
 """One slow solve may have been a stall, so it raises a prediction by no more than this factor."""
 
@@ -79,6 +80,14 @@ class SolveTimes:
         if now + self.needed(setup, effort, request) > budget.deadline:
             raise TooLateError
         return effort
+
+    def limit_for(self, setup: Setup, request: PhraseRequest, budget: TimeBudget) -> float:
+        """Returns the seconds after which a search is taken to be stuck.
+
+        A few searches take ten times as long as the rest, and another seed is then the quicker way.
+        """
+        needed = self.needed(setup, request.effort, request)
+        return max(budget.seconds, _OVERRUN * needed, _SHORTEST_LIMIT) if needed else inf
 
     def at_least_effort(self, setup: Setup) -> bool:
         """Says whether the latest solve for this set-up already spent as little as it could."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from fractions import Fraction
-from itertools import pairwise
+from itertools import count, pairwise
 
 import pytest
 
@@ -178,3 +178,22 @@ async def test_a_quick_solve_that_is_in_time_is_not_hurried(tmp_path):
     take = SlowRehearsal(tmp_path, 0.01, bars=12, tempo=400, cues=["3:regenerate"])
     await take.run()
     assert {request.effort for request in take.solved} == {1}
+
+
+@pytest.mark.parametrize("stuck_solve", [2, 4, 5])
+async def test_a_search_that_is_stuck_gives_way_to_another_in_time(tmp_path, stuck_solve):
+    take, asked = SlowRehearsal(tmp_path, 0.1, bars=50), count(1)
+    take.is_stuck = lambda request: next(asked) == stuck_solve
+    take.send_in(8, "mode lydian")
+    await take.run()
+    assert take.first_bar_with("mode", "lydian") <= 18
+    assert (take.states[-1]["fallbacks"]["reserve"], take.states[-1]["underruns"]) == (0, 0)
+
+
+async def test_a_key_does_not_wait_for_the_solver_of_a_setting_that_came_after_it(tmp_path):
+    take = SlowRehearsal(tmp_path, 0.5, bars=60)
+    for bar, command in ((2, "mode lydian"), (6, "key G"), (9, "style trio")):
+        take.send_in(bar, command)
+    await take.run()
+    arrivals = [take.first_bar_with(*each) for each in (("key", "G"), ("style", "trio"))]
+    assert take.first_bar_with("mode", "lydian") == arrivals[0] < arrivals[1]

@@ -25,6 +25,7 @@ class SlowRehearsal(Rehearsal):
         defaults = {"rules": "anton", "style": "duet", "tempo": 60}
         super().__init__(folder, SlowClock(), **{**defaults, **options})
         self.load, self.spread, self.random = load, spread, Random(options.get("seed", 1))
+        self.is_stuck = lambda request: False
         self.solved, self.given_up = [], []
         """The requests that were solved to their end, and those that were not."""
 
@@ -85,7 +86,8 @@ class _SlowSolver:
         dice = Dice()
         dice.bars, dice.closing_bars = _PHRASE_BARS[request.effort], 4
         phrase = await dice.solve(self._setup, request)
-        self._solving = asyncio.create_task(self._work(phrase.bars * _COST[request.effort]))
+        stuck = 1_000 if self._take.is_stuck(request) else 1
+        self._solving = asyncio.create_task(self._work(stuck * phrase.bars * _COST[request.effort]))
         await asyncio.wait([self._solving])
         if self._solving.cancelled():
             self._take.given_up.append(request)
