@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from anton_live.commands.table import Command
-from anton_live.live.changes import Placed
+from anton_live.live.command_queue import Placed
 from anton_live.live.conductor import Conductor
 from anton_live.live.cues import ListedCue
 from anton_live.live.events import Events

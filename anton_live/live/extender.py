@@ -8,7 +8,7 @@ from math import inf
 from anton_live.commands.table import Command
 from anton_live.errors import AntonError
 from anton_live.live.alternatives import Alternatives
-from anton_live.live.changes import Placed
+from anton_live.live.command_queue import Placed
 from anton_live.live.cues import CueList
 from anton_live.live.events import Events
 from anton_live.live.intent import SETTINGS, Intent
@@ -75,7 +75,7 @@ class Extender:
                 self._events.emit("postponed", command)
 
     def review(self, commands_wait: bool) -> None:
-        """Starts the most useful job. While commands wait, that is only one that cannot."""
+        """Starts the most useful job. While commands wait, it starts only what is urgent."""
         self.runner.run(self._job(commands_wait))
 
     def _may_be_late(self) -> bool:

@@ -16,6 +16,7 @@ from anton_live.engine.requests import Setup
 from anton_live.errors import AntonError
 from anton_live.live.alternatives import Alternatives
 from anton_live.live.changes import Changes
+from anton_live.live.command_queue import CommandQueue
 from anton_live.live.events import Events
 from anton_live.live.extender import Extender
 from anton_live.live.job_runner import Job, JobRunner
@@ -35,8 +36,10 @@ class Lookahead:
         self.planner, self._playback, self._events = planner, playback, events
         self.begun, self._wake, self._idle = asyncio.Event(), asyncio.Event(), asyncio.Event()
         self._stand_ins = StandIns(planner, playback)
-        shared = planner, playback, events, self._stand_ins, self._commit, self.nudge
-        self._changes, self._extender = Changes(*shared), Extender(*shared)
+        self._queue = CommandQueue(playback, events)
+        shared = self._stand_ins, self._commit, self.nudge
+        self._changes = Changes(planner, playback, self._queue, *shared)
+        self._extender = Extender(planner, playback, events, *shared)
         self._overload = OverloadWatch(playback, planner.ladder.times, events)
         self._warmer = JobRunner(self.nudge)
         self._warmed: Setup | Seating | None = None
@@ -47,10 +50,10 @@ class Lookahead:
     @property
     def queue(self) -> dict[str, Command]:
         """The commands that have no bar yet."""
-        return self._changes.queue
+        return self._queue.waiting
 
     def submit(self, command: Command) -> None:
-        self._changes.submit(command)
+        self._queue.add(command)
         self.nudge()
 
     def keep_alternatives(self, wanted: bool) -> None:
@@ -73,7 +76,7 @@ class Lookahead:
         bar = max(
             playback.first_open_bar() + _NEW_CUES_AFTER_BARS,
             playback.cues.set_list_from,
-            self._changes.last_promise() + 1,
+            self._queue.last_promise() + 1,
         )
         playback.cues = playback.cues.with_set_list(bar, cues)
         if playback.timeline.steps:
@@ -131,7 +134,7 @@ class Lookahead:
         """Returns a job that warms the solver that is needed next: the queue's, or a cue's."""
         playback = self._playback
         last = playback.timeline.steps[-1]
-        coming = self._changes.wanted() if self.queue else last.intent
+        coming = self._queue.intent_after(self.queue.values()) if self.queue else last.intent
         cue_bar = playback.cues.next_bar_after(last.bar)
         if cue_bar and coming.joins(last.segment.intent) and self._is_near(cue_bar):
             coming = coming.after(playback.cues.at(cue_bar))

@@ -24,6 +24,8 @@ from anton_live.live.timeline import Segment, Step, Timeline
 from anton_live.music.score import PLAYER, shifted
 
 _SHORTEST_CLOSE = 2
+_LONGEST_WAIT = 14
+"""A change is not put off for its cadence beyond so many bars from the first that it could have."""
 
 
 class Planner:
@@ -100,7 +102,8 @@ class Planner:
             intent = replace(intent, due=bar)
         elif (lost := bar - cues.given_in(bar) - 1) > 0 and intent.due is None:
             # One bar may go on warming up a solver. Any more come off the close.
-            intent = replace(intent, due=bar + max(_SHORTEST_CLOSE, CLOSING_BARS - lost))
+            close = min(max(_SHORTEST_CLOSE, CLOSING_BARS - lost), _LONGEST_WAIT - 1 - lost)
+            intent = replace(intent, due=bar + max(close, 0))
         return _waiting(bar, intent, segment)
 
     @staticmethod

@@ -1,5 +1,6 @@
 """A computer that is slow. Its load is the time to solve a bar, as a share of playing it."""
 
+import asyncio
 from collections import Counter
 from fractions import Fraction
 from itertools import count, pairwise
@@ -8,7 +9,7 @@ import pytest
 
 from anton_live.live.changes import PATIENCE_BARS
 from tests.support.slow_stage import SlowRehearsal
-from tests.support.stage import pitches
+from tests.support.stage import a_few_turns, pitches
 
 
 def announced(take, name):
@@ -197,3 +198,22 @@ async def test_a_key_does_not_wait_for_the_solver_of_a_setting_that_came_after_i
     await take.run()
     arrivals = [take.first_bar_with(*each) for each in (("key", "G"), ("style", "trio"))]
     assert take.first_bar_with("mode", "lydian") == arrivals[0] < arrivals[1]
+
+
+@pytest.mark.parametrize(("ready", "arrival"), [(14, 16), (16, 17), (17, 17), (20, 20)])
+async def test_a_change_that_has_waited_long_does_without_its_cadence(
+    rehearse, dice, monkeypatch, ready, arrival
+):
+    take, warm = rehearse(bars=30), asyncio.Event()
+    dice.bars, dice.closing_bars = 30, 4
+
+    async def warm_late(setup):
+        if setup.mode == "lydian":
+            await warm.wait()
+
+    monkeypatch.setattr(dice, "warm", warm_late)
+    monkeypatch.setattr(take.performance.lookahead, "caught_up", a_few_turns)
+    take.send_at(5, "mode", "lydian")
+    take.clock.at(4 * (ready - 1) - 3, warm.set)
+    await take.run()
+    assert next(state["bar"] for state in take.states if state["mode"] == "lydian") == arrival

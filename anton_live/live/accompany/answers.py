@@ -10,7 +10,7 @@ from anton_live.errors import AntonError
 from anton_live.live.accompany.piece import Piece
 from anton_live.live.accompany.preparation import Preparation
 from anton_live.live.accompany.replies import Replies
-from anton_live.live.accompany.solve_times import SolveTimes
+from anton_live.live.accompany.reply_times import ReplyTimes
 from anton_live.live.playback import Playback
 from anton_live.music.pulse import PULSE
 from anton_live.process.supervisor import Notify
@@ -36,7 +36,7 @@ class Answers:
         self._notify, self._reported = notify, ""
         self.prepares = True
         """False where time stands still for the solver, so that only real moves need answers."""
-        self.replies, self.times = Replies(), SolveTimes()
+        self.replies, self.times = Replies(), ReplyTimes()
         self.failure: str | None = None
         """Why the solver gave no reply to the latest question."""
         self._piece: Piece | None = None

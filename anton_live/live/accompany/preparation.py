@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from anton_live.engine.accompany.moments import STRIDE, LikelyKey, Moment, Question, held
 from anton_live.live.accompany.piece import Piece
 from anton_live.live.accompany.replies import Replies
-from anton_live.live.accompany.solve_times import FEWEST_KEYS, SolveTimes
+from anton_live.live.accompany.reply_times import FEWEST_KEYS, ReplyTimes
 from anton_live.live.playback import Playback
 from anton_live.music.pulse import PULSE
 
@@ -29,7 +29,7 @@ class Preparation:
     """It reads each reply before it goes on, so each question must be asked before the next."""
 
     def __init__(
-        self, piece: Piece, playback: Playback, replies: Replies, times: SolveTimes
+        self, piece: Piece, playback: Playback, replies: Replies, times: ReplyTimes
     ) -> None:
         self._piece, self._playback, self._replies, self._times = piece, playback, replies, times
 

@@ -12,7 +12,7 @@ _SHARE_OF_A_STRIDE = 0.3
 """If the plain answers take more of a stride than this, fewer keys get one."""
 
 
-class SolveTimes:
+class ReplyTimes:
     """All times are those of the stage's clock, so they include any wait for the processor."""
 
     def __init__(self) -> None:
