@@ -133,8 +133,7 @@ class Performance:
             self._dispatcher.carry_out(Command("volume", config.volume))
 
     def _keep_solver_warm(self) -> None:
-        heard = self.playback.heard
-        self.solvers.in_use = heard.seating or heard.setup
+        self.solvers.in_use = self.playback.heard.solver
 
     @property
     def outputs(self) -> Sequence[Output]:

@@ -72,7 +72,7 @@ class Trial:
 
     @property
     def bar_seconds(self):
-        return float(self.playback.meter.bar) * 60 / self.playback.transport.tempo
+        return self.playback.seconds_of(1)
 
     async def until(self, condition, seconds):
         end = self.clock.now() + seconds

@@ -33,8 +33,8 @@ class CueTimer:
         self._idle_since = (now if self._idle_since is None else self._idle_since) if idle else None
         if self._idle_since is not None and not due and (play := self.next_play):
             # Bars do not pass in a pause, so a cued `play` waits as long as they would take.
-            silent = timeline.segment_at(transport.halt).meter.bar * (play.bar - bar)
-            if (time := self._idle_since + float(silent) * 60 / transport.tempo) <= now:
+            silent = playback.seconds_of(play.bar - bar, timeline.segment_at(transport.halt).meter)
+            if (time := self._idle_since + silent) <= now:
                 due.append((play, transport.halt))
             else:
                 later.append(time)

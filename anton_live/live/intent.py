@@ -71,12 +71,21 @@ class Intent:
         return Seating(setup, player)
 
     @property
+    def solver(self) -> Setup | Seating:
+        """Which of the pool's solvers makes this music: an accompanist, or a set-up's own."""
+        return self.seating or self.setup
+
+    @property
     def final(self) -> int:
         return self.choices.final(self.setup)
 
     @property
     def density(self) -> float:
         return self.choices.density or 0
+
+    def is_due_in(self, bar: int) -> bool:
+        """Says whether the music must have all that is wanted by this bar."""
+        return self.due is not None and self.due <= bar
 
     def joins(self, other: "Intent") -> bool:
         """Whether music written under the other intent can be this one's context."""

@@ -138,7 +138,7 @@ class Lookahead:
         cue_bar = playback.cues.next_bar_after(last.bar)
         if cue_bar and coming.joins(last.segment.intent) and self._is_near(cue_bar):
             coming = coming.after(playback.cues.at(cue_bar))
-        solver, in_use = (each.seating or each.setup for each in (coming, last.segment.intent))
+        solver, in_use = coming.solver, last.segment.intent.solver
         if solver == in_use or not playback.on_stage:
             self._warmed = None
             return None

@@ -132,7 +132,7 @@ class Planner:
 
     async def _steer(self, timeline: Timeline, cues: CueList, step: Step) -> Step:
         bar, intent, segment = step
-        is_due = intent.due is not None and intent.due <= bar
+        is_due = intent.is_due_in(bar)
         if not is_due and _must_close(step):
             request = self._request(timeline, cues, bar, _closing_intent(timeline))
             if closing := await self._close(timeline, step, request):

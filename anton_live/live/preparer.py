@@ -101,13 +101,12 @@ class Preparer:
         return self._solver_for(group.commands) != self._solver_for(self._queue.settings())
 
     def _solver_for(self, commands: Iterable[Command]) -> Setup | Seating:
-        intent = self._queue.intent_after(commands)
-        return intent.seating or intent.setup
+        return self._queue.intent_after(commands).solver
 
     async def _prepare(self, wanted: Intent, given_in: int) -> None:
         # The group may be replaced meanwhile by one that wants the same, and so keeps this job.
         try:
-            await self._ladder.warm(wanted.seating or wanted.setup)
+            await self._ladder.warm(wanted.solver)
             if self.group:
                 self.group.is_warm = True
             before = self._playback.timeline.before(self._queue.first_bar())

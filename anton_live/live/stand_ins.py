@@ -71,7 +71,7 @@ class StandIns:
 
 def must_begin(timeline: Timeline, wanted: Intent, bar: int) -> bool:
     """Says whether new music has to begin in this bar, as a change is due or the old has ended."""
-    return bar >= timeline.end_bar or (wanted.due is not None and wanted.due <= bar)
+    return bar >= timeline.end_bar or wanted.is_due_in(bar)
 
 
 def is_a_change(timeline: Timeline, wanted: Intent) -> bool:

@@ -73,7 +73,7 @@ class Transitions:
     ) -> Step:
         wanted = self._planner.wanted_in(timeline, cues, bar)
         opens = not timeline.steps or wanted.needs_ending(timeline.segments[-1].intent)
-        is_due = wanted.due is not None and wanted.due <= bar
+        is_due = wanted.is_due_in(bar)
         if is_due and (opens or with_reserves) and not wanted.regenerations:
             step = self._stand_ins.step(timeline, cues, bar)
             if step and self._planner.has_room(step.segment.phrase, cues, bar, wanted):

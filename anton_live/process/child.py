@@ -12,6 +12,8 @@ from typing import IO, cast
 from anton_live.process import channel
 from anton_live.process.channel import Message
 
+SILENT = "its process does not answer"
+"""The fault of a child that was alive, but silent for too long."""
 _BACKLOG = 32
 _TICK = 0.25
 _STARTING_SECONDS = 20.0
@@ -47,7 +49,7 @@ class Child:
         while not until.wait(_TICK):
             self._silence += _TICK
             if self._silence > self._patience:
-                self.kill(self.fault and "its process does not answer")
+                self.kill(self.fault and SILENT)
 
     def dismiss(self) -> None:
         """Lets the child finish what it was sent, tidy up and exit."""

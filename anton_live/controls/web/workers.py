@@ -4,14 +4,13 @@ import asyncio
 from typing import Any
 
 from anton_live.errors import AntonError, SetupError
+from anton_live.process.child import SILENT
 from anton_live.process.supervisor import ChildLostError, Supervisor
 
 _CHILD = "anton_live.controls.web.worker_child"
 _IDLE_SECONDS = 120
 _JOBS_A_PROCESS = 1000
 """clingo never frees a symbol."""
-_SILENT = "does not answer"
-"""The supervisor's words for a process that was alive, but silent for too long."""
 
 
 class BusyError(AntonError):
@@ -54,7 +53,7 @@ class Worker:
                 "or the job too long for the page; the command line has no limit"
             ) from None
         except ChildLostError as error:
-            if _SILENT in str(error):
+            if SILENT in str(error):
                 raise BusyError(
                     f"the {self._name} is not getting on, as the computer is too busy; try again"
                 ) from None

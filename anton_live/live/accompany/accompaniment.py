@@ -83,7 +83,7 @@ class Accompaniment:
         if not segment.open or segment.start != halt or segment.phrase.joined:
             return 0.0
         self._counted = segment
-        return float(self.settings.count_in * segment.meter.bar) * 60 / self._transport.tempo
+        return self._playback.seconds_of(self.settings.count_in, segment.meter)
 
     def touch(self, touch: Touch) -> None:
         """From a control. The outputs hear of it before anything else is done."""
