@@ -19,6 +19,7 @@ CONFORMANCE = (
     "readers",
     "own_scores",
     "style",
+    "polyphony",
     "accompanying",
     "chorale_tunes",
     "chorale_check",

@@ -4,13 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
+import numpy as np
+
 from anton_live import values
 from anton_live.engine.grid.book import GridRulebook
+from anton_live.engine.grid.checking import breaches
 from anton_live.engine.grid.improviser import GridImproviser
 from anton_live.engine.options import TASTE
 from anton_live.engine.phrases import pieces
@@ -23,16 +27,18 @@ from anton_live.music.modes import MODES
 from anton_live.music.pulse import group_of
 from anton_live.music.score import Score
 from anton_live.rulebooks.registry import LIVE_RULES, RULEBOOKS, open_rulebook, users_of
-from anton_live.taste import fit
-from anton_live.taste.analysis import excerpts
+from anton_live.taste import fit_model, fit_tables
+from anton_live.taste.analysis import Excerpt, excerpts
+from anton_live.taste.examples import Study, study
 from anton_live.taste.files import taste_text
+from anton_live.taste.observe import note_choices
 from anton_live.taste.plot import plot
-from anton_live.taste.weights import Taste
+from anton_live.taste.weights import NOTE_CHOICES, Taste
 from anton_live.textfile import replacing
 
 _WORKS = 10
-"""A weight is kept only for a pattern that so many works have, or a third of a small corpus."""
-_FEWEST_NOTES, _MOST_NOTES = 100, 240_000
+"""A pattern is kept only if so many works have it, or a third of a small corpus."""
+_FEWEST_NOTES, _MOST_NOTES = 100, 600_000
 _MOST_SETUPS = 16
 _PARENT_WORK = re.compile(rb"^!!!OPR:\s*(.+)", re.MULTILINE)
 
@@ -60,6 +66,18 @@ class Trained(NamedTuple):
     before: dict[str, float]
     after: dict[str, float]
     """For each feature, how far the composed music lies from the corpus."""
+
+
+class Observed(NamedTuple):
+    """What some music shows: to a model, and to the features of a taste."""
+
+    study: Study
+    choices: fit_tables.Corpus
+    counts: fit_tables.Counts
+
+    def distances(self, written: "Observed") -> dict[str, float]:
+        by_tables = fit_tables.distances(self.counts, written.counts)
+        return fit_model.distances(self.study, written.study) | by_tables
 
 
 class Work(NamedTuple):
@@ -102,22 +120,21 @@ def train_to(
 
 def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -> Trained:
     trainer = _Trainer(job)
-    start = replace(trainer.taste, sharpness=1)
-    if training.fresh:
-        start = fit.with_weights(start, {})
-    corpus, works = trainer.observed(start, _read_works(sources, job, trainer.random), mine=False)
-    wanted, common = corpus.counts(), corpus.common(min(_WORKS, max(1, works // 3)))
-    job.say(f"fitting {len(common):,} weights")
-    likeliest = corpus.likeliest(common, trainer.random)
-    taste = fit.with_weights(start, likeliest)
-    del corpus
+    start = trainer.taste
+    music = trainer.read(_read_works(sources, job, trainer.random))
+    works = len({name for name, _ in music})
+    blank = fit_tables.with_weights(start, {})
+    corpus = trainer.observed(blank if training.fresh else start, music)
     distances = (
-        [] if training.fresh else [trainer.round(start, wanted, training.bars, "at first")[1]]
+        [] if training.fresh else [trainer.round(start, corpus, training.bars, "at first")[1]]
     )
-    taste, rounds = trainer.corrected(taste, likeliest, wanted, training)
+    taste, anchor = trainer.fitted(
+        blank if training.fresh else start, corpus, works, training.fresh
+    )
+    taste, rounds = trainer.corrected(taste, anchor, corpus, training)
     distances += rounds
     about = training.about or f"Fitted to {works:,} work{'s' * (works != 1)}."
-    taste = replace(taste, rules=trainer.rules.name, about=about, sharpness=trainer.taste.sharpness)
+    taste = replace(taste, rules=trainer.rules.name, about=about)
     return Trained(taste, distances[0], distances[-1])
 
 
@@ -130,33 +147,78 @@ class _Trainer:
             raise InputError(f"the {name} rules take no taste; try --rules {able}")
         self._job, self._request, self.rules = job, job.request(name), book.grid_rules
         self.random = Random(job.choices.seed or 0)
+        self._numbers = np.random.default_rng(self.random.getrandbits(64))
         self._setups: Counter[Setup] = Counter()
         self._warm: dict[Setup, GridImproviser] = {}
         taste = self.rules.taste_for(self._request.setup)
         assert taste
         self.taste = taste
 
-    def observed(self, taste: Taste, works: Iterable[Work], mine: bool) -> tuple[fit.Corpus, int]:
-        """Also the number of works. Those of the corpus say which set-ups to compose in."""
-        corpus, names, notes = fit.Corpus(taste), set(), 0
+    def read(self, works: Iterable[Work]) -> list[tuple[str, Excerpt]]:
+        """Returns a corpus's excerpts, each with its work, and counts the set-ups of them."""
+        found, notes = [], 0
         for name, score in works:
-            for excerpt in excerpts(score, self.rules.pulse_of):
-                voices, count = len(excerpt.voices), sum(map(len, excerpt.voices))
-                if voices <= RULEBOOKS[self.rules.name].most_voices:
-                    corpus.add(self.rules.choices_in(excerpt, self.random), name, voices)
-                    names.add(name)
-                    self._setups[self._setup_like(score, voices)] += count * (not mine)
-                    if (notes + count) // 20_000 > notes // 20_000 and not mine:
-                        self._job.say(f"{notes + count:,} notes read")
-                    notes += count
+            if sum(map(bool, score.voices)) > RULEBOOKS[self.rules.name].most_voices:
+                continue
+            for excerpt in excerpts(score, self.rules.pulse_of, self._faults(score)):
+                count = sum(map(len, excerpt.voices))
+                found.append((name, excerpt))
+                self._setups[self._setup_like(score, len(excerpt.voices))] += count
+                if (notes + count) // 20_000 > notes // 20_000:
+                    self._job.say(f"{notes + count:,} notes read")
+                notes += count
             if notes > _MOST_NOTES:
                 self._job.say(f"{notes:,} notes are enough, so the other files are left out")
                 break
-        if notes < _FEWEST_NOTES and not mine:
+        if notes < _FEWEST_NOTES:
             raise InputError(
                 f"there are only {notes} notes to learn from; give {_FEWEST_NOTES} or more"
             )
-        return corpus, len(names)
+        return found
+
+    def _faults(self, score: Score) -> list[tuple[int, Fraction]]:
+        """Returns the voices and positions at which a score does what composing never would."""
+        setup = self._request.setup
+        passages = self.rules.passages(score, setup)
+        found = (breach for each in passages for breach in breaches(self.rules, each, setup))
+        return [(voice - 1, position) for position, voices, _ in found for voice in voices]
+
+    def observed(self, taste: Taste, music: Sequence[tuple[str, Excerpt]]) -> Observed:
+        rules, choices, lessons = self.rules, fit_tables.Corpus(taste), []
+        weighs_notes = any(feature.choice in NOTE_CHOICES for feature in taste.features)
+        for name, excerpt in music:
+            choices.add(rules.plan_choices_in(excerpt), name, len(excerpt.voices))
+            for lesson in rules.lessons_in(excerpt, self.random):
+                lessons.append((name, lesson))
+                if weighs_notes:
+                    choices.add(note_choices(lesson, rules.tones), name, len(excerpt.voices))
+        return Observed(study(lessons), choices, choices.counts())
+
+    def fitted(
+        self, start: Taste, corpus: Observed, works: int, fresh: bool
+    ) -> tuple[Taste, fit_tables.Weights]:
+        """Returns the taste that best predicts the corpus, and the weights of its tables.
+
+        Beside a network, a table for notes can only make up for what that misses. So it is left
+        as it is here, and fitted by the corrections.
+        """
+        least = min(_WORKS, max(1, works // 3))
+        common = corpus.choices.common(least)
+        weights = corpus.choices.likeliest(common, self.random)
+        if start.model and start.model.network:
+            if not len(corpus.study.examples.answers):
+                raise InputError(
+                    "every note of this music is near a broken rule; try other --rules"
+                )
+            on_notes = {each.name for each in start.features if each.choice in NOTE_CHOICES}
+            own = fit_tables.weights_of(start)
+            weights |= {each: own.get(each, 0) for each in weights if each[0] in on_notes}
+            before = None if fresh else start.model
+            model = fit_model.fitted_model(
+                corpus.study, before, least, self._numbers, self._job.say
+            )
+            start = replace(start, model=model)
+        return fit_tables.with_weights(start, weights), weights
 
     def _setup_like(self, score: Score, voices: int) -> Setup:
         info, pulse_of = RULEBOOKS[self.rules.name], self.rules.pulse_of
@@ -167,30 +229,36 @@ class _Trainer:
         return replace(self._request.setup, voices=voices, mode=score.mode, meter=meter)
 
     def corrected(
-        self, taste: Taste, likeliest: fit.Weights, wanted: fit.Counts, training: Training
+        self, fitted: Taste, anchor: fit_tables.Weights, corpus: Observed, training: Training
     ) -> tuple[Taste, list[dict[str, float]]]:
-        """Also how far the music lay from the corpus, in each round and in the end."""
-        results, distances, rounds = [], [], training.rounds
+        """Also returns how far the music lay from the corpus, in each round and in the end."""
+        taste, results, distances, rounds = fitted, [], [], training.rounds
         for number in range(1, rounds + 1):
-            written, apart = self.round(taste, wanted, training.bars, f"round {number} of {rounds}")
-            results.append(fit.near(written.corrected(likeliest, wanted, self.random), likeliest))
+            written, apart = self.round(taste, corpus, training.bars, f"round {number} of {rounds}")
             distances.append(apart)
-            taste = fit.with_weights(taste, results[-1])
+            weights = written.choices.corrected(anchor, corpus.counts, self.random)
+            results.append(fit_tables.near(weights, anchor))
+            taste = fit_tables.with_weights(taste, results[-1])
+            if taste.model and taste.model.network:
+                model = fit_model.corrected_model(taste.model, corpus.study, written.study)
+                taste = replace(taste, model=model)
         if results:
             # Each round also follows the chance in its own music, which their mean evens out.
-            taste = fit.with_weights(taste, fit.mean(results[rounds // 3 :]))
-        return taste, [*distances, self.round(taste, wanted, training.bars, "in the end")[1]]
+            taste = fit_tables.with_weights(taste, fit_tables.mean(results[rounds // 3 :]))
+        return taste, [*distances, self.round(taste, corpus, training.bars, "in the end")[1]]
 
     def round(
-        self, taste: Taste, wanted: fit.Counts, bars: int, name: str
-    ) -> tuple[fit.Corpus, dict[str, float]]:
-        """What the taste writes in the corpus's usual set-ups, and how far that lies from it."""
-        written, _ = self.observed(taste, self._composed(taste, bars), mine=True)
-        apart = fit.distances(wanted, written.counts())
+        self, taste: Taste, corpus: Observed, bars: int, name: str
+    ) -> tuple[Observed, dict[str, float]]:
+        """Returns what the taste writes in the corpus's set-ups, and how far that lies from it."""
+        scores = self._composed(taste, bars)
+        music = [("", each) for score in scores for each in excerpts(score, self.rules.pulse_of)]
+        written = self.observed(taste, music)
+        apart = corpus.distances(written)
         self._job.say(f"{name}: {fmean(apart.values()):.1%} of the composed patterns differ")
         return written, apart
 
-    def _composed(self, taste: Taste, bars: int) -> Iterator[Work]:
+    def _composed(self, taste: Taste, bars: int) -> Iterator[Score]:
         setups, weights = zip(*self._setups.most_common(_MOST_SETUPS), strict=True)
         while bars > 0:
             (setup,) = self.random.choices(setups, weights)
@@ -199,5 +267,5 @@ class _Trainer:
             self._warm[setup].taste, length = taste, min(bars, self.rules.training_bars)
             request = replace(self._request, setup=setup, final=MODES[setup.mode].final)
             request = replace(request, seed=self.random.getrandbits(31))
-            yield Work("", next(pieces(self._warm[setup], request, length)))
+            yield next(pieces(self._warm[setup], request, length))
             bars -= length

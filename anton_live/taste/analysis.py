@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 from statistics import fmean
@@ -30,6 +30,17 @@ class Excerpt:
     final_tone: int
     places: Sequence[Place]
     fermatas: Sequence[int] = ()
+    faults: Sequence[tuple[int, int]] = ()
+    """The voices and ticks at which it breaks a rule, or goes against advice."""
+
+    @property
+    def first(self) -> int:
+        """The pulse in which its first note begins."""
+        return min(line[0].start for line in self.voices if line) // PULSE * PULSE
+
+    @property
+    def end(self) -> int:
+        return max(line[-1].end for line in self.voices if line)
 
     @property
     def singers(self) -> tuple[Singer, ...]:
@@ -38,9 +49,23 @@ class Excerpt:
     def place(self, tick: int) -> Place:
         return self.places[tick % len(self.places)]
 
+    def of_voices(self, voices: Sequence[int], start: int = 0, end: int | None = None) -> "Excerpt":
+        """Returns the notes of these voices that begin between two ticks."""
+        within = range(start, self.end if end is None else end)
+        lines = [[note for note in self.voices[v] if note.start in within] for v in voices]
+        faults = [(voices.index(voice), tick) for voice, tick in self.faults if voice in voices]
+        return replace(self, voices=lines, faults=faults)
 
-def excerpts(score: Score, pulse_of: Callable[[Meter], Fraction]) -> Iterator[Excerpt]:
-    """A new one begins where the metre, the mode or the key changes."""
+
+def excerpts(
+    score: Score,
+    pulse_of: Callable[[Meter], Fraction],
+    faults: Sequence[tuple[int, Fraction]] = (),
+) -> Iterator[Excerpt]:
+    """A new one begins where the metre, the mode or the key changes.
+
+    `faults` are the score's voices, from 0, and the positions at which each breaks a rule.
+    """
     gamut = Gamut(score.mode, score.final, score.key)
     settings = {Fraction(0): gamut}
     for head in score.phrases:
@@ -50,8 +75,8 @@ def excerpts(score: Score, pulse_of: Callable[[Meter], Fraction]) -> Iterator[Ex
     for start, end in pairwise([*starts, score.length]):
         gamut, bar = settings.get(start, gamut), score.bars.at(start)
         pulse = pulse_of(bar.meter)
-        scale, voices = PULSE / pulse, []
-        for voice in score.voices:
+        scale, voices, flawed = PULSE / pulse, list[Line](), []
+        for number, voice in enumerate(score.voices):
             notes = [note for note in voice if start <= note.start < end]
             line = [
                 Sung(
@@ -62,6 +87,8 @@ def excerpts(score: Score, pulse_of: Callable[[Meter], Fraction]) -> Iterator[Ex
                 for n, pitch in zip(notes, gamut.spelt_as(notes).line(notes), strict=True)
             ]
             if line := [note for note in line if note.end > note.start]:
+                own = (at for other, at in faults if other == number and start <= at < end)
+                flawed += [(len(voices), round((at - bar.downbeat) * scale)) for at in own]
                 voices.append(line)
         pauses = [sign.start for sign in score.signs_of(SignKind.FERMATA)]
         pauses += [mark.start for mark in score.marks if mark.kind == "fermata"]
@@ -69,7 +96,7 @@ def excerpts(score: Score, pulse_of: Callable[[Meter], Fraction]) -> Iterator[Ex
         fermatas = sorted(round((position - bar.downbeat) * scale) for position in held)
         if voices:
             group = places(max(1, round(group_of(bar.meter, pulse))))
-            yield Excerpt(voices, gamut.final_tone, group, fermatas)
+            yield Excerpt(voices, gamut.final_tone, group, fermatas, flawed)
 
 
 def spans(excerpt: Excerpt) -> list[Span]:
@@ -107,6 +134,8 @@ def _cadences(excerpt: Excerpt) -> Iterator[Span]:
             tied = sounding_at(line, tick - 2 * PULSE)
             if not tied or tied.step != goal.step or tied.start == tick - 2 * PULSE:
                 continue
+            if not _is_dissonant(excerpt, tied, tick - 2 * PULSE):
+                continue
             roles = {cantus: Role("cantus", goal.step)}
             for voice, other in enumerate(excerpt.voices):
                 before, after = sounding_at(other, tick - 1), sounding_at(other, tick)
@@ -116,7 +145,14 @@ def _cadences(excerpt: Excerpt) -> Iterator[Span]:
                     elif move in (3, -4):
                         roles[voice] = Role("bass", after.step)
             if len(roles) > 1 and excerpt.place(tick).weight == STRONG:
-                yield Span(tick, Pitch(goal.step, goal.tone), roles=roles)
+                yield Span(tick, Pitch(goal.step, goal.tone), roles=roles, suspended=True)
+
+
+def _is_dissonant(excerpt: Excerpt, note: Sung, tick: int) -> bool:
+    """Says whether another voice has a second or a seventh with the note, or the bass a fourth."""
+    chord = [each for line in excerpt.voices if (each := sounding_at(line, tick))]
+    bass = min(each.step for each in chord)
+    return (note.step - bass) % 7 == 3 or any((note.step - n.step) % 7 in (1, 6) for n in chord)
 
 
 def _weight(excerpt: Excerpt, span: Span, last: int) -> float:

@@ -24,7 +24,7 @@ from anton_live.taste.weights import CHOICES, Feature, Row, Taste
 from anton_live.textfile import read_text
 from anton_live.tomlfile import parse_toml
 
-FORMAT = "anton-live-taste/1"
+FORMAT, _FORMAT_WITH_MODEL = "anton-live-taste/1", "anton-live-taste/2"
 _WORDS: dict[str, Hashable] = {"-": None, "yes": True, "no": False}
 _HEAVIEST, _LARGEST = 100, 20_000_000
 _SHARPEST = 10
@@ -53,7 +53,8 @@ def pattern_text(feature: Feature, situation: Hashable) -> str:
 
 
 def taste_text(taste: Taste) -> str:
-    lines = [f'format = "{FORMAT}"']
+    model = taste.model if taste.model and taste.model.network else None
+    lines = [f'format = "{_FORMAT_WITH_MODEL if model else FORMAT}"']
     lines += [f"{key} = {_quoted(getattr(taste, key))}" for key in ("rules", "about")]
     lines += [f"sharpness = {taste.sharpness}"] * (taste.sharpness != 1)
     for feature in taste.features:
@@ -61,6 +62,10 @@ def taste_text(taste: Taste) -> str:
         for key in ("about", "choice", "weighs", "given", "paired"):
             lines += [f"{key} = {_quoted(value)}" for value in [getattr(feature, key)] if value]
         lines += ["weights = '''", *sorted(_row_lines(feature), key=_natural), "'''"]
+    if model:
+        from anton_live.taste.model import model_lines
+
+        lines += ["", *model_lines(model)]
     return "\n".join(lines) + "\n"
 
 
@@ -104,24 +109,33 @@ def open_taste(name: str) -> Taste:
 def parse_taste(name: str, text: str) -> Taste:
     try:
         table = parse_toml(text)
-        if (stated := table.get("format")) != FORMAT:
+        if (stated := table.get("format")) not in (FORMAT, _FORMAT_WITH_MODEL):
             newer = str(stated).startswith(FORMAT[:-1])
             raise InputError(
                 "it is from a later anton-live" if newer else f'a taste has format = "{FORMAT}"'
             )
-        if not isinstance(features := table.get("features"), dict) or not features:
+        features, model = table.get("features", {}), None
+        if stated == _FORMAT_WITH_MODEL:
+            # It needs numpy, which a command that only names a taste should not wait for.
+            from anton_live.taste.model import parse_model
+
+            model = parse_model(table.get("model"))
+        if not isinstance(features, dict) or not (features or model):
             raise InputError("it has no [features]")
         found = tuple(_feature(key, entry) for key, entry in features.items())
-        if (base := table.get("adds_to")) is not None:
-            if base == name or base not in shipped_tastes():
+        if (base_name := table.get("adds_to")) is not None:
+            if base_name == name or base_name not in shipped_tastes():
                 raise InputError(f"adds_to is one of {', '.join(shipped_tastes())}")
-            found = (*(f for f in open_taste(base).features if f.name not in features), *found)
+            base = open_taste(base_name)
+            found = (*(f for f in base.features if f.name not in features), *found)
+            model = model or base.model
         sharpness = table.get("sharpness", 1)
         if type(sharpness) not in (int, float) or not 0 < sharpness <= _SHARPEST:
             raise InputError(f"sharpness is a number above 0, up to {_SHARPEST}")
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    return Taste(name, found, str(table.get("rules", "")), str(table.get("about", "")), sharpness)
+    rules, about = (str(table.get(key, "")) for key in ("rules", "about"))
+    return Taste(name, found, rules, about, sharpness, model)
 
 
 def _feature(name: str, table: Any) -> Feature:

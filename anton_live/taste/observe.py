@@ -1,15 +1,13 @@
-"""Walks through finished music, and gives each choice that was made in it as a question."""
+"""Walks through finished music, and gives each choice that a table can weigh as a question."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
-from random import Random
 from typing import Any, NamedTuple
 
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, WEAK
-from anton_live.taste.analysis import Excerpt, Line, spans
-from anton_live.taste.outlook import Cue, Span, cue_at
+from anton_live.taste.analysis import Excerpt, spans
+from anton_live.taste.lessons import Lesson
+from anton_live.taste.outlook import cue_at
 from anton_live.taste.pitch_traits import REACH, PitchQuestion
 from anton_live.taste.scene import Scene
 from anton_live.taste.time_traits import (
@@ -19,13 +17,11 @@ from anton_live.taste.time_traits import (
     SectionQuestion,
     usual_lengths,
 )
+from anton_live.taste.tune_lessons import last_notes, line_spans
+from anton_live.taste.tune_traits import GoalQuestion, LineEndQuestion
 
-SUBJECT_NOTES = 7
-_SUBJECTS, _GIVEN_VOICES, _AIMED = 0.6, 0.06, 0.08
-"""How often a line's opening is known beforehand, or a whole voice, or one note ahead.
-
-Composing meets all three, with subjects and with given notes, so the weights must allow for them.
-"""
+_Answered = tuple[str, Any, Any]
+"""The name of a choice, its question, and the option that was taken."""
 
 
 class Choice(NamedTuple):
@@ -35,123 +31,83 @@ class Choice(NamedTuple):
     """An index into the question's options."""
 
 
-def choices(excerpt: Excerpt, tones: range, random: Random) -> Iterator[Choice]:
-    return answered(Walk(excerpt, tones, random).questions())
+def section_choices(excerpt: Excerpt) -> Iterator[Choice]:
+    """Yields the pace of each section."""
+    found, triple = spans(excerpt), len(excerpt.places) == 3 * PULSE
+    return _offered(
+        ("section", SectionQuestion(len(excerpt.voices), before, triple), (own.busy, own.together))
+        for before, own in zip([None, *found], found, strict=False)
+    )
 
 
-def answered(questions: Iterable[tuple[str, Any, Any]]) -> Iterator[Choice]:
-    """Leaves out those whose answer was not among the options."""
+def line_choices(excerpt: Excerpt, tones: range) -> Iterator[Choice]:
+    """Yields the last note of each line of a tune, and the bass under it."""
+    tune, final, centre = excerpt.voices[0], excerpt.final_tone, excerpt.singers[0].centre
+    notes, goals = last_notes(excerpt), [span.goal.tone for span in line_spans(excerpt)]
+    ends, options = [Pitch(*note[2:]) for note in notes], _pitches(centre, final, tones)
+    for number, note in enumerate(notes):
+        left, ending = len(notes) - number - 1, [n.tone for n in tune if n.start <= note.start][-2:]
+        line_end = LineEndQuestion(final, ends[:number], left, centre, options)
+        goal = GoalQuestion(final, goals[:number], left, ending)
+        yield from _offered([("line_end", line_end, ends[number]), ("goal", goal, goals[number])])
+
+
+def note_choices(lesson: Lesson, tones: range) -> Iterator[Choice]:
+    """Yields each entry, pitch, ending and length. A voice alone stands for an invented subject."""
+    excerpt, alone = lesson.excerpt, len(lesson.singers) == 1
+    onsets = {note.start for line in excerpt.voices for note in line}
+    indices = [{note.start: index for index, note in enumerate(line)} for line in excerpt.voices]
+    scene = Scene(lesson.singers, excerpt.final_tone, min(onsets))
+    for tick in sorted(onsets.union(range(excerpt.first + PULSE, max(onsets), PULSE))):
+        scene = scene.moved_to(tick, excerpt.place(tick))
+        struck = {voice: own[tick] for voice, own in enumerate(indices) if tick in own}
+        for choice in _offered(_at_one_tick(lesson, scene, struck, tones)):
+            yield choice
+            if alone and choice.name in ("pitch", "length"):
+                yield choice._replace(name=f"subject_{choice.name}")
+
+
+def _offered(questions: Iterable[_Answered]) -> Iterator[Choice]:
+    """Leaves out the questions whose answer was not among their options."""
     for name, question, answer in questions:
         if len(question.options) > 1 and answer in question.options:
             yield Choice(name, question, question.options.index(answer))
 
 
-class Walk:
-    def __init__(self, excerpt: Excerpt, tones: range, random: Random) -> None:
-        self._excerpt, self._random = excerpt, random
-        self._singers, self._spans = excerpt.singers, self._find_spans()
-        self._indices = [{n.start: i for i, n in enumerate(line)} for line in excerpt.voices]
-        self._known = [self._known_notes(line) for line in excerpt.voices]
-        self._pitches = [
-            [
-                Pitch(step, tone)
-                for step in range(round(singer.centre) - REACH, round(singer.centre) + REACH + 1)
-                for tone in tones
-                if (tone - excerpt.final_tone - 2 * step) % 7 == 0
-            ]
-            for singer in self._singers
-        ]
+def _pitches(centre: float, final_tone: int, tones: range) -> list[Pitch]:
+    steps = range(round(centre) - REACH, round(centre) + REACH + 1)
+    return [Pitch(s, t) for s in steps for t in tones if (t - final_tone - 2 * s) % 7 == 0]
 
-    def _find_spans(self) -> list[Span]:
-        return spans(self._excerpt)
 
-    def _is_chosen(self, voice: int) -> bool:
-        return True
-
-    def _known_notes(self, line: Line) -> list[Line]:
-        """For each note, itself and those after it, as far as they are taken to be known."""
-        whole, until, known = self._random.random() < _GIVEN_VOICES, 0, []
-        for index, note in enumerate(line):
-            if not index or line[index - 1].end < note.start:
-                until = index + (SUBJECT_NOTES - 1) * (self._random.random() < _SUBJECTS)
-            known.append(line[index : index + SUBJECT_NOTES if whole else until])
-        return known
-
-    def questions(self) -> Iterator[tuple[str, Any, Any]]:
-        excerpt, before = self._excerpt, None
-        for span in self._spans:
-            triple = len(excerpt.places) == 3 * PULSE
-            question = SectionQuestion(len(self._singers), before, triple)
-            yield "section", question, (span.busy, span.together)
-            before = span
-        yield from self._moments()
-        for voice, line in enumerate(excerpt.voices):
-            for index, note in enumerate(line):
-                if not index or line[index - 1].end < note.start:
-                    yield from self._subject(voice, line[index : index + SUBJECT_NOTES + 1])
-
-    def _moments(self) -> Iterator[tuple[str, Any, Any]]:
-        excerpt = self._excerpt
-        onsets = {note.start for line in excerpt.voices for note in line}
-        first, last = min(onsets), max(onsets)
-        scene = Scene(self._singers, excerpt.final_tone, first)
-        for tick in sorted(onsets.union(range(first + -first % PULSE, last, PULSE))):
-            scene = scene.moved_to(tick, excerpt.place(tick))
-            yield from self._moment(scene)
-
-    def _moment(self, scene: Scene) -> Iterator[tuple[str, Any, Any]]:
-        tick, random, lines = scene.tick, self._random, self._excerpt.voices
-        cues = [cue_at(self._spans, voice, tick) for voice in range(len(lines))]
-        struck = {v: starts[tick] for v, starts in enumerate(self._indices) if tick in starts}
-        scene.waiting = [voice for voice in struck if scene.voices[voice].steps]
-        resting = [voice for voice, own in enumerate(scene.voices) if not own.steps]
-        for voice in random.sample(resting, len(resting)):
-            if scene.place.weight >= WEAK and tick > scene.voices[voice].since:
+def _at_one_tick(
+    lesson: Lesson, scene: Scene, struck: dict[int, int], tones: range
+) -> Iterator[_Answered]:
+    """Sings the notes with these indices into the scene, in the order that the search takes."""
+    tick, lines = scene.tick, lesson.excerpt.voices
+    order = sorted(range(len(lines)), key=lambda voice: (voice not in lesson.given, -voice))
+    cues = [cue_at(lesson.spans, voice, tick) for voice in range(len(lines))]
+    scene.waiting = [voice for voice in struck if scene.voices[voice].steps]
+    scene.coming = [
+        [note for note in notes if note.start > tick][:4] if voice in lesson.given else ()
+        for voice, notes in enumerate(lines)
+    ]
+    for voice in order:
+        if not scene.voices[voice].steps:
+            if scene.place.weight >= WEAK and voice not in lesson.given:
                 yield "entry", EntryQuestion(scene, voice, cues[voice]), voice in struck
             scene.waiting += [voice] * (voice in struck)
-        given = [voice for voice in scene.waiting if self._known[voice][struck[voice]]]
-        latest = (bisect_left(line, (tick + 1,)) - 1 for line in lines)
-        scene.coming = [
-            known[index][1:] if own.steps or voice in struck else ()
-            for voice, (known, index, own) in enumerate(
-                zip(self._known, latest, scene.voices, strict=True)
-            )
-        ]
-        order = scene.order(given, cues, random)
-        for voice in order:
-            note, aim = lines[voice][struck[voice]], None
-            ahead = lines[voice][struck[voice] :][: random.randint(2, 5)][-1]
-            if random.random() < _AIMED and 0 < ahead.start - tick <= 4 * PULSE:
-                aim = ahead.start, ahead.step
-            pitch = Pitch(note.step, note.tone)
-            if self._is_chosen(voice):
-                question = PitchQuestion(scene, voice, cues[voice], self._pitches[voice], aim)
-                yield "pitch", question, pitch
+        if voice in struck:
+            pitch = Pitch(*lines[voice][struck[voice]][2:])
+            if voice not in lesson.given:
+                options = _pitches(lesson.singers[voice].centre, scene.final_tone, tones)
+                yield "pitch", PitchQuestion(scene, voice, cues[voice], options), pitch
             scene.strike(voice, pitch)
-        scene.listen()
-        for voice in order:
-            note, *after = lines[voice][struck[voice] : struck[voice] + 2]
-            ending, length = not after or after[0].start > note.end, note.end - tick
-            if after and self._is_chosen(voice):
-                if scene.place.weight >= WEAK:
-                    yield "ending", EndingQuestion(scene, voice, cues[voice]), ending
-                options = usual_lengths(tick, ending)
-                yield "length", LengthQuestion(scene, voice, cues[voice], ending, options), length
-            scene.last_for(voice, length, ending)
-
-    def _subject(self, voice: int, notes: Line) -> Iterator[tuple[str, Any, Any]]:
-        """The start of a line as though it were sung alone, which is how a subject is invented."""
-        excerpt = self._excerpt
-        scene = Scene(self._singers[voice : voice + 1], excerpt.final_tone)
-        cue = Cue(*cue_at(self._spans, voice, notes[0].start + 2 * PULSE)[:2])
-        for note, after in pairwise(notes):
-            if after.start > note.end:
-                break
-            scene = scene.moved_to(note.start, excerpt.place(note.start))
-            scene.waiting = [0]
-            pitch, length = Pitch(note.step, note.tone), note.end - note.start
-            yield "subject_pitch", PitchQuestion(scene, 0, cue, self._pitches[voice]), pitch
-            scene.strike(0, pitch)
-            options = usual_lengths(note.start, False)
-            yield "subject_length", LengthQuestion(scene, 0, cue, False, options), length
-            scene.last_for(0, length, False)
+    scene.listen()
+    for voice in sorted(struck, reverse=True):
+        note, *after = lines[voice][struck[voice] : struck[voice] + 2]
+        ending, length = not after or after[0].start > note.end, note.end - tick
+        if after and voice not in lesson.given:
+            yield "ending", EndingQuestion(scene, voice, cues[voice]), ending
+            lengths = usual_lengths(tick, ending)
+            yield "length", LengthQuestion(scene, voice, cues[voice], ending, lengths), length
+        scene.last_for(voice, length, ending)

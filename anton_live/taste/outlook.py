@@ -10,7 +10,14 @@ from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE
 
 LEVELS = range(4)
-_NOTICE, _AFTERMATH = 10 * PULSE, 4 * PULSE
+NOTICE, AFTERMATH = 10 * PULSE, 4 * PULSE
+"""A cadence is known for so many ticks before it arrives, and after."""
+CAST_BEFORE = 6 * PULSE
+"""So long before it arrives, each draft chooses the voice that is to have the suspension."""
+ENTRY_LEADS = (PULSE, 2 * PULSE)
+"""So long before a voice enters with a subject, a draft settles that, and the others prepare."""
+CANTUS_TICKS = (*range(3 * PULSE, 2 * PULSE - 1, -1), PULSE, PULSE - 1, PULSE - 2, 0)
+"""The ticks before the arrival at which that voice is then settled. In between it may ornament."""
 
 
 class Role(NamedTuple):
@@ -32,6 +39,10 @@ class Span(NamedTuple):
     """The share of quick notes, as one of the `LEVELS`."""
     together: int = 1
     """How often all voices strike at once, likewise."""
+    suspended: bool = False
+    """Whether the leading note resolves a suspension."""
+    passing: bool = False
+    """Whether the music may also go on without it."""
 
 
 class Cue(NamedTuple):
@@ -59,9 +70,9 @@ def cue_at(spans: Sequence[Span], voice: int, tick: int) -> Cue:
     else:
         if not spans:
             return Cue()
-    near = span if 0 <= span.arrival - tick <= _NOTICE else before
+    near = span if 0 <= span.arrival - tick <= NOTICE else before
     arrived = before.arrival if before else None
-    if near is None or near.kind == "open" or tick - near.arrival > _AFTERMATH:
+    if near is None or near.kind == "open" or tick - near.arrival > AFTERMATH:
         return Cue(span.busy, span.together, arrived=arrived)
     name, step = near.roles.get(voice) or ("free", None)
     until = near.arrival - tick

@@ -4,12 +4,10 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from random import Random
 from typing import NamedTuple
 
 from anton_live.music.gamut import Pitch
-from anton_live.music.pulse import PULSE, STRONG, WEAK, Place, places
-from anton_live.taste.outlook import Cue
+from anton_live.music.pulse import STRONG, WEAK, Place, places
 
 ANY_FORM = -99
 """As a tone: the step with whichever accidental suits."""
@@ -153,24 +151,6 @@ class Scene:
         """The voices that sound now, and whose pitch is settled."""
         waiting = self.waiting
         return [(v, own) for v, own in enumerate(self.voices) if own.steps and v not in waiting]
-
-    def order(self, first: Sequence[int], cues: Sequence[Cue], random: Random) -> list[int]:
-        """The waiting voices, the least free first: so a dissonance resolves before all else."""
-
-        def freedom(voice: int) -> float:
-            own, cue = self.voices[voice], cues[voice]
-            if voice in first:
-                return 0
-            if own.tension not in ("none", "passed") or self.tick - own.tied[0] <= 2 * PULSE:
-                return 1 + random.random()
-            if cue.target is not None and 0 <= (cue.until or 0) <= 3 * PULSE:
-                return 2 + random.random()
-            return 3 if voice == lowest else 4 + random.random()
-
-        if len(self.waiting) < 2:
-            return list(self.waiting)
-        lowest = max(self.waiting)
-        return sorted(self.waiting, key=freedom)
 
     def strike(self, voice: int, pitch: Pitch) -> None:
         own, tick, (step, tone) = self.voices[voice], self.tick, pitch

@@ -1,17 +1,18 @@
-"""A taste: features with weights. An option's score is the sum of the weights that it meets."""
+"""A taste: a fitted model, and features with tables of weights, which add to its scores."""
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import repeat
 from math import exp, log
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-CHOICES = (
-    *("entry", "pitch", "ending", "length"),
-    *("subject_pitch", "subject_length", "section", "line_end", "goal"),
-)
+if TYPE_CHECKING:
+    from anton_live.taste.model import Model
+
+NOTE_CHOICES = ("entry", "pitch", "ending", "length", "subject_pitch", "subject_length")
+CHOICES = (*NOTE_CHOICES, "section", "line_end", "goal")
 Row = dict[Hashable, float]
 
 
@@ -54,6 +55,23 @@ class Taste:
     about: str = ""
     sharpness: float = 1
     """Multiplies the scores of pitches. Above 1, the likeliest are taken more often still."""
+    model: "Model | None" = None
+
+    @cached_property
+    def weighs_notes(self) -> bool:
+        """Whether any table has a say in the notes themselves."""
+        return any(feature.rows and feature.choice in NOTE_CHOICES for feature in self.features)
+
+    @cached_property
+    def for_subjects(self) -> "Taste":
+        """The taste by which a subject or a tune is invented.
+
+        Without a network, its tables for those take the place of the others.
+        """
+        own = [f for f in self.features if f.choice.startswith("subject_")]
+        own = [replace(f, choice=f.choice.removeprefix("subject_")) for f in own]
+        kept = self.features if not own or (self.model and self.model.network) else ()
+        return replace(self, features=(*kept, *own))
 
     def features_of(self, choice: str) -> list[Feature]:
         return [feature for feature in self.features if feature.choice == choice]
@@ -71,7 +89,7 @@ class Taste:
         }
 
     def odds(self, choice: str, question: Any) -> list[float]:
-        """The logarithm of each option's probability."""
+        """Returns the logarithm of each option's probability, by the tables alone."""
         zeros, paired = repeat(0.0), self._lookups[choice, True]
         met = [
             map(row.get, entries, zeros)
@@ -83,8 +101,6 @@ class Taste:
             if (row := row_for(situation(traits))) and (entries := getattr(traits, weighs))
         ]
         scores: list[float] = list(map(sum, zip(*met, strict=False)))
-        if self.sharpness != 1 and choice == "pitch":
-            scores = [self.sharpness * score for score in scores]
         return normalised(scores or [0.0] * len(question.options))
 
 

@@ -1,5 +1,2 @@
-% The steering makes this true in order to be called, and so to take one of its decisions back.
-{ take_back }.
-
-% It decides a marker wherever it may want to come back to.
-{ marker(1..64) }.
+% A solve that assumes both this and its opposite stops as soon as it has taken in its other assumptions.
+{ halt }.

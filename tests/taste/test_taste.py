@@ -1,6 +1,5 @@
 from itertools import pairwise
 from math import exp
-from random import Random
 
 import pytest
 
@@ -8,10 +7,11 @@ from anton_live import compose, train, write
 from anton_live.errors import InputError
 from anton_live.music.gamut import MODAL_TONES
 from anton_live.music.pulse import pulse_of
-from anton_live.taste import fit
+from anton_live.taste import fit_tables as fit
 from anton_live.taste.analysis import excerpts, spans
 from anton_live.taste.files import FORMAT, open_taste, parse_taste, taste_text
-from anton_live.taste.observe import choices
+from anton_live.taste.observe import note_choices
+from anton_live.taste.lessons import Lesson
 from tests.support.florid_stage import typed
 
 SMALL = f"""format = "{FORMAT}"
@@ -27,7 +27,8 @@ weights = '''
 
 def pitch_choices(line):
     (excerpt,) = excerpts(typed(line), pulse_of)
-    return [each for each in choices(excerpt, MODAL_TONES, Random(0)) if each.name == "pitch"]
+    choices = note_choices(Lesson(excerpt, excerpt.singers, ()), MODAL_TONES)
+    return [each for each in choices if each.name == "pitch"]
 
 
 def test_a_weight_is_the_logarithm_of_odds():
@@ -46,7 +47,7 @@ def test_the_shipped_taste_is_written_as_it_is_read():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (FORMAT, "anton-live-taste/2", "later anton-live"),
+        (FORMAT, "anton-live-taste/3", "later anton-live"),
         ('"pitch"', '"colour"', "choice is one of"),
         ('"moves"', '"__class__"', "weighs is one of"),
         ('"move"', '"move.real"', "given is a list from"),

@@ -16,7 +16,7 @@ from anton_live.engine.accompany import demands
 from anton_live.engine.accompany.coach import broken_rule
 from anton_live.engine.accompany.forecast import HOLDS, RESTS, Forecaster, Future, Line
 from anton_live.engine.accompany.guide import ChoirGuide, presences
-from anton_live.engine.accompany.hearing import Hearing, Memory, in_steps, singers_with
+from anton_live.engine.accompany.hearing import Hearing, Memory, in_steps, singers_with, up_to
 from anton_live.engine.accompany.likely_keys import likely_keys
 from anton_live.engine.accompany.moments import (
     STRIDE,
@@ -35,15 +35,18 @@ from anton_live.engine.accompany.plain import PlainSearch
 from anton_live.engine.accompany.prover import Prover
 from anton_live.engine.accompany.window import CALM, PLAIN, absent, player_window
 from anton_live.engine.control import NEVER
-from anton_live.engine.grid.chooser import Chooser
+from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.rules import GridRules
+from anton_live.engine.grid.search import Search
+from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.view import Lines, View
 from anton_live.engine.phrases import derive_seed
 from anton_live.engine.predicates import Predicate
-from anton_live.engine.steering import Checkpoint, Preference
+from anton_live.engine.steering import Preference
 from anton_live.errors import InputError
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, Place, place_at
+from anton_live.taste.files import open_taste
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import Singer, sounding_at
 
@@ -54,6 +57,8 @@ _WORTH_DODGING = 0.12
 _SAVED_A_STRIDE, _MOST_SAVED = 0.001, 0.2
 _OWN_FAULT = 3
 """What it weighs if the player spoils a suspension between two voices of the choir."""
+_EFFORT = 0.5
+"""The player waits for the answer."""
 _SURPRISING, _MOST_GOOD = 0.04, 5
 
 
@@ -102,12 +107,14 @@ class GridAccompanist:
             return answer_of(heard, still, way_on, span, allowance, self._window.tick)
         best: tuple[float, Draw] | None = None
         random, cautions = Random(derive_seed(moment.seed, moment.tick)), self._cautions(heard)
+        foreseen = demands.foreseen(heard, span, self._forecast(heard))
+        search = self._search(heard, span, foreseen, random)
         for caution in cautions:
             if best and caution is PLAIN and not best[1].daring:
                 continue
             if best and caution is CALM and moment.tick % PULSE and best[0] < _WORTH_DODGING:
                 break
-            if (draw := self._draw(heard, view, span, caution, random)) is None:
+            if (draw := self._draw(heard, view, search, span, foreseen, caution)) is None:
                 break
             risk = self._risk(heard, draw) if len(cautions) > 1 else 0.0
             if risk <= _SMALL_RISK + allowance * draw.suspends:
@@ -119,7 +126,7 @@ class GridAccompanist:
         way_on = draw and self._way_on(heard, draw)
         if draw and not way_on:
             # A figure such as the consonant fourth may need the player's note to be legal.
-            draw = self._draw(heard, view, None, CALM, random, alone=True)
+            draw = self._draw(heard, view, search, None, foreseen, CALM, alone=True)
             way_on = draw and self._way_on(heard, draw)
         if draw and way_on:
             return answer_of(heard, draw, way_on, span, allowance, self._window.tick)
@@ -182,7 +189,9 @@ class GridAccompanist:
         return self._window.view(now - now % PULSE, now, heard.gamut, self._place, lines)
 
     def _new_forecaster(self, singer: Singer, gamut: Gamut) -> Forecaster:
-        taste = replace(self._taste, sharpness=1)  # A player is less predictable than the choir.
+        has_network = self._taste.model and self._taste.model.network
+        fitted = self._taste if has_network else open_taste(str(GridRules.taste))
+        taste = replace(fitted, sharpness=1)  # A player is less predictable than the choir.
         return Forecaster(taste, singer, self._offered, gamut.final_tone, self._place)
 
     def _forecast(self, heard: Hearing) -> Forecaster:
@@ -203,34 +212,52 @@ class GridAccompanist:
                 return (CALM,) if not tick % PULSE or _leaps(line) else (PLAIN,)
         return (None, PLAIN, CALM) if tick % PULSE else (None, CALM)
 
-    def _draw(
-        self,
-        heard: Hearing,
-        view: View,
-        span: Span | None,
-        caution: Predicate | None,
-        random: Random,
-        alone: bool = False,
-    ) -> Draw | None:
-        moment, player, tick = heard.moment, self._player, heard.moment.tick
-        foreseen = demands.foreseen(heard, span, self._forecast(heard))
-        state, choosers = heard.state(foreseen), []
+    def _search(self, heard: Hearing, span: Span | None, foreseen: Line, random: Random) -> Search:
+        """Returns a search that has drafted the choir up to the next pulse, around the player."""
+        moment, memory, player, tick = heard.moment, heard.memory, self._player, heard.moment.tick
         theme = () if span else heard.theme(self._subject(heard))
-        present = presences(state.scene.voices, heard.memory.shares, player, tick, bool(theme))
+        lines = list(memory.standing.lines)
+        lines[player] = up_to(foreseen, tick)
         guide = ChoirGuide(
             self._taste,
             heard.singers,
             [span] if span else [],
             moment.density,
-            ranges=heard.ranges,
-            present={} if span else present,
-            theme=theme,
+            heard.ranges,
+            {} if span else presences(tuple(lines), memory.shares, player, tick, bool(theme)),
+            theme,
+            player,
+            opening=0,
+            silences=[] if moment.end is None else [(moment.end, NEVER)],
         )
+        task = Task(
+            guide,
+            heard.gamut.final_tone,
+            self._place,
+            self._window.pitches(heard.ranges),
+            tick,
+            tick + PULSE - tick % PULSE,
+            self._window.onsets,
+            lines,
+            [Statement(player, tuple(note for note in foreseen if note.end > tick), 0)],
+            [*memory.intended, *memory.statements],
+        )
+        search = Search(task, _EFFORT, random)
+        search.draft(task.end)
+        return search
 
-        def walk() -> Checkpoint:
-            choosers.append(Chooser(view, guide, state, tick + STRIDE, random))
-            return choosers[-1].walk
-
+    def _draw(
+        self,
+        heard: Hearing,
+        view: View,
+        search: Search,
+        span: Span | None,
+        foreseen: Line,
+        caution: Predicate | None,
+        alone: bool = False,
+    ) -> Draw | None:
+        """Lets the solver keep as much of the draft as the player and the caution allow."""
+        moment, player, tick = heard.moment, self._player, heard.moment.tick
         rules, choir = self._rules, [voice for voice in view.voices if voice != player]
         within = replace(view, fresh=view.cells(tick, NEVER if moment.end is None else moment.end))
         preferences = [
@@ -240,13 +267,8 @@ class GridAccompanist:
         ]
         required = self._window.settled(view, heard.ranges, free=player)
         required += absent(view, player) if alone else ()
-        outcome, chose = view.stretch.solve(
-            required, preferences, self._rules.attempts, random.getrandbits(30), walk
-        )
-        after = choosers[-1].states.get(tick + STRIDE) if chose else None
-        return outcome.answer and drawn_from(
-            outcome.answer, view, heard, after, self._window.judged
-        )
+        solution = search.mend(view, required, preferences, rules.attempts, search.task.end)
+        return solution and drawn_from(solution, view, heard, search.task, self._window.judged)
 
     def _subject(self, heard: Hearing) -> Line:
         count = len(heard.singers)
@@ -267,9 +289,7 @@ class GridAccompanist:
         tick = heard.moment.tick + STRIDE
         futures = self._forecast(heard).futures(heard.line, tick)
         view = self._view(heard, tick)
-        voices = enumerate(draw.state.scene.voices if draw.state and tick % PULSE else ())
-        holding = [v for v, own in voices if own.steps and own.end > tick and v != self._player]
-        found = self._prover.open_to(view, heard.ranges, draw.standing, futures, holding)
+        found = self._prover.open_to(view, heard.ranges, draw.standing, futures)
         stake = (
             draw.tense - 1 + _OWN_FAULT * (draw.suspends and heard.moment.tick in draw.entangled)
         )

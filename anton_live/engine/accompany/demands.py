@@ -22,21 +22,17 @@ _ALWAYS = ESSENTIAL + 1
 def unchanged(heard: Hearing) -> Draw | None:
     """Between pulses, where nobody means to move and the last solve has shown that nobody must."""
     tick, memory, line = heard.moment.tick, heard.memory, heard.line
-    if not (memory.quiet and memory.state and tick % PULSE):
+    if not (memory.quiet and tick % PULSE):
         return None
     if line and (line[-1].start > tick - STRIDE or tick - STRIDE < line[-1].end <= tick):
         return None
-    for voice, own in enumerate(memory.state.scene.voices):
-        due = any(note.start == tick for note in memory.state.ahead[voice])
-        if voice != heard.player and (due or (own.steps and own.end <= tick)):
-            return None
     lines = tuple(
         (*notes[:-1], notes[-1]._replace(end=tick + STRIDE))
         if notes and notes[-1].end == tick
         else notes
         for notes in memory.standing.lines
     )
-    return Draw(memory.standing._replace(lines=lines), memory.state._replace(statements=()))
+    return Draw(memory.standing._replace(lines=lines))
 
 
 def foreseen(heard: Hearing, span: Span | None, forecaster: Forecaster) -> Line:

@@ -2,22 +2,27 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from math import exp
 from typing import NamedTuple
+
+import numpy as np
 
 from anton_live.engine.accompany.moments import STRIDE
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, Place
-from anton_live.taste.outlook import Cue
-from anton_live.taste.pitch_traits import REACH, PitchQuestion
-from anton_live.taste.scene import Scene, Singer, Sung
-from anton_live.taste.time_traits import EndingQuestion, LengthQuestion, usual_lengths
+from anton_live.taste import codes
+from anton_live.taste.codes import Array
+from anton_live.taste.drafts import LOOKS_AHEAD, Drafts
+from anton_live.taste.facts import REACH, REST, STRIKES
+from anton_live.taste.odds import Palette, odds
+from anton_live.taste.scene import Singer, Sung
+from anton_live.taste.situation import Situation
 from anton_live.taste.weights import Taste
 
 HOLDS, RESTS = "holds", "rests"
 Act = Pitch | str
 Line = tuple[Sung, ...]
-_REMEMBERED = 6
+_REMEMBERED = 8 * PULSE
+"""A forecast goes by at least so many ticks, and at most by twice as many."""
 _ENTERS = {True: 0.25, False: 0.02}
 """The probability that a rest ends, on a pulse and between two."""
 _SURPRISE = 0.04
@@ -48,14 +53,23 @@ class Forecaster:
         place: Callable[[int], Place],
     ) -> None:
         self._taste, self._final_tone, self._place = taste, final_tone, place
-        self._pitches = [p for p in pitches if abs(p.step - singer.centre) < REACH + 2]
-        # With a bass still to come, a line is weighed as a melody and not as a harmony's root.
-        self._singers = (singer,) if singer.part == "bass" else (singer, Singer("bass", 0))
-        self._acts = lru_cache(256)(self._weighed)
+        self._singer = singer
+        near = [pitch for pitch in pitches if abs(pitch.step - singer.centre) <= REACH]
+        self._palette = Palette.of(near, singer.centre, final_tone)
+        # One forecast after another differs only in its last strides, so the earlier are kept.
+        self._draft, self._odds = lru_cache(256)(self._sung), lru_cache(256)(self._weighed)
 
     def acts(self, line: Line, tick: int) -> list[tuple[float, Act]]:
         """What may happen at a tick that the line has reached, the likeliest first."""
-        return self._acts(line[-_REMEMBERED:], tick)
+        if line and line[-1].end >= tick:
+            chances, share = self._odds(*self._strides(line, tick)), 0.1 if tick % PULSE else 0.5
+            strikes = float(chances[STRIKES].sum() * (1 - _SURPRISE) + _SURPRISE * share)
+            rests = float(chances[REST] * (1 - _SURPRISE))
+        else:
+            rests = 1 - (strikes := _ENTERS[not tick % PULSE])
+        acts: list[tuple[float, Act]] = [(1 - strikes - rests, HOLDS), (rests, RESTS)]
+        acts += [(strikes * chance, pitch) for chance, pitch in self.pitches(line, tick)]
+        return sorted((each for each in acts if each[0] > 1e-6), key=lambda each: -each[0])
 
     def likeliest(self, line: Line, tick: int, until: int) -> Line:
         for time in range(tick, until, STRIDE):
@@ -77,43 +91,31 @@ class Forecaster:
 
     def pitches(self, line: Line, tick: int) -> list[tuple[float, Pitch]]:
         """If a key goes down."""
-        scene = self._scene(line[-_REMEMBERED:], tick)
-        question = PitchQuestion(scene, 0, Cue(), self._pitches)
-        odds, evenly = self._taste.odds("pitch", question), _SURPRISE / (len(question.options) or 1)
-        chances = [exp(each) * (1 - _SURPRISE) + evenly for each in odds]
-        return sorted(zip(chances, question.options, strict=True), reverse=True)
+        chances = self._odds(*self._strides(line, tick))[STRIKES]
+        chances = chances / chances.sum() * (1 - _SURPRISE) + _SURPRISE / len(chances)
+        return sorted(zip(chances.tolist(), self._palette.pitches, strict=True), reverse=True)
 
-    def _weighed(self, line: Line, tick: int) -> list[tuple[float, Act]]:
-        if line and line[-1].end >= tick:
-            strikes, rests = self._ends(line, tick)
+    def _strides(self, line: Line, tick: int) -> tuple[int, tuple[int, ...]]:
+        """Returns the first tick that is remembered, and the line's code for each stride since."""
+        first = (tick // _REMEMBERED - 1) * _REMEMBERED
+        found = np.zeros(tick - first, np.intp)
+        on_strides = [note._replace(start=note.start - note.start % STRIDE) for note in line]
+        codes.write_line(found, on_strides, first, self._final_tone)
+        return first, tuple(found[::STRIDE].tolist())
+
+    def _sung(self, first: int, strides: tuple[int, ...]) -> Drafts:
+        """Returns a draft that has sung these strides, and is about to sing the next."""
+        if not strides:
+            ticks = range(first, first + 2 * _REMEMBERED + LOOKS_AHEAD + 1)
+            situation = Situation.of(ticks, self._place, self._final_tone, [self._singer], (), None)
+            draft = Drafts.silent(situation, np.full((len(ticks), 1, 1), codes.UNKNOWN))
         else:
-            rests = 1 - (strikes := _ENTERS[not tick % PULSE])
-        acts: list[tuple[float, Act]] = [(1 - strikes - rests, HOLDS), (rests, RESTS)]
-        acts += [(strikes * chance, pitch) for chance, pitch in self.pitches(line, tick)]
-        return sorted((each for each in acts if each[0] > 1e-6), key=lambda each: -each[0])
+            draft = self._draft(first, strides[:-1]).picked(np.zeros(1, np.intp))
+            draft.put(0, np.array(strides[-1:]))
+            draft.complete()
+        draft.begin(STRIDE * len(strides))
+        return draft
 
-    def _ends(self, line: Line, tick: int) -> tuple[float, float]:
-        """The probabilities that the last note ends here before another, and before a rest."""
-        note, taste = line[-1], self._taste
-        scene = self._scene(line[:-1], note.start)
-        scene.strike(0, Pitch(note.step, note.tone))
-        scene.listen()
-        here, later = [0.0, 0.0], 0.0
-        endings = taste.odds("ending", EndingQuestion(scene, 0, Cue()))
-        for ending, odds in zip((True, False), endings, strict=True):
-            lengths = usual_lengths(scene.place.ticks, ending)
-            question = LengthQuestion(scene, 0, Cue(), ending, lengths)
-            for length, own in zip(lengths, taste.odds("length", question), strict=True):
-                here[ending] += exp(odds + own) * (0 <= tick - note.start - length < STRIDE)
-                later += exp(odds + own) * (note.start + length > tick)
-        doubt = _SURPRISE * (sum(here) + later) or 1.0
-        share = 0.1 if tick % PULSE else 0.5
-        total = sum(here) + later + doubt
-        return (here[False] + doubt * share) / total, here[True] / total
-
-    def _scene(self, line: Line, tick: int) -> Scene:
-        """With the player about to strike."""
-        scene = Scene.after([line], tick, self._singers, self._final_tone, self._place)
-        scene = scene.moved_to(tick, self._place(tick))
-        scene.waiting = list(range(len(self._singers)))
-        return scene
+    def _weighed(self, first: int, strides: tuple[int, ...]) -> Array:
+        [found] = odds(self._taste, self._draft(first, strides), 0, self._palette).options
+        return found / found.sum()

@@ -1,14 +1,14 @@
-"""Tells the chooser who of the choir sings, and what a voice that enters takes up."""
+"""Tells the search who of the choir sings, and what a voice that enters takes up."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from random import Random
 
 from anton_live.engine.accompany.moments import STRIDE
-from anton_live.engine.grid.guide import FREE, RESTS, SINGS, Guide, Statement
+from anton_live.engine.grid.guide import FREE, RESTS, SILENT, SINGS, Guide, Statement
+from anton_live.engine.grid.view import Lines
 from anton_live.music.pulse import PULSE
-from anton_live.taste.scene import ANY_FORM, History, Sung
+from anton_live.taste.scene import ANY_FORM, Sung
 
 HEAD = 4
 _LONGEST_MOTIF, _FRESH = 6, 16 * PULSE
@@ -52,22 +52,28 @@ def singable(notes: Sequence[Sung]) -> tuple[Sung, ...]:
 
 
 def presences(
-    voices: Sequence[History], shares: Sequence[float], player: int, tick: int, themed: bool
+    lines: Lines, shares: Sequence[float], player: int, tick: int, themed: bool
 ) -> dict[int, int]:
     """One voice at a time makes way, so that it can come back with the theme."""
-    choir = [voice for voice in range(len(voices)) if voice != player]
+    choir = [voice for voice in range(len(lines)) if voice != player]
     found = dict.fromkeys(choir, SINGS)
+    ends = [notes[-1].end if notes else 0 for notes in lines]
     if not tick and len(choir) > 2:
         return found | {choir[1]: RESTS}
-    if not voices[player].steps and len(choir) < 3:
+    if ends[player] < tick and len(choir) < 3:
         return found
-    if away := [voice for voice in choir if voices[voice].ending or not voices[voice].steps]:
-        own = voices[away[0]]
-        patient = own.steps or tick - max(own.since, 0) < _LONGEST_REST
-        return found | {away[0]: FREE} if patient else found
-    oldest = min(choir, key=lambda voice: voices[voice].since)
-    if shares[oldest] >= _USUAL_SHARE and tick - voices[oldest].since >= _SHORTEST_LINE:
-        found[oldest] = RESTS if themed else FREE
+    if away := [voice for voice in choir if ends[voice] < tick]:
+        return found | {away[0]: FREE} if tick - ends[away[0]] < _LONGEST_REST else found
+    busiest = max(choir, key=shares.__getitem__)
+    notes = [note for note in lines[busiest] if note.end > tick - _SHORTEST_LINE]
+    unbroken = all(one.end == other.start for one, other in pairwise(notes))
+    if (
+        shares[busiest] >= _USUAL_SHARE
+        and unbroken
+        and notes
+        and notes[0].start <= tick - _SHORTEST_LINE
+    ):
+        found[busiest] = RESTS if themed else FREE
     return found
 
 
@@ -76,13 +82,13 @@ class ChoirGuide(Guide):
     ranges: Sequence[range] = ()
     present: Mapping[int, int] = field(default_factory=dict)
     theme: tuple[Sung, ...] = ()
+    player: int = 0
+    """That voice has only the notes that are played or foreseen."""
 
     def presence(self, voice: int, tick: int) -> int:
-        return self.present.get(voice, SINGS)
+        return SILENT if voice == self.player else self.present.get(voice, SINGS)
 
-    def statements(
-        self, voice: int, tick: int, made: Sequence[Statement], random: Random
-    ) -> list[tuple[float, Statement]] | None:
+    def statements(self, voice: int, tick: int) -> list[tuple[float, Statement]] | None:
         if not self.theme or voice not in self.present:
             return None
         steps, offers = [note.step for note in self.theme], []
@@ -91,11 +97,5 @@ class ChoirGuide(Guide):
             strain = (middle + by - self.singers[voice].centre) ** 2 / 12
             notes = (Sung(n.start + tick, n.end + tick, n.step + by, n.tone) for n in self.theme)
             odds = _INTERVALS.get(by % 7, _OTHER_INTERVAL) - strain
-            offers.append((odds + 2, Statement(voice, tuple(notes), HEAD)))
+            offers.append((odds, Statement(voice, tuple(notes), HEAD)))
         return offers
-
-    def waits(self, voice: int, tick: int, rested: int, random: Random) -> bool:
-        return True
-
-    def entry_bias(self, tick: int) -> float:
-        return 3.0 if self.theme else 0.0

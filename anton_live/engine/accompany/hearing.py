@@ -1,7 +1,6 @@
 """A moment as the choir hears it: the player's line in steps, and what the choir remembers."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -9,14 +8,13 @@ from anton_live.engine.accompany import cadences, guide
 from anton_live.engine.accompany.forecast import Line
 from anton_live.engine.accompany.moments import STRIDE, Manner, Moment, Played
 from anton_live.engine.accompany.window import Standing
-from anton_live.engine.grid.chooser import State
 from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.view import Lines, View
 from anton_live.music.ensemble import Ensemble
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, Place
 from anton_live.taste.outlook import Span
-from anton_live.taste.scene import Scene, Singer, Sung, singers_around
+from anton_live.taste.scene import Singer, Sung, singers_around
 
 REMEMBERED = 12 * PULSE
 _FOLLOWING = 0.6
@@ -29,7 +27,6 @@ class Memory(NamedTuple):
     standing: Standing
     way_on: Lines
     """The choir's lines, with how they go on from there until another answer is sung."""
-    state: State | None
     shares: tuple[float, ...]
     """How much of the time each voice has lately sung."""
     statements: tuple[Statement, ...] = ()
@@ -40,11 +37,13 @@ class Memory(NamedTuple):
     """The risk that has been saved up for suspensions and cadences."""
     quiet: bool = False
     """Whether it is proved that all may go on as they are for another stride."""
+    intended: tuple[Statement, ...] = ()
+    """The notes that voices mean to strike halfway to the next pulse."""
 
     @classmethod
     def of_silence(cls, voices: int) -> "Memory":
         lines = ((),) * voices
-        return cls(0, Standing(lines), lines, None, (1.0,) * voices)
+        return cls(0, Standing(lines), lines, (1.0,) * voices)
 
     def brought_to(self, tick: int, player: int, line: Line) -> "Memory":
         """Returns the memory of a choir that has taken its way on up to this tick."""
@@ -56,7 +55,7 @@ class Memory(NamedTuple):
         unheeded = {fault for fault in self.standing.unheeded if fault[1] >= since}
         unheeded.update(product(range(len(lines)), range(max(self.tick, since), tick, STRIDE)))
         standing = Standing(tuple(lines), frozenset(unheeded))
-        return self._replace(tick=tick, standing=standing, state=None, statements=(), quiet=False)
+        return self._replace(tick=tick, standing=standing, statements=(), intended=(), quiet=False)
 
 
 def up_to(line: Line, tick: int) -> Line:
@@ -99,21 +98,6 @@ class Hearing(NamedTuple):
     singers: tuple[Singer, ...]
     place: Callable[[int], Place]
 
-    def state(self, foreseen: Line) -> State:
-        """Where the chooser stands, with the player's past as it was and this future ahead."""
-        tick, player, state = self.moment.tick, self.player, self.memory.state
-        tone, place = self.gamut.final_tone, self.place
-        if state is None:
-            scene = Scene.after(self.memory.standing.lines, tick, self.singers, tone, place)
-            state = State(scene, ((),) * len(self.singers))
-        own = Scene.after(
-            [[n for n in foreseen if n.start < tick][-6:]], tick, self.singers[:1], tone, place
-        )
-        voices, ahead = list(state.scene.voices), list(state.ahead)
-        voices[player] = own.voices[0]
-        ahead[player] = tuple(note for note in foreseen if note.start >= tick)
-        return State(replace(state.scene, singers=self.singers, voices=voices), tuple(ahead))
-
     def cadence(self) -> Span | None:
         """The one that is under way: the piece's last, or one that the player has begun."""
         tick, end, player, last = (
@@ -126,20 +110,14 @@ class Hearing(NamedTuple):
             arrival = end - self.place(end - 1).ticks - 1
             if last and last.kind == "last" and last.arrival == arrival:
                 return last
-            return self._cast(Span(arrival, self.gamut.natural(0), "last"))
+            return Span(arrival, self.gamut.natural(0), "last", suspended=True)
         if self.moment.manner is Manner.WAITING and self.line[-1].step % 7 == 0:
             arrived = last and last.kind == "last" and last.arrival >= self.line[-1].start
             return last if arrived else Span(tick + tick % PULSE, self.gamut.natural(0), "last")
         if last and last.kind != "last" and cadences.still_on(last, self.line, tick, player):
             return last
         part = self.singers[player].part
-        span = cadences.begun(self.line, tick, player, part, self.gamut, self.place)
-        return span and self._cast(span)
-
-    def _cast(self, span: Span) -> Span:
-        pairs = zip(self.memory.standing.lines, self.singers, strict=True)
-        steps = [notes[-1].step if notes else singer.centre for notes, singer in pairs]
-        return cadences.cast(span, self.singers, steps)
+        return cadences.begun(self.line, tick, player, part, self.gamut, self.place)
 
     def theme(self, subject: Line) -> Line:
         """What is worth imitating, unless a voice is at it already."""

@@ -7,9 +7,11 @@ from anton_live.engine.accompany.hearing import REMEMBERED, Hearing, Memory
 from anton_live.engine.accompany.moments import STRIDE, Answer, Chord, Sound
 from anton_live.engine.accompany.plain import FOR_EVER
 from anton_live.engine.accompany.window import Standing
-from anton_live.engine.grid.chooser import State
+from anton_live.engine.grid.expecting import statements_in
+from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.plan import mark_of
 from anton_live.engine.grid.stretch import Label, Solution
+from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.view import Lines, View
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE
@@ -25,7 +27,6 @@ class Draw(NamedTuple):
     """One possible answer."""
 
     standing: Standing
-    state: State | None
     labels: tuple[Label, ...] = ()
     """The rulebook's, for this stride."""
     tense: int = 0
@@ -36,15 +37,16 @@ class Draw(NamedTuple):
 
     daring: bool = False
     """Whether the choir strikes a dissonance."""
+    statements: tuple[Statement, ...] = ()
+    """Those that begin with this stride."""
+    intended: tuple[Statement, ...] = ()
 
     @property
     def suspends(self) -> bool:
         return any(label.kind == "suspension" for label in self.labels)
 
 
-def drawn_from(
-    solution: Solution, view: View, heard: Hearing, state: State | None, judged: int
-) -> Draw:
+def drawn_from(solution: Solution, view: View, heard: Hearing, task: Task, judged: int) -> Draw:
     now, ticks, lines = view.now, view.ticks, []
     timed = [
         [note._replace(start=ticks[note.start], end=ticks[note.end]) for note in notes]
@@ -68,7 +70,6 @@ def drawn_from(
     present = [label for label in labels if label.time == now]
     return Draw(
         Standing(tuple(lines), frozenset(fault for fault in unheeded if fault[1] <= now)),
-        state,
         tuple(label for label in present if label.kind not in _OWN_LABELS),
         tense := sum(label.kind == "tense" for label in present),
         not tense and all(now + STRIDE not in note[:2] for notes in timed for note in notes),
@@ -78,6 +79,13 @@ def drawn_from(
             and each.voice != heard.player
             and lines[each.voice][-1].start == now
             for each in present
+        ),
+        tuple(statements_in(task, tuple(lines), now, now + STRIDE)),
+        tuple(
+            Statement(voice, (note._replace(end=note.start),), 0)
+            for voice, notes in enumerate(timed)
+            for note in notes
+            if note.start == now + STRIDE and not now % PULSE and voice != heard.player
         ),
     )
 
@@ -117,7 +125,7 @@ def answer_of(
         for label in draw.labels
         if label.voice != heard.player
     ]
-    begun, under_way = (*memory.statements, *(draw.state.statements if draw.state else ())), []
+    begun, under_way = (*memory.statements, *draw.statements), []
     for statement in begun:
         count = statement.sung_in(lines[statement.voice])
         if count >= statement.head:
@@ -134,11 +142,11 @@ def answer_of(
         now + STRIDE,
         draw.standing,
         way_on,
-        draw.state,
         shares,
         tuple(under_way),
         span,
         allowance,
         draw.quiet,
+        draw.intended,
     )
     return answer_along(heard, kept, tuple(marks))

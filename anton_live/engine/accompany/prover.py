@@ -27,13 +27,9 @@ class Prover:
         ranges: tuple[range, ...],
         standing: Standing,
         futures: Sequence[Future],
-        holding: Sequence[int] = (),
         tidy: bool = False,
     ) -> list[Future]:
-        """One solve lists them all. `view` gives the ticks, and its fresh cells are the future.
-
-        The `holding` voices do not move in the first of them unless the player does.
-        """
+        """One solve lists them all. `view` gives the ticks, and its fresh cells are the future."""
         view = replace(view, stretch=self.window.stretch, sung=standing.lines)
         control, player = view.stretch.control, self._player
         assumed = [-control.literal(PLAINLY), *self.window.settled(view, ranges, free=player)]
@@ -48,10 +44,7 @@ class Prover:
         left = {tuple(self._literals(view, future.acts)): future for future in futures}
         left = {literals: future for literals, future in left.items() if NEVER not in literals}
         firsts, found = sorted({literals[0] for literals in left}), list[Future]()
-        # The choir cannot prepare for a move that it has not heard.
-        cell, stretch = view.fresh.start, view.stretch
-        still = (stretch.held[player][cell], -stretch.sounding[player][cell])
-        clauses = [firsts, *([-no, stretch.held[v][cell]] for no in still for v in holding)]
+        stretch, clauses = view.stretch, [firsts]
         clauses += [[-stretch.sounding[player][c - 1], stretch.held[player][c]] for c in beyond[:1]]
         clauses += [[-first, *(each[-1] for each in left if each[0] == first)] for first in firsts]
 

@@ -33,10 +33,8 @@ BARRED = Predicate("barred(voice, step)", switch=True)
 CLOSED = Predicate("closed(time)", switch=True)
 STRONG = Predicate("strong(time)")
 
-MAY_LAST = Predicate("may_last(time, end)")
-RUNS = Predicate("runs(voice, time, last)")
-JOINS = Predicate("joins(voice, time, end)")
-STOPS = Predicate("stops(voice, time, end)")
+ADVISED = Predicate("advised(voice, block)", switch=True)
+HALT = Predicate("halt")
 
 SUNG = Predicate("sung(voice, time)")
 BREAKS = Predicate("breaks(voice, time)")

@@ -1,27 +1,30 @@
 """Fills the blanks of a piece, a few bars at a time, or says why they cannot be filled."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 from anton_live.engine.added_voices import given_voices
-from anton_live.engine.control import NEVER
 from anton_live.engine.dead_ends import GivenNote, already_broken, dead_end
-from anton_live.engine.grid import chooser
 from anton_live.engine.grid.checking import check
+from anton_live.engine.grid.guide import Guide, Statement
+from anton_live.engine.grid.mending import cells_to_write
 from anton_live.engine.grid.passage import Passage
 from anton_live.engine.grid.reopening import offer_facts, reopened
 from anton_live.engine.grid.rules import GridRules
+from anton_live.engine.grid.search import Search
 from anton_live.engine.grid.stretch import Solution, Stretch
+from anton_live.engine.grid.task import Offer, Task
 from anton_live.engine.grid.view import View
 from anton_live.engine.phrases import fingerprint
 from anton_live.engine.program import encoding
 from anton_live.engine.requests import ComposeRequest
-from anton_live.engine.steering import Checkpoint
 from anton_live.errors import InputError, NoSolutionError
+from anton_live.music.pulse import PULSE, Place, places
 from anton_live.music.score import Score
-from anton_live.taste.scene import Scene, Sung
+from anton_live.taste.scene import Sung
 
 _CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 3
 _BACKTRACKS = 2
@@ -143,21 +146,11 @@ class Filler:
         passage, grid, random = stretch.passage, stretch.grid, self._random
         view = View(stretch, passage.gamut, grid.ticks, grid.places, range(len(grid)))
         required, preferences, guide = self._rules.filling(view, self._request, random)
-
-        def walk() -> Checkpoint:
-            assert guide
-            scene = Scene(guide.singers, view.gamut.final_tone)
-            state = chooser.State(scene, given_lines(stretch))
-            return chooser.Chooser(view, guide, state, NEVER, random).walk
-
-        if guide:
-            chooser.look_up(stretch)
-        attempts, seed = (
-            self._rules.filling_attempts or self._rules.attempts,
-            random.getrandbits(30),
-        )
-        outcome, _ = stretch.solve(required, preferences, attempts, seed, walk if guide else None)
-        return outcome.answer
+        attempts = self._rules.filling_attempts or self._rules.attempts
+        if not guide:
+            return stretch.solve(required, preferences, attempts, random.getrandbits(30)).answer
+        stretch.look_up()
+        return Search(_task(view, guide), 1, random).solve(view, required, preferences, attempts)
 
     def _fail(self, part: Passage) -> Score:
         raise self._explained(part)
@@ -180,6 +173,32 @@ class Filler:
         return NoSolutionError(
             dead_end(stretch.control, [], notes, rules, f"bars {first} to {last}{told}").text
         )
+
+
+def _task(view: View, guide: Guide) -> Task:
+    """Returns the task of writing a stretch's blanks around its given notes."""
+    stretch, ticks, given = view.stretch, view.ticks, given_lines(view.stretch)
+
+    def place(tick: int) -> Place:
+        cell = min(max(bisect_right(ticks, tick) - 1, 0), len(view.places) - 1)
+        group = places(view.places[cell].group // PULSE)
+        return group[(view.places[cell].ticks + tick - ticks[cell]) % len(group)]
+
+    blanks, may_strike = {}, cells_to_write(view)
+    for voice, start, length, one_note in stretch.passage.blanks:
+        cells = stretch.grid.cells(start, start + length)
+        for tick in range(ticks[cells.start], ticks[cells.stop]):
+            cell = may_strike.get((tick, voice))
+            pitches = frozenset(() if cell is None else stretch.pitches[voice][cell])
+            blanks[voice, tick] = Offer(
+                pitches, cell != cells.start, bool(pitches) and not one_note
+            )
+    offered = [sorted({pitch for cell in own for pitch in cell}) for own in stretch.pitches]
+    notes = [Statement(voice, own, 0) for voice, own in enumerate(given) if own]
+    final_tone = view.gamut.final_tone
+    return Task(
+        guide, final_tone, place, offered, view.now, ticks[-1], (0, 2), given=notes, blanks=blanks
+    )
 
 
 def given_lines(stretch: Stretch) -> tuple[tuple[Sung, ...], ...]:

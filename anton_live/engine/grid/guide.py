@@ -1,17 +1,21 @@
-"""What a plan tells the chooser of notes. A rulebook's own guide overrides what it needs."""
+"""What a plan tells the search about the notes. A rulebook's own guide overrides what it needs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from random import Random
+from math import inf
 from typing import NamedTuple
 
 from anton_live.music.pulse import PULSE
+from anton_live.taste.codes import Array
+from anton_live.taste.drafts import Drafts
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import Singer, Sung
 from anton_live.taste.weights import Taste
 
-RESTS, FREE, SINGS = -1, 0, 1
-_QUICKENING = 3.2
+SILENT, RESTS, FREE, SINGS = -2, -1, 0, 1
+FORBIDDEN = -inf
+_DENSITY_RANGE = 3.2
+"""How far the density control moves the logarithm of a quick note's odds, from 0 to 1."""
 
 
 class Statement(NamedTuple):
@@ -20,7 +24,7 @@ class Statement(NamedTuple):
     voice: int
     notes: tuple[Sung, ...]
     head: int
-    """How many notes it is recognised by. It is made only if they can be sung."""
+    """How many notes it is recognised by. It counts as made only if they are sung."""
 
     def sung_in(self, line: Sequence[Sung]) -> int:
         """How many of its first notes this line has."""
@@ -29,47 +33,66 @@ class Statement(NamedTuple):
         return [*found, False].index(False)
 
 
+class Canon(NamedTuple):
+    """The follower sings what the leader sang `delay` ticks before, `interval` steps higher."""
+
+    leader: int
+    follower: int
+    delay: int
+    interval: int
+    start: int = 0
+    """Where the leader enters."""
+    end: int = 0
+    """Where the follower is free again."""
+
+
+class Leaning(NamedTuple):
+    """What the user's options add to the logarithms of a voice's odds, or what is `FORBIDDEN`."""
+
+    hold: float = 0
+    strike: float = 0
+
+
 @dataclass(frozen=True)
 class Guide:
     taste: Taste
     singers: Sequence[Singer]
     spans: Sequence[Span] = ()
     density: float = 0.5
-    declamation: float = 0
-    """In the most chordal sections, added to the log odds of ending a note with the others."""
 
-    unlikely: float = field(default=0.12, kw_only=True)
-    """If the options that are left have less probability, the last notes may be drawn again."""
-    patience: int = field(default=30, kw_only=True)
-    """How often that is done in one solve."""
-    stepping: float = field(default=0, kw_only=True)
-    """Added to the log odds of a step, to make up for leaps and repeats that the plan forces."""
+    opening: int | None = field(default=None, kw_only=True)
+    """The first tick of the piece."""
+    silences: Sequence[tuple[int, int]] = field(default=(), kw_only=True)
+    """The ticks between which nobody sings."""
+    may_stop: int | None = field(default=None, kw_only=True)
+    """A tick at which silence may follow, so that the pulse before it must be consonant."""
+    fixed: Sequence[Statement] = field(default=(), kw_only=True)
+    """Notes that are settled beforehand."""
+    canons: Sequence[Canon] = field(default=(), kw_only=True)
 
     def presence(self, voice: int, tick: int) -> int:
-        """Whether the voice `SINGS`, `RESTS` once its line can end, or is `FREE` to do either."""
+        """Says if the voice `SINGS`, is `SILENT` or `FREE`, or `RESTS` once its line can end."""
         return SINGS
 
-    def statements(
-        self, voice: int, tick: int, made: Sequence[Statement], random: Random
-    ) -> list[tuple[float, Statement]] | None:
-        """What a voice that enters here might sing, each with its log odds. None enters freely."""
+    def leaning(self, voice: int, tick: int) -> Leaning:
+        quickening = _DENSITY_RANGE * (self.density - 0.5)
+        return Leaning(strike=quickening) if tick % PULSE else Leaning(hold=-quickening / 2)
+
+    def tones(self, voice: int, tick: int) -> Collection[int] | None:
+        """Returns the only tones that the voice may sound at this tick, or None for any."""
         return None
 
-    def waits(self, voice: int, tick: int, rested: int, random: Random) -> bool:
-        """Whether a voice for which no statement fits rests on, and does not enter freely."""
-        return False
+    def statements(self, voice: int, tick: int) -> list[tuple[float, Statement]] | None:
+        """Returns what a voice that enters here might sing, each with the logarithm of its odds.
 
-    def entry_bias(self, tick: int) -> float:
-        """Added to the logarithm of the odds that a resting voice enters."""
+        With None it enters freely, whenever the taste likes.
+        """
+        return None
+
+    def parts(self, span: Span) -> list[Statement]:
+        """Returns the ways in which some voice could lead a cadence. Each draft takes one."""
+        return []
+
+    def faults(self, drafts: Drafts, tick: int) -> Array | int:
+        """Counts how each draft fails the plan with the chord that it has just sung on a pulse."""
         return 0
-
-    def ending_bias(self, since: int, tick: int) -> float:
-        """Added to the logarithm of the odds that a line which began then ends with this note."""
-        return 0
-
-    def length_bias(self, voice: int, tick: int, length: int) -> float:
-        """Added to the logarithm of a length's odds."""
-        return self.density_bias(length)
-
-    def density_bias(self, length: int) -> float:
-        return _QUICKENING * (self.density - 0.5) * ((length < PULSE) - (length > PULSE) / 2)

@@ -1,12 +1,11 @@
 """Answers the conductor's requests for phrases, for any rulebook on the grid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
 
 from anton_live.engine.control import NEVER
-from anton_live.engine.grid.chooser import State
 from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.phrasing import Phrasing
 from anton_live.engine.grid.plan import Draft, Occasion, Plan, mark_of
@@ -29,7 +28,6 @@ class Memory(NamedTuple):
     meter_before: Meter
     draft: Draft
     """The whole phrase, and the end of the joined music before it."""
-    state: State | None
 
 
 class GridImproviser:
@@ -51,7 +49,7 @@ class GridImproviser:
         if memory and request.elapsed:
             now = min(now, memory.plan.start + int(request.elapsed / self.window.tick))
         start = held.plan.start if held else now
-        sung, state = self._past(request, memory, gamut, now, start)
+        sung, begun = self._past(request, memory, gamut, now, start)
         if sung is None and request.elapsed:
             return None
         occasion = Occasion(
@@ -60,7 +58,7 @@ class GridImproviser:
         )  # fmt: skip
         found = None
         for plan in [replace(held.plan, opens=False)] if held else self._rules.plans(occasion):
-            if phrase := self._realised(occasion, plan, memory, held, sung, state):
+            if phrase := self._realised(occasion, plan, memory, held, sung, begun):
                 found = phrase
                 if phrase.subject or not request.subject or request.closing:
                     break
@@ -68,27 +66,32 @@ class GridImproviser:
 
     def _past(
         self, request: PhraseRequest, memory: Memory | None, gamut: Gamut, now: int, start: int
-    ) -> tuple[Lines | None, State | None]:
-        """The notes that can be joined to, so timed that they end at `start`."""
+    ) -> tuple[Lines | None, Sequence[Statement]]:
+        """Returns the notes that can be joined to, so timed that they end at `start`.
+
+        With them come the statements that may still go on.
+        """
         if not any(request.past) or (memory and memory.final != request.final):
-            return None, None
+            return None, ()
         if memory is None:
-            return self.window.in_ticks(request.past, gamut, start), None
+            return self.window.in_ticks(request.past, gamut, start), ()
         own = _cut(memory.draft.notes, now, start - now)
         # What was heard counts only as far back as it was joined, for it may be in another key.
         first = min((notes[0].start for notes in own if notes), default=start)
         since = self.window.in_quarters(first - start)
         joined = tuple(tuple(n for n in notes if n.end > since) for notes in request.past)
         if (heard := self.window.in_ticks(joined, gamut, start)) is None:
-            return None, None
+            return None, ()
         recent = [
             (voice, tick) for voice in range(len(own)) for tick in range(start - PULSE, start)
         ]
         alike = all(sounding_at(own[v], tick) == sounding_at(heard[v], tick) for v, tick in recent)
         if request.start or not alike:
-            return heard, None
-        undisturbed = start == now == memory.plan.end and not request.differ_from
-        return own, memory.state if undisturbed else None
+            return heard, ()
+        if start != now or request.differ_from:
+            return own, ()
+        made = memory.draft.statements
+        return own, [s for s in made if s.head and s.notes[0].start < now <= s.notes[-1].end]
 
     def _realised(
         self,
@@ -97,7 +100,7 @@ class GridImproviser:
         memory: Memory | None,
         held: Memory | None,
         sung: Lines | None,
-        state: State | None,
+        begun: Sequence[Statement],
     ) -> Phrase | None:
         request, window, now = occasion.request, self.window, occasion.now
         resumed = plan.start < now
@@ -121,14 +124,11 @@ class GridImproviser:
         joined = bool(sung) and not plan.opens
         if not joined and (request.elapsed or request.start):
             return None
-        solved = phrasing.realise(
-            first,
-            sung if sung and joined else ((),) * self._setup.voices,
-            state if joined else None,
-        )
-        if solved is None or _sounds_alike(solved[0].notes, phrasing.replaced, now, plan.bar):
+        if not (sung and joined):
+            sung, begun = ((),) * self._setup.voices, ()
+        draft = phrasing.realise(first, sung, begun)
+        if draft is None or _sounds_alike(draft.notes, phrasing.replaced, now, plan.bar):
             return None
-        draft, state = solved
         if earlier := held or (resumed and memory):
             labels = [label for label in earlier.draft.labels if label.time < now]
             statements = dict.fromkeys((*earlier.draft.statements, *draft.statements))
@@ -150,7 +150,7 @@ class GridImproviser:
                 for notes in draft.notes
             ),
             (plan.end - now) // plan.bar,
-            Memory(request.final, plan, before, draft._replace(notes=recent), state),
+            Memory(request.final, plan, before, draft._replace(notes=recent)),
             joined=joined,
             continues=resumed,
             ends_piece=plan.ends_piece,

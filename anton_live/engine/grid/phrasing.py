@@ -1,23 +1,26 @@
 """Moves the window along one planned phrase, and keeps what each position settles."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
 from anton_live.engine.control import NEVER
-from anton_live.engine.grid.chooser import Chooser, State
+from anton_live.engine.grid.expecting import statements_in
 from anton_live.engine.grid.guide import Guide, Statement
 from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan
+from anton_live.engine.grid.search import Search
 from anton_live.engine.grid.stretch import Attempt, Solution
+from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.view import Lines, View
 from anton_live.engine.grid.window import Window
-from anton_live.engine.steering import ESSENTIAL, Checkpoint, Preference
+from anton_live.engine.steering import ESSENTIAL, WHIM, Preference
 from anton_live.music.meter import Meter
 from anton_live.music.pulse import PULSE, Place, place_at
-from anton_live.taste.scene import Scene, Sung, sounding_at
+from anton_live.taste.scene import Sung, sounding_at
 
-_JOIN_BARS, _SETBACKS = 3, 6
+_JOIN_BARS = 3
 
 
 @dataclass(frozen=True)
@@ -33,46 +36,71 @@ class Phrasing:
     """Notes to differ from in the first bar."""
     given: Sequence[Statement] = ()
 
-    def realise(
-        self, now: int, sung: Lines, state: State | None
-    ) -> tuple[Draft, State | None] | None:
-        """Also where the chooser stands at the end, if it chose the last notes."""
-        statements = (*(state.statements if state else ()), *self.given)
-        reached, setbacks = [(now, Draft(sung, (), statements), state)], 0
-        while reached[-1][0] < self.plan.end:
-            # Going back a little is better than notes that no taste has chosen.
-            desperate = setbacks >= _SETBACKS or not self.window.slides
-            attempts = [each for each in self.attempts if each.tasteful or desperate]
-            if further := self._advanced(*reached[-1], attempts):
-                reached.append(further)
-            elif desperate:
+    def realise(self, now: int, sung: Lines, begun: Sequence[Statement]) -> Draft | None:
+        """Writes the phrase from this tick on. `begun` are the statements that reach into it."""
+        window, draft = self.window, Draft(sung, (), (*begun, *self.given))
+        stops, search = self._stops(now), None
+        for start, kept in pairwise(stops):
+            zero = start if window.slides else self.plan.start
+            view = window.view(zero, start, self.occasion.gamut, self.place, draft.notes)
+            required, preferences, guide = self._demands(view)
+            if guide:
+                end = (stops[-2] if window.slides else zero) + window.length
+                search = search or self._search(view, guide, draft, end)
+            if (solution := self._solved(view, search, required, preferences, kept)) is None:
                 return None
-            else:
-                del reached[max(1, len(reached) - 1) :]
-                setbacks += 1
-        _, draft, state = reached[-1]
-        return draft._replace(statements=tuple(dict.fromkeys(draft.statements))), state
+            pairs = zip(draft.notes, solution.notes, strict=True)
+            notes = tuple(_extended(old, new, view, kept) for old, new in pairs)
+            timed = (label._replace(time=view.ticks[label.time]) for label in solution.labels)
+            labels = (label for label in timed if start <= label.time < kept)
+            made = statements_in(search.task, notes, start, kept) if search else ()
+            draft = Draft(notes, (*draft.labels, *labels), (*draft.statements, *made))
+            search = search if search and search.settle(kept) else None
+        return draft._replace(statements=tuple(dict.fromkeys(draft.statements)))
 
-    def _advanced(
-        self, now: int, draft: Draft, state: State | None, attempts: Sequence[Attempt]
-    ) -> tuple[int, Draft, State | None] | None:
-        window, plan = self.window, self.plan
-        zero = now if window.slides else plan.start
-        view = window.view(zero, now, self.occasion.gamut, self.place, draft.notes)
-        most = window.length - plan.lookahead if window.slides else NEVER
-        pulses, steps = (plan.end - now) // PULSE, -((now - plan.end) // most)
-        kept = now + -(-pulses // steps) * PULSE
-        solution, state = self._solved(view, state, kept, attempts)
-        if solution is None:
-            return None
-        pairs = zip(draft.notes, solution.notes, strict=True)
-        timed = (label._replace(time=view.ticks[label.time]) for label in solution.labels)
-        longer = Draft(
-            tuple(_extended(old, new, view, kept) for old, new in pairs),
-            (*draft.labels, *(label for label in timed if now <= label.time < kept)),
-            (*draft.statements, *(state.statements if state else ())),
+    def _stops(self, now: int) -> list[int]:
+        """Returns the evenly spaced ticks at which the window stands, and then the phrase's end."""
+        most = self.window.length - self.plan.lookahead if self.window.slides else NEVER
+        pulses, steps = (self.plan.end - now) // PULSE, -((now - self.plan.end) // most)
+        return [now + -(-pulses * step // steps) * PULSE for step in range(steps + 1)]
+
+    def _search(self, view: View, guide: Guide, draft: Draft, end: int) -> Search:
+        occasion, window = self.occasion, self.window
+        task = Task(
+            guide,
+            view.gamut.final_tone,
+            self.place,
+            window.pitches(occasion.ranges),
+            view.now,
+            end,
+            window.onsets,
+            draft.notes,
+            self.given,
+            [each for each in draft.statements if each not in self.given],
         )
-        return kept, longer, state
+        search = Search(task, occasion.request.effort, occasion.random)
+        last_pulse = occasion.now + self.plan.bar - PULSE
+        if self.replaced and view.now <= last_pulse:
+            for voice in dict.fromkeys((0, view.voices[-1])):
+                if note := sounding_at(self.replaced[voice], last_pulse):
+                    search.avoid(voice, last_pulse, note)
+                    break
+        return search
+
+    def _solved(
+        self,
+        view: View,
+        search: Search | None,
+        required: Sequence[int],
+        preferences: Sequence[Preference],
+        kept: int,
+    ) -> Solution | None:
+        if search is None:
+            seed = self.occasion.random.getrandbits(30)
+            return view.stretch.solve(required, preferences, self.attempts, seed).answer
+        if self.again:  # The notes are there already, and need no draft.
+            return search.mend(view, required, preferences, self.attempts, kept + PULSE)
+        return search.solve(view, required, preferences, self.attempts, kept)
 
     def place(self, tick: int) -> Place:
         plan, pulse = self.plan, self.window.tick * PULSE
@@ -82,51 +110,18 @@ class Phrasing:
         places = _places(self.meter_before if tick < plan.start else meter, pulse)
         return places[(tick - origin) % len(places)]
 
-    def _solved(
-        self, view: View, state: State | None, kept: int, attempts: Sequence[Attempt]
-    ) -> tuple[Solution | None, State | None]:
-        occasion, choosers = self.occasion, []
-        own, demands = self._demands(view), self.plan.demands(view, occasion)
+    def _demands(self, view: View) -> Demands:
+        occasion, own = self.occasion, self._of_given_notes(view)
+        demands = self.plan.demands(view, occasion)
         required = [*self.window.settled(view, occasion.ranges), *own.required, *demands.required]
         preferences = [*own.preferences, *demands.preferences]
         if self.replaced and view.now < occasion.now + self.plan.bar:
             weightier = [each.rank >= ESSENTIAL - 1 for each in preferences]
             at = [*weightier, False].index(False)
             preferences[at:at] = self._difference(view)
+        return Demands(required, preferences, demands.guide)
 
-        def walk() -> Checkpoint:
-            assert demands.guide
-            patience = round(demands.guide.patience * occasion.request.effort**2)
-            guide = replace(demands.guide, patience=patience)
-            start = self._state(view, guide, state)
-            choosers.append(Chooser(view, guide, start, kept + PULSE, occasion.random))
-            return choosers[-1].walk
-
-        seed = occasion.random.getrandbits(30)
-        outcome, chose = view.stretch.solve(
-            required, preferences, attempts, seed, walk if demands.guide else None
-        )
-        return outcome.answer, choosers[-1].states.get(kept) if chose else None
-
-    def _state(self, view: View, guide: Guide, state: State | None) -> State:
-        if state is None:
-            scene = Scene.after(
-                view.sung, view.now, guide.singers, view.gamut.final_tone, self.place
-            )
-            state = State(scene, ((),) * len(view.sung))
-        ahead = list(state.ahead)
-        for voice, notes, _ in self.given:
-            if coming := [note for note in notes if note.start >= view.now]:
-                others = (
-                    n for n in ahead[voice] if not notes[0].start <= n.start <= notes[-1].start
-                )
-                ahead[voice] = tuple(sorted((*others, *coming)))
-        recent = tuple(
-            s for s in state.statements if s.notes[0].start >= self.plan.start - 4 * self.plan.bar
-        )
-        return State(replace(state.scene, singers=guide.singers), tuple(ahead), recent)
-
-    def _demands(self, view: View) -> Demands:
+    def _of_given_notes(self, view: View) -> Demands:
         """A repeat's preferences run backwards, so that any change falls near the join."""
         plan, required = self.plan, []
         preferences = [
@@ -152,9 +147,9 @@ class Phrasing:
             for voice in dict.fromkeys((0, view.voices[-1], *view.voices)):
                 if note := sounding_at(self.replaced[voice], view.ticks[cell]):
                     same = view.pitch(voice, cell, note.step)
-                    yield Preference(
-                        ESSENTIAL - 1, [*tried, -same, view.stretch.sounding[voice][cell]]
-                    )
+                    # They exclude each other, so they must not be assumed of a draft.
+                    rank = WHIM if self.occasion.taste else ESSENTIAL - 1
+                    yield Preference(rank, [*tried, -same, view.stretch.sounding[voice][cell]])
                     tried.append(same)
 
 

@@ -4,13 +4,13 @@ Times are ticks, which count on from one phrase to the next.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 from typing import NamedTuple
 
 from anton_live.engine.control import NEVER
-from anton_live.engine.grid.atoms import CLOSED, PIECE_ENDS
+from anton_live.engine.grid.atoms import ADVISED, CLOSED, PIECE_ENDS
 from anton_live.engine.grid.guide import Guide, Statement
 from anton_live.engine.grid.stretch import Label
 from anton_live.engine.grid.view import Lines, View
@@ -21,6 +21,7 @@ from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.meter import Meter
 from anton_live.music.pulse import PULSE
 from anton_live.music.score import Mark
+from anton_live.taste.outlook import Span
 from anton_live.taste.scene import singers_around
 from anton_live.taste.weights import Taste
 
@@ -103,15 +104,16 @@ class Plan:
 
     def demands(self, view: View, occasion: Occasion) -> Demands:
         """By default every voice sings throughout, around the middle of its range."""
-        everyone = [view.stretch.sounding[v][cell] for cell in view.fresh for v in view.voices]
+        cells = view.cells(view.now, self.end if self.ends_piece else NEVER)
+        everyone = [view.stretch.sounding[voice][cell] for cell in cells for voice in view.voices]
         preferences = [Preference(MANNERS, [literal]) for literal in everyone]
-        return Demands(
-            list(self.ending(view)),
-            preferences,
-            plain_guide(
-                occasion.taste, occasion.gamut, occasion.ensemble, occasion.request.density
-            ),
-        )
+        density = occasion.request.density
+        guide = plain_guide(occasion.taste, occasion.gamut, occasion.ensemble, density)
+        guide = guide and replace(guide, may_stop=self.end)
+        if guide and self.ends_piece:
+            close = Span(self.end - self.bar, occasion.gamut.natural(0), "last")
+            guide = replace(guide, spans=[close], silences=[(self.end, NEVER)])
+        return Demands(list(self.ending(view)), preferences, guide)
 
     def ending(self, view: View) -> Iterator[int]:
         """Silence may follow any phrase, and does follow a piece."""
@@ -124,6 +126,12 @@ class Plan:
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
         """May add marks, details and the subject."""
         return phrase
+
+
+def following_advice(view: View, voices: Sequence[int] | None = None) -> list[Preference]:
+    """Asks all voices, or these, to follow the rulebook's advice. The earliest cells come first."""
+    blocks = sorted(view.stretch.control.table(ADVISED).items(), key=lambda item: item[0][1])
+    return [Preference(MANNERS, [lit]) for (v, _), lit in blocks if voices is None or v in voices]
 
 
 def plain_guide(

@@ -28,8 +28,8 @@ from anton_live.music.pulse import PULSE, pulse_of
 from anton_live.music.score import Blank, Mark, Score
 from anton_live.taste.analysis import Excerpt
 from anton_live.taste.files import open_taste
-from anton_live.taste.observe import Choice, choices
-from anton_live.taste.time_traits import usual_lengths
+from anton_live.taste.lessons import Lesson, polyphony_lessons
+from anton_live.taste.observe import Choice, section_choices
 from anton_live.taste.weights import Taste
 
 Files = tuple[str | Path, ...]
@@ -150,16 +150,28 @@ class GridRules:
         return atoms.MAY_SING.facts((voice, *p) for p in passage.gamut.pitches(steps, self.tones))
 
     def taste_for(self, setup: Setup) -> Taste | None:
-        """One that was fitted for other rules is left out, as after a change of rules on stage."""
+        """Returns the taste to compose with, or None if the encodings have their own.
+
+        One that was fitted for other rules is left out, as after a change of rules on stage. One
+        without a model is judged by the patterns of the rulebook's own.
+        """
         if not self.taste:
             return None
         given = open_taste(TASTE.of(setup) or self.taste)
-        own = given if given.rules in ("", self.name) else open_taste(self.taste)
-        return given if given.rules == own.rules else own
+        if given.model and given.rules in ("", self.name):
+            return given
+        own = open_taste(self.taste)
+        if given.rules not in ("", self.name, own.rules):
+            return own
+        return replace(given, model=given.model or (own.model and own.model.without_network))
 
-    def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
-        """What `anton train` learns from: the choices that composing this would have made."""
-        return choices(excerpt, self.tones, random)
+    def lessons_in(self, excerpt: Excerpt, random: Random) -> Iterator[Lesson]:
+        """Yields what `anton train` learns notes from: the excerpt as the search would meet it."""
+        return polyphony_lessons(excerpt, random)
+
+    def plan_choices_in(self, excerpt: Excerpt) -> Iterator[Choice]:
+        """Yields the choices that planning this excerpt would have made by the taste."""
+        return section_choices(excerpt)
 
     def program(self, setup: Setup, licences: bool = True) -> str:
         files = (*self.rule_files, *(self.licence_files if licences else ()))
@@ -191,8 +203,8 @@ class GridRules:
             *extra,
         ]
         if options is None:
-            parts.append(encoding("search/steering", *self.taste_files))
-            parts += self._length_facts(grid) if self.taste else ()
+            advice = ["search/advice"] * bool(self.taste)
+            parts.append(encoding("search/steering", *advice, *self.taste_files))
         stretch = Stretch("".join(parts), passage, grid, options or self.solver_options, live)
         for predicate in self.predicates if options is None else ():
             stretch.control.table(predicate)
@@ -215,15 +227,3 @@ class GridRules:
         for voice in sorted({blank.voice for blank in passage.blanks}):
             steps = passage.gamut.steps(*passage.ranges[voice].widened(_WIDER * wide))
             yield atoms.REACHES(voice, steps[-1]) + self.offers(passage, voice, steps, wide)
-
-    @staticmethod
-    def _length_facts(grid: Grid) -> Iterator[str]:
-        yield encoding("search/lengths")
-        cells = {tick: cell for cell, tick in reversed([*enumerate(grid.ticks)])}
-        for cell, (tick, place) in enumerate(zip(grid.ticks, grid.places, strict=False)):
-            ends = {
-                cells.get(min(tick + n, grid.ticks[-1])) for n in usual_lengths(place.ticks, False)
-            }
-            yield atoms.MAY_LAST.facts(
-                (cell, end) for end in sorted(filter(None, ends)) if end > cell
-            )

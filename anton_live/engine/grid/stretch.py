@@ -1,6 +1,6 @@
 """A grounded passage, whose blanks the solver fills again and again."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +14,7 @@ from anton_live.engine.grid import atoms
 from anton_live.engine.grid.cells import Grid
 from anton_live.engine.grid.passage import Passage
 from anton_live.engine.predicates import Predicate, Terms
-from anton_live.engine.steering import Checkpoint, Preference, Steering
+from anton_live.engine.steering import Preference, Steering, Wish
 from anton_live.music.gamut import Pitch
 from anton_live.music.score import Blank, Score
 from anton_live.taste.scene import Sung
@@ -101,6 +101,12 @@ class Stretch:
     def held(self) -> list[list[int]]:
         return self._by_cell(atoms.HELD)
 
+    def look_up(self) -> None:
+        """Looks up the literals that a search decides. They must be known before it solves."""
+        _ = self.pitches, self.sounding, self.struck, self.held, self.steering
+        for predicate in (atoms.STEP, atoms.MAY_STRIKE, atoms.HALT, atoms.ADVISED):
+            self.control.table(predicate)
+
     def _by_cell(self, predicate: Predicate) -> list[list[int]]:
         table, times = self.control.table(predicate), range(len(self.grid) + 1)
         return [[table.get((v, time), NEVER) for time in times] for v in range(self.passage.count)]
@@ -111,23 +117,39 @@ class Stretch:
         preferences: Sequence[Preference],
         attempts: Sequence[Attempt],
         seed: int,
-        walk: Callable[[], Checkpoint] | None = None,
-    ) -> tuple[Outcome[Solution], bool]:
-        """Also whether the walk chose the notes. A core proves that there is no solution."""
-        steering, outcome = self.steering, Outcome[Solution]()
-        tables = self.control.tables.items()
-        switches = [literal for of, table in tables if of.switch for literal in table.values()]
-        for number, (lowest_rank, conflicts, tasteful) in enumerate(attempts):
+        tasteful: Sequence[Wish] = (),
+    ) -> Outcome[Solution]:
+        """Makes each attempt in turn. An outcome with a core proves that there is no solution.
+
+        The preferences are tried first, and then what the taste wishes.
+        """
+        for number, (lowest_rank, conflicts, with_taste) in enumerate(attempts):
             kept = [each for each in preferences if each.rank >= lowest_rank]
-            asked = {literal for each in kept for literal in each.literals}.union(required)
-            assumed = [*(-literal for literal in switches if literal not in asked), *required]
-            steering.follow(kept, walk() if walk and tasteful else None)
+            self.steering.follow([*kept, *(tasteful if with_taste else ())])
+            assumed = self._with_switches(required, kept)
             outcome = self.control.solve(
                 assumed, self.read, seed=seed + number, conflicts=conflicts
             )
-            if outcome.answer or (outcome.core is not None and not steering.took_back):
-                return outcome, bool(walk and tasteful)
-        return Outcome(), False
+            if outcome.answer or outcome.core is not None:
+                return outcome
+        return Outcome()
+
+    def conflict(self, required: Sequence[int], preferences: Sequence[Preference]) -> set[int]:
+        """Returns some of the literals if they plainly cannot hold together. It does not search."""
+        halt = self.control.literal(atoms.HALT)
+        assumed = [*self._with_switches(required, preferences), halt, -halt]
+        return set(self.control.solve(assumed, bool, seed=None).core or ()) - {halt, -halt}
+
+    def _with_switches(
+        self, required: Sequence[int], preferences: Sequence[Preference]
+    ) -> list[int]:
+        """Returns the literals after those that turn off each switch that nobody asks for."""
+        asked = {literal for each in preferences for literal in each.literals}.union(required)
+        tables = (table for of, table in self.control.tables.items() if of.switch)
+        return [
+            *(-lit for table in tables for lit in table.values() if lit not in asked),
+            *required,
+        ]
 
     def read(self, model: Model) -> Solution:
         onsets: list[list[int]] = [[] for _ in self._blank_ends]

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from anton_live.engine.grid import atoms, chooser
+from anton_live.engine.grid import atoms
 from anton_live.engine.grid.rules import GridRules
 from anton_live.engine.grid.view import Lines, View
 from anton_live.engine.program import encoding
 from anton_live.engine.requests import Setup
 from anton_live.music.ensemble import Ensemble, choir_of, octave_shift
-from anton_live.music.gamut import Gamut
+from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, STRONG, Place
 from anton_live.music.score import Voices
 from anton_live.taste.scene import Sung, sounding_at
@@ -32,7 +32,7 @@ class Window:
         self._ticks = [int(edge / self.tick) for edge in grid.edges]
         self.judged = grid.cells(passage.start, passage.judged).stop
         """The first cell in which the rules apply."""
-        self.length = self._ticks[-1]
+        self.length, self.onsets = self._ticks[-1], passage.onsets
         for predicate in (
             atoms.BARRED,
             atoms.STRONG,
@@ -40,7 +40,7 @@ class Window:
         ):
             stretch.control.table(predicate)
         if options is None:
-            chooser.look_up(stretch)
+            stretch.look_up()
         # The first solve pays for preprocessing, so let it be one that nobody waits for.
         stretch.control.solve([], bool, conflicts=0)
 
@@ -74,6 +74,12 @@ class Window:
                 tuple(Sung(zero + int(a), zero + int(b), *pitch) for (a, b), pitch in pairs)
             )
         return tuple(lines)
+
+    def pitches(self, ranges: Sequence[range]) -> list[list[Pitch]]:
+        """Returns, for each voice, the pitches on offer within its range."""
+        offered = (own[self.judged] for own in self.stretch.pitches)
+        pairs = zip(offered, ranges, strict=True)
+        return [sorted(pitch for pitch in own if pitch.step in steps) for own, steps in pairs]
 
     def in_quarters(self, ticks: int) -> Fraction:
         return ticks * self.tick

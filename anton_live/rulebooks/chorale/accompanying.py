@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from anton_live.engine.grid.plan import following_advice
 from anton_live.engine.grid.view import View
 from anton_live.engine.steering import MANNERS, WHIM, Preference
 from anton_live.music.pulse import PULSE
-from anton_live.rulebooks.chorale.guide import PRESENT, STRICT, close_on, manners, opening
+from anton_live.rulebooks.chorale.guide import PRESENT, close_on, opening
 from anton_live.rulebooks.chorale.tunes import plain_tones
 from anton_live.taste.outlook import Span
 
@@ -18,7 +19,7 @@ def around_player(view: View, choir: Sequence[int], cadence: Span | None) -> Ite
         yield close_on(view, cadence.goal.tone, cadence.arrival, view.ticks[view.fresh.stop])
     if not any(view.sung):
         yield opening(view, view.now)
-    yield from manners(view)
+    yield from following_advice(view, choir)
     plain = plain_tones(view.gamut.mode)
     for (cell, tone), literal in control.table(PRESENT).items():
         if cell in view.fresh and tone not in plain:
@@ -29,4 +30,3 @@ def around_player(view: View, choir: Sequence[int], cadence: Span | None) -> Ite
         turn = choir[-1] if pulse % 2 else choir[pulse // 2 % len(choir)]
         held = (stretch.held[voice][cell] for voice in choir if between and voice != turn)
         yield from (Preference(WHIM, [literal]) for literal in held)
-    yield from (Preference(WHIM, [literal]) for literal in control.table(STRICT).values())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.atoms import PIECE_ENDS
 from anton_live.engine.grid.guide import Statement
-from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan
+from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan, following_advice
 from anton_live.engine.grid.view import NOWHERE, View
 from anton_live.engine.requests import Phrase
 from anton_live.engine.steering import ESSENTIAL, Preference
@@ -20,16 +20,11 @@ from anton_live.rulebooks.chorale.guide import (
     close_on,
     full_close,
     held_chords,
-    manners,
     opening,
-    without_makeshifts,
 )
 from anton_live.rulebooks.chorale.passage import GOES_ON
 from anton_live.rulebooks.chorale.tunes import Line
 from anton_live.taste.scene import Singer
-
-_UNLIKELY = 0.4
-"""Four close voices shut each other in so often that what is left would colour the style."""
 
 
 @dataclass(frozen=True)
@@ -82,13 +77,15 @@ class ChoralePlan(Plan):
                 required.append(view.literal(PAUSE, cell))
                 required += [view.literal(PIECE_ENDS, cell - 1)] * (line is last)
                 required += [-own[cell] for own in view.stretch.held]
-        preferences += manners(view)
+        preferences += following_advice(view)
         preferences += full_close(view, last.goal, last.notes[-1].start, last.end)
         preferences += (
             close_on(view, line.goal, line.notes[-1].start, line.end)
             for line in self._lines(view.now, view.ticks[-1])
         )
+        basses = {line.notes[-1].start: line.goal for line in chorale.lines}
         if chorale.lines[0].notes[0].step % 7 in TONIC_CHORD:
+            basses.setdefault(chorale.start, view.gamut.final_tone)
             preferences.append(opening(view, chorale.start))
         guide = ChoraleGuide(
             occasion.taste,
@@ -97,15 +94,12 @@ class ChoralePlan(Plan):
             occasion.request.density,
             holds={line.notes[-1].start: line.end for line in chorale.lines},
             silences=silences,
-            unlikely=_UNLIKELY,
-            beats=[n.start for line in chorale.lines for n in line.notes if not n.start % PULSE],
+            basses=basses,
+            opening=chorale.start,
+            beats={n.start for line in chorale.lines for n in line.notes if not n.start % PULSE},
             compound=0 if self.meter.lower > 4 else None,
         )
-        return Demands(
-            required,
-            [*preferences, *held_chords(view, guide), *without_makeshifts(view, occasion.random)],
-            guide,
-        )
+        return Demands(required, [*preferences, *held_chords(view, guide)], guide)
 
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
         gamut, tick = occasion.gamut, occasion.tick

@@ -20,10 +20,11 @@ from anton_live.rulebooks.chorale.accompanying import around_player
 from anton_live.rulebooks.chorale.info import INFO
 from anton_live.rulebooks.chorale.lines import pulse_of
 from anton_live.rulebooks.chorale.passage import Hymn
-from anton_live.taste import observe_tunes
 from anton_live.taste.analysis import Excerpt
-from anton_live.taste.observe import Choice
+from anton_live.taste.lessons import Lesson
+from anton_live.taste.observe import Choice, line_choices
 from anton_live.taste.outlook import Span
+from anton_live.taste.tune_lessons import tune_lessons
 
 _IN_REACH = Predicate("in_reach(voice, step, tone)")
 _WIDER_TONES = 3
@@ -36,16 +37,8 @@ class ChoraleRules(GridRules):
     rule_files = (*NOTATION, "chorale/ornaments", "chorale/chords", "chorale/voices")
     licence_files = ("chorale/licences",)
     choice_files = ("chorale/search/offers",)
-    taste_files = ("chorale/search/manners",)
-    predicates = (
-        guide.MANNERLY,
-        guide.CAREFUL,
-        guide.PAUSE,
-        guide.USUAL,
-        guide.STRICT,
-        guide.IN_BASS,
-        guide.PRESENT,
-    )
+    taste_files = ("chorale/search/cadence",)
+    predicates = (guide.PAUSE, guide.IN_BASS, guide.PRESENT)
     taste = "bach"
     tones = range(-2, 10)
     moves = (-7, *range(-5, 6), 7)
@@ -109,5 +102,8 @@ class ChoraleRules(GridRules):
     ) -> list[Preference]:
         return list(around_player(view, choir, cadence))
 
-    def choices_in(self, excerpt: Excerpt, random: Random) -> Iterator[Choice]:
-        return observe_tunes.choices(excerpt, self.tones, random)
+    def lessons_in(self, excerpt: Excerpt, random: Random) -> Iterator[Lesson]:
+        return tune_lessons(excerpt, random)
+
+    def plan_choices_in(self, excerpt: Excerpt) -> Iterator[Choice]:
+        return line_choices(excerpt, self.tones)

@@ -8,8 +8,7 @@ from random import Random
 
 from anton_live.engine.added_voices import given_voices, marked_as_given, with_added_voices
 from anton_live.engine.control import NEVER
-from anton_live.engine.grid.guide import Guide
-from anton_live.engine.grid.plan import Demands
+from anton_live.engine.grid.plan import Demands, following_advice
 from anton_live.engine.grid.view import View
 from anton_live.errors import InputError
 from anton_live.music.gamut import Gamut, Pitch
@@ -23,19 +22,17 @@ from anton_live.rulebooks.chorale.guide import (
     close_on,
     full_close,
     held_chords,
-    manners,
     opening,
 )
 from anton_live.rulebooks.chorale.lines import accent_in, last_notes, marked_ends, pulse_of
+from anton_live.rulebooks.chorale.passage import Hymn
 from anton_live.rulebooks.chorale.singers import singers_with
 from anton_live.rulebooks.chorale.tunes import draw_goal
-from anton_live.taste.observe_tunes import TUNE
 from anton_live.taste.outlook import Role, Span
+from anton_live.taste.tune_lessons import TUNE
 from anton_live.taste.weights import Taste
 
 _LIVELY = 0.45
-_SHARPER = 1.6
-"""Who brings a tune wants a good setting, more than one with Bach's share of surprises."""
 Stretches = list[tuple[Fraction, Fraction]]
 
 
@@ -82,44 +79,43 @@ def demands(view: View, taste: Taste, density: float, random: Random) -> Demands
     tick_of = dict(zip(grid.edges, grid.ticks, strict=True))
     silences = [(-NEVER, view.now), *_silences(view)]
     onsets = sorted({tick_of.get(n.start, view.now) for notes in passage.voices for n in notes})
-    beats = [tick for tick in onsets if not tick % PULSE]
+    beats = {tick for tick in onsets if not tick % PULSE}
     closes = list(_closes(view, taste, tick_of, random))
     holds = {span.arrival: end for span, end in closes}
     for start, _ in silences:
         if start not in holds.values() and (before := [tick for tick in onsets if tick < start]):
             holds[before[-1] - before[-1] % PULSE] = start
-    settled = {
-        (blank.voice, tick_of[blank.start]): tick_of[blank.start + blank.length]
-        - tick_of[blank.start]
-        for blank in passage.blanks
-        if blank.one_note and blank.start in tick_of and blank.start + blank.length in tick_of
-    }
+    basses = {span.arrival: span.goal.tone for span, _ in closes}
+    if isinstance(passage, Hymn):
+        asked = ((chord.start, chord.bass) for chord in passage.chords if chord.start in tick_of)
+        basses |= {tick_of[start]: bass for start, bass in asked if bass is not None}
+    tune = passage.lines[0] if passage.start == passage.judged and passage.count > 1 else ()
+    if opens_on_tonic := any(pitch.step % 7 in TONIC_CHORD for pitch in tune[:1]):
+        basses.setdefault(onsets[0], gamut.final_tone)
     strong = [
         tick for tick, place in zip(view.ticks, view.places, strict=False) if place.weight == STRONG
     ]
     meter = passage.bars.at(passage.judged).meter
     guide = ChoraleGuide(
-        replace(taste, sharpness=taste.sharpness * _SHARPER),
+        taste,
         singers_with(gamut, [[note.pitch for note in notes] for notes in passage.voices]),
         [span for span, _ in closes],
         density,
-        unlikely=Guide.unlikely**_SHARPER,
-        patience=len(grid.pulses) // (8 if settled else 3) + 2,
         holds=holds,
-        silences=silences,
+        silences=[*silences, *[(view.ticks[-1], NEVER)] * (not passage.cut)],
         beats=beats,
-        settled=settled,
+        basses=basses,
+        opening=onsets[0] if onsets and passage.start == passage.judged else None,
         compound=strong[0] if strong and meter.lower > 4 and meter.upper % 3 == 0 else None,
     )
-    preferences = [*manners(view), *held_chords(view, guide)]
+    preferences = [*following_advice(view), *held_chords(view, guide)]
     for span, end in closes:
         if span.kind == "last":
             preferences[:0] = [close_on(view, span.goal.tone, span.arrival, end)]
             preferences += full_close(view, span.goal.tone, span.arrival, end)
         else:
             preferences.append(close_on(view, span.goal.tone, span.arrival, end))
-    tune = passage.lines[0] if passage.start == passage.judged and passage.count > 1 else ()
-    if tune and tune[0].step % 7 in TONIC_CHORD:
+    if opens_on_tonic:
         preferences.append(opening(view, onsets[0]))
     return Demands((), preferences, guide)
 

@@ -1,30 +1,32 @@
 """Invents a hymn tune line by line, by a taste. Times are ticks."""
 
 from collections.abc import Sequence
-from math import exp
+from dataclasses import dataclass
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
+import numpy as np
+
+from anton_live.engine.grid.guide import FORBIDDEN, Guide, Leaning, Statement
+from anton_live.engine.grid.search import Search
+from anton_live.engine.grid.task import FORBIDDEN_FAULTS, Task
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, Place
 from anton_live.rulebooks.chorale.metres import Rhythm
-from anton_live.taste.observe_tunes import TUNE
-from anton_live.taste.outlook import Role, Span, cue_at
-from anton_live.taste.pitch_traits import PitchQuestion
-from anton_live.taste.scene import Scene, Singer, Sung
-from anton_live.taste.time_traits import LengthQuestion
+from anton_live.taste.codes import STRUCK, Array
+from anton_live.taste.drafts import Drafts
+from anton_live.taste.outlook import Role, Span
+from anton_live.taste.scene import Singer, Sung
+from anton_live.taste.tune_lessons import TUNE
 from anton_live.taste.tune_traits import GOALS, GoalQuestion, LineEndQuestion
 from anton_live.taste.weights import Taste, drawn
 
-_DRAFTS, _MOST_DRAFTS = 4, 16
-_FAIR_CLOSE = 0.15
-"""How likely a line's last note should be after the others, for the drafting to stop early."""
 _ACCIDENTALS = {"major": (6,), "minor": (6, 8), "dorian": (-2, 7), "mixolydian": (6,)}
-_WEAK_CLOSE = 0.001
 _REACH = 4.6
 """The steps that a tune goes from its middle."""
 _RAREST, _RAREST_GOAL = -6.0, -2.4
-"""Notes and cadences with lower log odds are not drawn."""
+"""Line ends and cadences with lower log odds are not drawn."""
 
 
 class Line(NamedTuple):
@@ -77,6 +79,25 @@ def draw_goal(
     ]
 
 
+@dataclass(frozen=True)
+class _LineGuide(Guide):
+    """Each syllable has a note of its own. That after a dotted note comes half a pulse late."""
+
+    syllables: Sequence[int] = ()
+    after_dots: Sequence[int] = ()
+    """The syllables that may come late."""
+
+    def leaning(self, voice: int, tick: int) -> Leaning:
+        is_due = tick in self.syllables and tick not in self.after_dots
+        return Leaning(hold=FORBIDDEN) if is_due else Leaning()
+
+    def faults(self, drafts: Drafts, tick: int) -> Array | int:
+        if tick - PULSE not in self.after_dots:
+            return 0
+        was_struck = (drafts.grid[drafts.time - PULSE : drafts.time, 0] & STRUCK).any(axis=0)
+        return np.where(was_struck, 0, FORBIDDEN_FAULTS)
+
+
 class TuneWriter:
     def __init__(
         self,
@@ -101,20 +122,14 @@ class TuneWriter:
         question = LineEndQuestion(final, ends, left, self._singers[0].centre, options)
         target = options[draw(self._taste.odds("line_end", question), self._random)]
         last = Sung(rhythm[-2], rhythm[-1], *target)
-        spans = [
-            *(line.span(False, self._busy) for line in before[-1:]),
-            Line((last,), final).span(not left, self._busy),
+        drafts = self._drafts(
+            before, opening, rhythm, Line((last,), last.tone).span(not left, self._busy), last
+        )
+        notes = [
+            *opening,
+            *max(drafts, key=lambda notes: bool(left) or _closes(notes, target)),
+            last,
         ]
-        sung = [*(note for line in before for note in line.notes), *opening]
-        scene = Scene.after([sung], rhythm[0], self._singers, final, self._place)
-        drafts: list[tuple[float, list[Sung]]] = []
-        while len(drafts) < _DRAFTS or (
-            len(drafts) < _MOST_DRAFTS and max(drafts)[0] < _FAIR_CLOSE
-        ):
-            chance, notes = self._draft(scene, rhythm, spans, target)
-            drafts.append((chance * (1 if left or _closes(notes, target) else _WEAK_CLOSE), notes))
-        (notes,) = self._random.choices([d[1] for d in drafts], [d[0] + 1e-9 for d in drafts])
-        notes = [*opening, *notes, last]
         ending, goals = [note.tone for note in notes[-2:]], [line.goal for line in before]
         goal = draw_goal(self._taste, final, goals, left, ending, self._random) if left else final
         return Line(tuple(notes), goal, len(opening))
@@ -122,32 +137,33 @@ class TuneWriter:
     def _place(self, tick: int) -> Place:
         return self._places[tick % len(self._places)]
 
-    def _draft(
-        self, scene: Scene, rhythm: Rhythm, spans: Sequence[Span], target: Pitch
-    ) -> tuple[float, list[Sung]]:
-        """The notes before the last, and how likely that is after them."""
-        tick, notes, taste = rhythm[0], list[Sung](), self._taste
-        while True:
-            scene, cue = scene.moved_to(tick, self._place(tick)), cue_at(spans, 0, tick)
-            scene.waiting, arrived = [0], tick == rhythm[-2]
-            known = cue._replace(target=None) if arrived else cue
-            question = PitchQuestion(scene, 0, known, self._pitches)
-            odds = taste.odds("subject_pitch", question)
-            if arrived:
-                return exp(dict(zip(question.options, odds, strict=True)).get(target, -99)), notes
-            pitch = question.options[draw(odds, self._random)]
-            scene.strike(0, pitch)
-            lengths = self._lengths(tick, rhythm)
-            odds = taste.odds("subject_length", LengthQuestion(scene, 0, cue, False, lengths))
-            length = lengths[draw(odds, self._random)]
-            scene.last_for(0, length, False)
-            notes.append(Sung(tick, tick + length, *pitch))
-            tick += length
-
-    def _lengths(self, tick: int, rhythm: Rhythm) -> list[int]:
-        """A syllable may have several notes, and one on a strong pulse may be dotted."""
-        due = next(start for start in rhythm if start > tick) - tick
-        if tick % PULSE:
-            return [PULSE // 2]
-        dotted = due == PULSE and not self._place(tick).ticks and tick + due < rhythm[-2]
-        return sorted({due, *(n for n in (2, 4, 6, 8) if n < due), *[6] * dotted})
+    def _drafts(
+        self,
+        before: Sequence[Line],
+        opening: Sequence[Sung],
+        rhythm: Rhythm,
+        span: Span,
+        last: Sung,
+    ) -> list[list[Sung]]:
+        """Returns some good ways of filling the rhythm up to the last note."""
+        sung, now = [*(note for line in before for note in line.notes), *opening], rhythm[0]
+        spans = [
+            line._replace(goal=line.notes[-1].tone).span(False, self._busy) for line in before[-1:]
+        ]
+        after_dots = [
+            tick
+            for earlier, tick in pairwise(rhythm[:-2])
+            if tick == earlier + PULSE and not self._place(earlier).ticks
+        ]
+        guide = _LineGuide(
+            self._taste.for_subjects,
+            self._singers,
+            [*spans, span],
+            syllables=rhythm,
+            after_dots=after_dots,
+            opening=sung[0].start if sung else now,
+        )
+        end, final, given = last.start + PULSE, self._gamut.final_tone, [Statement(0, (last,), 0)]
+        task = Task(guide, final, self._place, [self._pitches], now, end, (0, 2), [sung], given)
+        found = Search(task, 1, self._random).best_drafts(end)
+        return [[note for note in line if now <= note.start < last.start] for (line,) in found]

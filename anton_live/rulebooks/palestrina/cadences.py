@@ -1,111 +1,89 @@
-"""Casts the voices of a cadence, and asks the solver for it."""
+"""Judges a draft's cadence as it is written, and asks the solver to prove it.
 
-from collections.abc import Iterator, Sequence
-from math import exp
-from random import Random
-from typing import NamedTuple
+Each draft chooses its own voice for the suspension, and the taste writes the other parts around it.
+"""
+
+from collections.abc import Iterator
 
 from anton_live.engine.control import NEVER
+from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
-from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
-from anton_live.music.gamut import Pitch
+from anton_live.engine.steering import ESSENTIAL, WHIM, Preference
 from anton_live.music.pulse import PULSE
-from anton_live.taste.outlook import Role, Span
-from anton_live.taste.scene import Singer
+from anton_live.taste import codes
+from anton_live.taste.codes import REPEATS, Array
+from anton_live.taste.drafts import CODE, MOTION, SUSPENDED, TENSION, Drafts
+from anton_live.taste.outlook import Span
+from anton_live.taste.scene import Sung
 
 GOAL, HOME = Predicate("goal(time, tone)", switch=True), Predicate("home(time)", switch=True)
-ROLE, SHAPE = Predicate("role(name, voice, time)"), Predicate("shape(name, time)")
-ON_FINAL = Predicate("on_final(time)")
-_E = 4
-_CASTING = MANNERS - 1
-_ALL_CLOSES, _FIRM, _UNISON = 0.3, 0.9, 2.0
+SHAPE, ON_FINAL = Predicate("shape(name, time)"), Predicate("on_final(time)")
+_E, _D = 4, 2
+_MISSED = 2
+"""The faults that it counts to miss one step of a cadence."""
 
 
-class Cadence(NamedTuple):
-    span: Span
-    shape: str = ""
-    """As in `encodings/palestrina/search/cadence.lp`. A plagal one has no suspension."""
-    firm: bool = False
-    """Whether the tenor and the bass already wait under the suspension."""
-    from_above: bool = False
-    """Whether the bass then has the fifth above its goal, and not the one below."""
+def cantus_parts(span: Span, voice: int, steps: range) -> Iterator[Statement]:
+    """Yields the suspension, the leading note and the goal, in each octave that the voice has.
+
+    The half pulse before the leading note is left open, for an ornament.
+    """
+    arrival, (goal, tone) = span.arrival, span.goal
+    for step in steps[1:] if span.suspended else ():
+        if (step - goal) % 7 == 0:
+            notes = (
+                Sung(arrival - 3 * PULSE, arrival - 2 * PULSE + 1, step, tone),
+                Sung(arrival - PULSE, arrival - 1, step - 1, _leading_tone(tone)),
+                Sung(arrival, arrival, step, tone),
+            )
+            yield Statement(voice, notes, len(notes))
 
 
-def cast(
-    arrival: int,
-    goal: Pitch,
-    voices: Sequence[int],
-    singers: Sequence[Singer],
-    weight: float,
-    random: Random,
-) -> Cadence:
-    """The heavier the cadence, the likelier a leaping bass and a suspension in the top voice."""
+def _leading_tone(goal: int) -> int:
+    """Below E it stays a whole tone."""
+    return _D if goal == _E else goal + 5
 
-    def role(name: str, voice: int) -> Role:
-        aim = singers[voice].centre + {"cantus": 0.5, "tenor": -1.5, "bass": -1.2}[name]
-        return Role(name, goal.step + 7 * round((aim - goal.step) / 7))
 
-    def draw(name: str, among: Sequence[int], favourite: int) -> int:
-        """A voice in which the goal lies well."""
-        strains = [
-            role(name, voice).step - singers[voice].centre - (name == "cantus") for voice in among
-        ]
-        weights = [
-            exp(weight * (v == favourite) - s * s / 8 - _UNISON * doubles(name, v))
-            for v, s in zip(among, strains, strict=True)
-        ]
-        return random.choices(among, weights)[0]
+def faults(drafts: Drafts, span: Span, until: int) -> Array | int:
+    """Counts the faults of drafts whose latest chord is so many ticks before the span's arrival.
 
-    def doubles(name: str, voice: int) -> bool:
-        return any(role(name, voice).step == other.step for other in roles.values())
-
-    *upper, lowest = voices
-    roles: dict[int, Role] = {}
-    cantus = draw("cantus", upper or voices, voices[0])
-    roles[cantus], others = role("cantus", cantus), [voice for voice in upper if voice != cantus]
-    shape = "evaded" if random.random() > 0.65 + weight / 2 else "authentic"
-    if not others or goal.tone == _E or random.random() > 0.78 + weight / 4:
-        shape, roles[lowest] = "stepwise", role("tenor", lowest)
+    This only tells early which drafts the solver would refuse, by `cadence.lp`.
+    """
+    if span.passing or not 0 <= until <= 2 * PULSE:
+        return 0
+    code, goal = drafts.voices[CODE], span.goal.tone
+    tones, steps = codes.TONE[code], drafts.voices[MOTION] - REPEATS
+    on_goal = (tones == goal) & (code > 0)
+    arrives = on_goal & (code & codes.STRUCK > 0)
+    needed: list[Array] = []
+    if len(code) == 1:
+        needed += [arrives & (abs(steps) == 1)] * (not until)
+    elif not span.suspended:
+        needed += [arrives[-1:] & ((steps[-1] == -3) | (steps[-1] == 4))] * (not until)
+        needed += [tones[-1:] == goal - 1] * (until == PULSE)
+    elif until == 2 * PULSE:
+        needed.append(on_goal & (drafts.voices[TENSION] >= SUSPENDED) & ~arrives)
+    elif until:
+        needed.append((tones == _leading_tone(goal)) & (code & codes.STRUCK > 0))
     else:
-        roles |= {lowest: role("bass", lowest)} if shape == "authentic" else {}
-        tenor = draw("tenor", others, others[-1])
-        # With all three closes, few voices are left for the third and the fifth of the chord.
-        if shape == "evaded" or (random.random() < _ALL_CLOSES and not doubles("tenor", tenor)):
-            roles[tenor] = role("tenor", tenor)
-    low = role("bass", lowest).step < singers[lowest].centre
-    return Cadence(Span(arrival, goal, roles=roles), shape, random.random() < _FIRM, low)
+        is_bass = codes.HEIGHT[code] == codes.HEIGHT[code].min(axis=0)
+        leaps = is_bass & ((steps == 3) | (steps == -4))
+        needed += [arrives & (steps == 1), arrives & ((steps == -1) | leaps)]
+    if span.kind == "last" and not until:
+        needed += [tones == goal + fifths for _, fifths in _full_chord(len(code))]
+    return _MISSED * sum(~each.any(axis=0) for each in needed)
 
 
-def essentials(view: View, cadence: Cadence) -> Iterator[Preference]:
-    cell = view.cell(cadence.span.arrival)
-    if cadence.shape == "plagal":
+def essentials(view: View, span: Span) -> Iterator[Preference]:
+    """A cadence without a suspension is plagal."""
+    cell = view.cell(span.arrival)
+    if span.suspended:
+        goal = view.literal(GOAL, cell, span.goal.tone)
+        suspended = [view.literal(SHAPE, "suspended", cell)] * (len(view.voices) > 1)
+        yield Preference(WHIM if span.passing else ESSENTIAL, [goal, *suspended])
+    else:
         yield Preference(ESSENTIAL - 1, [view.literal(SHAPE, "plagal", cell)])
-    else:
-        goal = view.literal(GOAL, cell, cadence.span.goal.tone)
-        yield Preference(ESSENTIAL, [goal, view.literal(SHAPE, "suspended", cell)])
-
-
-def casting(view: View, cadence: Cadence) -> Iterator[Preference]:
-    """The plan's voices, in its octaves."""
-    cell, span = view.cell(cadence.span.arrival), cadence.span
-    if (goal := view.literal(GOAL, cell, span.goal.tone)) != NEVER and span.roles:
-        for voice, (name, step) in span.roles.items():
-            yield Preference(
-                _CASTING,
-                [goal, view.literal(ROLE, name, voice, cell), view.pitch(voice, cell, step)],
-            )
-        yield Preference(_CASTING, [goal, view.literal(SHAPE, cadence.shape, cell)])
-        if cadence.firm and cadence.shape != "stepwise":
-            yield Preference(WHIM, [goal, view.literal(SHAPE, "firm", cell)])
-        if len(span.roles) < 3 < len(view.voices):
-            yield Preference(WHIM, [goal, view.literal(SHAPE, "sweet", cell)])
-        under = view.cell(span.arrival - 2 * PULSE)
-        for voice, (name, step) in span.roles.items() if cadence.firm else ():
-            wait = {"tenor": step + 1, "bass": step + (4 if cadence.from_above else -3)}.get(name)
-            yield Preference(
-                WHIM, [goal, view.pitch(voice, under, wait)] if wait is not None else []
-            )
 
 
 def final_chord(view: View, arrival: int, end: int) -> Iterator[Preference]:
@@ -120,7 +98,11 @@ def final_chord(view: View, arrival: int, end: int) -> Iterator[Preference]:
 
 
 def full_chord(view: View, arrival: int, end: int, rank: int) -> Iterator[Preference]:
-    """The final chord has a third, and also a fifth if the cadence leaves a voice for it."""
-    last, count = view.cell(max(arrival, min(end, view.ticks[-1]) - PULSE)), len(view.voices)
-    for name in ("third", "fifth")[: (count > 2) + (count > 4)]:
+    last = view.cell(max(arrival, min(end, view.ticks[-1]) - PULSE))
+    for name, _ in _full_chord(len(view.voices)):
         yield Preference(rank, [view.literal(SHAPE, name, last)])
+
+
+def _full_chord(voices: int) -> list[tuple[str, int]]:
+    """The final chord has a third, and also a fifth if the cadence leaves a voice for it."""
+    return [("third", 4), ("fifth", 1)][: (voices > 2) + (voices > 4)]

@@ -53,7 +53,7 @@ class _Course:
         if request.differ_from:
             self._themes.pop(sections[0].theme, None)
         planner = Planner(occasion, occasion.now, None, not occasion.joined, self._apart)
-        before = last.before if occasion.interrupted else last.layout.cadences[-1].span
+        before = last.before if occasion.interrupted else last.layout.cadences[-1]
         start = last.start if kept and occasion.interrupted else occasion.now
         plan = self._laid_out(sections, layout if kept else None, planner, start)
         return replace(plan, before=before, piece_start=last.piece_start)

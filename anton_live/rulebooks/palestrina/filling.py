@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from anton_live.engine.control import NEVER
 from anton_live.engine.grid.filling import given_lines
 from anton_live.engine.grid.guide import RESTS, SINGS
-from anton_live.engine.grid.plan import Demands
+from anton_live.engine.grid.plan import Demands, following_advice
 from anton_live.engine.grid.view import Lines, View
 from anton_live.engine.steering import MANNERS, WHIM, Preference
+from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, STRONG
 from anton_live.rulebooks.palestrina.cadences import GOAL, ON_FINAL, SHAPE, final_chord, full_chord
 from anton_live.rulebooks.palestrina.guide import Point, PolyphonyGuide, Presence
-from anton_live.rulebooks.palestrina.plan import manners
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
-from anton_live.taste.observe import SUBJECT_NOTES
+from anton_live.taste.lessons import SUBJECT_NOTES
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import ANY_FORM, Sung, singers_around
 from anton_live.taste.weights import Taste
@@ -27,9 +28,9 @@ FULL_CLOSE, CLOSE = MANNERS - 2, MANNERS - 1
 def demands(view: View, taste: Taste, density: float) -> Demands:
     """The new voices imitate the given lines, and cadence where those come to rest."""
     passage, gamut, lines = view.stretch.passage, view.gamut, given_lines(view.stretch)
-    end, spans, preferences = view.ticks[-1], [], manners(view)
+    end, spans, preferences = view.ticks[-1], list[Span](), following_advice(view)
     if not passage.cut:
-        spans.append(Span(_last_arrival(view, lines), gamut.natural(0), "last"))
+        spans.append(Span(_last_arrival(view, lines), gamut.natural(0), "last", suspended=True))
         arrival = spans[0].arrival
         preferences[:0] = final_chord(view, arrival, end)
         preferences += [
@@ -37,25 +38,37 @@ def demands(view: View, taste: Taste, density: float) -> Demands:
             _cadence(view, arrival, gamut.final_tone, FULL_CLOSE, "authentic"),
             *full_chord(view, arrival, end, FULL_CLOSE),
         ]
+    inner: list[Span] = []
     for before, note in _closes(view, lines):
         room = before.end - before.start >= 2 * PULSE
         preferences.append(_cadence(view, note.start, note.tone, WHIM, *["suspended"] * room))
+        if room and all(
+            abs(note.start - span.arrival) > _ROOM_FOR_RESTS / 2 for span in inner + spans
+        ):
+            inner.append(
+                Span(note.start, Pitch(note.step, note.tone), suspended=True, passing=True)
+            )
     presences = list(_presences(view, lines, spans))
     for voice, start, stop, kind in presences:
         cells = view.cells(start, stop) if kind == SINGS else ()
         preferences += [Preference(MANNERS, [view.stretch.sounding[voice][cell]]) for cell in cells]
-    if passage.start == passage.judged and all(
-        kind == SINGS for _, start, _, kind in presences if start == view.now
-    ):
+    opens = passage.start == passage.judged
+    together = opens and all(kind == SINGS for _, at, _, kind in presences if at == view.now)
+    if together:
         preferences.append(Preference(MANNERS - 1, [view.literal(ON_FINAL, 0)]))
-    singers = singers_around([gamut.height(own.middle) for own in passage.ranges])
-    ranges = [gamut.steps(*own) for own in passage.ranges]
-    points = sorted(_points(view, lines), key=lambda point: point.start)
-    return Demands(
-        (),
-        preferences,
-        PolyphonyGuide(taste, singers, spans, density, 0, ranges, points, presences),
+    guide = PolyphonyGuide(
+        taste,
+        singers_around([gamut.height(own.middle) for own in passage.ranges]),
+        [*sorted(inner, key=lambda span: span.arrival), *spans],
+        density,
+        [gamut.steps(*own) for own in passage.ranges],
+        sorted(_points(view, lines), key=lambda point: point.start),
+        presences,
+        closes=False,
+        opening=view.now if opens else None,
+        silences=[(end, NEVER)] * (not passage.cut),
     )
+    return Demands((), preferences, guide)
 
 
 def _last_arrival(view: View, lines: Lines) -> int:
@@ -133,4 +146,4 @@ def _points(view: View, lines: Lines) -> Iterator[Point]:
                 )
                 if not any(onset % 2 for onset in onsets):
                     theme, origin = Theme(tuple(notes), remote=-1.0), first.start - place.ticks
-                    yield Point(first.start, theme, origin, place.group, insists=not index)
+                    yield Point(first.start, theme, origin, place.group)

@@ -1,22 +1,23 @@
-"""Tells the chooser who sings when, and with which subject."""
+"""Tells the search who sings when, with which subject, and how a section closes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from random import Random
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from anton_live.engine.grid.guide import FREE, Guide, Statement
+from anton_live.engine.grid.guide import FORBIDDEN, FREE, SINGS, Guide, Leaning, Statement
 from anton_live.music.pulse import PULSE
-from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, moved_by, offers
+from anton_live.rulebooks.palestrina import cadences
+from anton_live.rulebooks.palestrina.subjects import Theme, in_prolation, offers
+from anton_live.taste.codes import Array
+from anton_live.taste.drafts import CODE, Drafts
+from anton_live.taste.outlook import Span
 
-_PATIENCE = 6 * PULSE
-_WAITS, _AGAIN = 0.97, 0.96
-"""How often a voice waits for its subject to fit, and sings it again when it enters again."""
-_CLOSE, _MAKES_WAY, _EAGER = 3 * PULSE, 1.5, 1.8
-_STALLING = 4.0
-"""Against longs within a line, and against breves where a voice may be heard alone."""
-_FLOWING = 0.75
-"""Subjects and cadences are in long notes, so the lines between them run a little more."""
+_CLOSE = 3 * PULSE
+"""Before the last cadence, so many ticks are left for it alone."""
+_OVER_A_BREVE, _OVER_A_SEMIBREVE, _WITHIN_A_SEMIBREVE = -6.0, -3.0, -1.5
+"""What `--mensurations` does to holding over a voice's own beats, and to striking within one."""
+_IN_CHORDS = -1.5
+"""What `--texture chordal` does to striking between two pulses."""
 
 
 class Presence(NamedTuple):
@@ -24,13 +25,6 @@ class Presence(NamedTuple):
     start: int
     end: int
     kind: int
-
-
-class Canon(NamedTuple):
-    leader: int
-    follower: int
-    delay: int
-    interval: int
 
 
 class Point(NamedTuple):
@@ -41,9 +35,6 @@ class Point(NamedTuple):
     origin: int
     """A strong pulse."""
     group: int
-    insists: bool = False
-    """Whether every voice waits until it can."""
-    canon: Canon | None = None
 
 
 @dataclass(frozen=True)
@@ -53,112 +44,69 @@ class PolyphonyGuide(Guide):
     presences: Sequence[Presence] = ()
     """Of two that overlap, the earlier in the list holds."""
     mensurations: Sequence[tuple[int, int]] = ()
-    piece_start: int = 0
-    # Going back more often than this doubles the time, and brings the style no nearer.
-    unlikely: float = field(default=0.03, kw_only=True)
-    patience: int = field(default=8, kw_only=True)
-    stepping: float = field(default=1.1, kw_only=True)
+    closes: bool = True
+    """Whether the spans' cadences must be made. Given notes may leave no way to."""
+    opening_tone: int | None = None
+    """What the lowest voice begins on, where all begin together."""
+    in_chords: bool = False
 
     def presence(self, voice: int, tick: int) -> int:
-        return next(
-            (k for v, start, end, k in self.presences if v == voice and start <= tick < end), FREE
-        )
+        kinds = (k for v, start, end, k in self.presences if v == voice and start <= tick < end)
+        return next(kinds, FREE if len(self.singers) > 1 else SINGS)
 
-    def _point(self, tick: int) -> Point | None:
-        return next((point for point in reversed(self.points) if point.start <= tick), None)
-
-    def statements(
-        self, voice: int, tick: int, made: Sequence[Statement], random: Random
-    ) -> list[tuple[float, Statement]] | None:
-        if not ((point := self._point(tick)) and point.theme):
+    def statements(self, voice: int, tick: int) -> list[tuple[float, Statement]] | None:
+        point = next((point for point in reversed(self.points) if point.start <= tick), None)
+        if not (point and point.theme):
             return None
-        made, steps, centre = (
-            [s for s in made if s.notes[0].start >= point.start],
-            self.ranges[voice],
-            self.singers[voice].centre,
-        )
-        if canon := point.canon:
-            if voice == canon.follower:
-                led = (
-                    s
-                    for s in made
-                    if s.voice == canon.leader and s.notes[0].start == tick - canon.delay
-                )
-                return [(0, _answer(statement, canon)) for statement in led]
-            if voice == canon.leader:
-                both = [
-                    step for step in steps if step + canon.interval in self.ranges[canon.follower]
-                ]
-                steps = range(both[0], both[-1] + 1)
-        if any(statement.voice == voice for statement in made) and random.random() > _AGAIN:
-            return None
-        if any(statement.notes[0].start == tick for statement in made):
-            return []
-        theme, group, origin = point.theme, point.group, point.origin
+        steps, theme, group, origin = self.ranges[voice], point.theme, point.group, point.origin
         if self.mensurations and not theme.exact:
             minims = self.mensurations[voice][1]
-            theme, group, origin = in_prolation(theme, minims), minims * PULSE, self.piece_start
-        found = offers(theme, voice, tick, (tick - origin) % group, group, steps, centre)
-        limit = min(self._busy_from(voice, tick), default=tick + 99 * PULSE)
-        if tick + theme.notes[:HEAD][-1].start - theme.notes[0].start - PULSE >= limit:
-            return None
-        before = made[-1].notes[0].step % 7 if made else None
-        return [
-            (
-                odds + 0.8 * (s.notes[0].step % 7 != before),
-                s._replace(notes=tuple(n for n in s.notes if n.start < limit)),
-            )
-            for odds, s in found
-            if s.notes[s.head - 1].start < limit
-        ]
+            theme, group, origin = in_prolation(theme, minims), minims * PULSE, self.opening or 0
+        centre = self.singers[voice].centre
+        found = list(offers(theme, voice, tick, (tick - origin) % group, group, steps, centre))
+        if tick == self.opening and theme.pillars:
+            found = [each for each in found if each[1].notes[0].step % 7 in theme.pillars]
+        for span in self.spans:
+            limit = span.arrival - _CLOSE
+            if span.kind == "last" and any(s.notes[s.head - 1].start >= limit for _, s in found):
+                return None
+        return found
 
-    def _busy_from(self, voice: int, tick: int) -> list[int]:
-        """When the voice is needed for a cadence."""
-        needing = (span for span in self.spans if voice in span.roles or span.kind == "last")
-        return [span.arrival - _CLOSE for span in needing if span.arrival >= tick]
-
-    def waits(self, voice: int, tick: int, rested: int, random: Random) -> bool:
-        if not (point := self._point(tick)):
-            return False
-        inner = 0 < voice < len(self.singers) - 1  # Its rest leaves a gap in the chord.
-        patience = (
-            _PATIENCE + (-2 if inner else 2) * PULSE + point.insists * 2 * PULSE * len(self.singers)
-        )
-        return min(rested, tick - point.start) < patience and (
-            point.insists or random.random() < _WAITS
-        )
-
-    def entry_bias(self, tick: int) -> float:
-        """A voice that waits for its subject to fit tries more often, and at first always."""
-        point = self._point(tick)
-        return _EAGER * (1 + 11 * point.insists) if point and point.theme else 0
-
-    def ending_bias(self, since: int, tick: int) -> float:
-        """A line from before a point of imitation makes way for the new subject."""
-        point = self._point(tick - 2 * PULSE)
-        if point and point.insists and tick - since < 2 * _PATIENCE:
-            return -2 * _MAKES_WAY  # One that has just had the subject accompanies the next.
-        return _MAKES_WAY if point and point.theme and since < point.start else 0
-
-    def length_bias(self, voice: int, tick: int, length: int) -> float:
-        """In a mensuration of its own, a voice marks its semibreves, and still more its breves."""
-        bias = super().length_bias(voice, tick, length) + _FLOWING * (length == PULSE // 2)
-        if length > 3 * PULSE:
-            point = self._point(tick)
-            bias -= _STALLING * (
-                length > 4 * PULSE or bool(point and (point.canon or point.insists))
-            )
+    def leaning(self, voice: int, tick: int) -> Leaning:
+        if any(span.kind == "last" and tick > span.arrival for span in self.spans):
+            return Leaning(strike=FORBIDDEN)
+        hold, strike = super().leaning(voice, tick)
+        strike += _IN_CHORDS * (self.in_chords and tick % PULSE > 0)
         if not self.mensurations:
-            return bias
+            return Leaning(hold, strike)
         semibreves, minims = self.mensurations[voice]
-        semibreve, start = minims * PULSE, tick - self.piece_start
-        if start % (semibreves * semibreve) + length > semibreves * semibreve:
-            return bias - 6
-        if start % semibreve + length > semibreve and (start + length) % semibreve:
-            return bias - 4
-        return bias + (minims - 1) * 3 * (not start % semibreve and length == semibreve)
+        beat, within = divmod(tick - (self.opening or 0), minims * PULSE)
+        if within:
+            return Leaning(hold, strike + _WITHIN_A_SEMIBREVE * (minims > 2))
+        if any(0 < span.arrival - tick <= _CLOSE for span in self.spans):
+            return Leaning(hold, strike)  # A cadence needs its suspension.
+        return Leaning(hold + (_OVER_A_SEMIBREVE if beat % semibreves else _OVER_A_BREVE), strike)
 
+    def tones(self, voice: int, tick: int) -> Collection[int] | None:
+        count = len(self.singers)
+        if tick == self.opening and voice == count - 1 and self.opening_tone is not None:
+            return [self.opening_tone]
+        for span in self.spans:
+            if span.kind == "last" and tick == span.arrival and self.closes:
+                final = span.goal.tone
+                return [final] if voice == count - 1 or count < 3 else [final, final + 1, final + 4]
+        return None
 
-def _answer(statement: Statement, canon: Canon) -> Statement:
-    notes = (note._replace(step=note.step + canon.interval) for note in statement.notes)
-    return Statement(canon.follower, moved_by(list(notes), canon.delay), statement.head)
+    def parts(self, span: Span) -> list[Statement]:
+        """The lowest voice has the suspension only if it has to."""
+        voices = range(len(self.singers) - (len(self.singers) > 2))
+        return [part for v in voices for part in cadences.cantus_parts(span, v, self.ranges[v])]
+
+    def faults(self, drafts: Drafts, tick: int) -> Array | int:
+        """A choir is never silent, and makes each cadence."""
+        in_silence = any(start <= tick < end for start, end in self.silences)
+        is_silent = ~drafts.voices[CODE].any(axis=0) & (len(self.singers) > 1 and not in_silence)
+        found: Array = is_silent * 1
+        for span in self.spans if self.closes else ():
+            found += cadences.faults(drafts, span, span.arrival - tick)
+        return found

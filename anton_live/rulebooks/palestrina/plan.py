@@ -4,11 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from anton_live.engine.control import NEVER
-from anton_live.engine.grid.atoms import BARRED
-from anton_live.engine.grid.guide import RESTS, Statement
-from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan
+from anton_live.engine.grid.guide import Statement
+from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan, following_advice
 from anton_live.engine.grid.view import View
-from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import Phrase
 from anton_live.engine.steering import ESSENTIAL, MANNERS, Preference
 from anton_live.music.meter import Meter
@@ -16,33 +14,13 @@ from anton_live.music.pulse import PULSE
 from anton_live.music.score import Mark, Voice
 from anton_live.rulebooks.palestrina import cadences
 from anton_live.rulebooks.palestrina.cadences import GOAL, HOME, ON_FINAL
-from anton_live.rulebooks.palestrina.guide import PolyphonyGuide, Presence
+from anton_live.rulebooks.palestrina.guide import PolyphonyGuide
 from anton_live.rulebooks.palestrina.info import TEXTURE
 from anton_live.rulebooks.palestrina.piece import Section
 from anton_live.rulebooks.palestrina.singers import mensurations, singers_of
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
-from anton_live.rulebooks.palestrina.textures import Layout, canons
+from anton_live.rulebooks.palestrina.textures import Layout
 from anton_live.taste.outlook import Span
-from anton_live.taste.scene import Singer, Sung, sounding_at
-
-MANNERLY = Predicate("mannerly(voice, block)", switch=True)
-FOLLOWS = Predicate("follows(canon, time)", switch=True)
-_DECLAMATION, _ASKED_DECLAMATION = 1.3, 4.0
-"""Whoever asks for chords wants them plainer than they are in the masses."""
-_BELOW, _ABOVE = 5.6, 5.0
-
-
-def manners(view: View) -> list[Preference]:
-    """The earliest first, for those cells are the ones that are kept."""
-    blocks = sorted(view.stretch.control.table(MANNERLY).items(), key=lambda item: item[0][1])
-    return [Preference(MANNERS, [literal]) for _, literal in blocks]
-
-
-def _tessituras(view: View, singers: Sequence[Singer]) -> Iterator[Preference]:
-    """A voice keeps within an eleventh."""
-    for (voice, step), barred in view.stretch.control.table(BARRED).items():
-        if not -_BELOW < step - singers[voice].centre < _ABOVE:
-            yield Preference(MANNERS - 1, [barred])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,9 +45,8 @@ class SectionPlan(Plan):
 
     @property
     def lookahead(self) -> int:
-        """A canon looks further ahead, because its follower is still to sing what is kept."""
-        canon = self.layout.point.canon
-        return max(super().lookahead, canon.delay + 2 * PULSE if canon else 0)
+        """Every dissonance is resolved within two pulses."""
+        return 2 * PULSE
 
     @property
     def given(self) -> Sequence[Statement]:
@@ -77,26 +54,25 @@ class SectionPlan(Plan):
 
     def demands(self, view: View, occasion: Occasion) -> Demands:
         own, layouts = self.layout, [self.layout, *filter(None, [self.following])]
-        closes = [cadence for layout in layouts for cadence in layout.cadences]
+        closes = [span for layout in layouts for span in layout.cadences]
         required = [
             *self.ending(view),
             *(lit for v in view.voices for lit in view.resting(v, self.start, own.start)),
         ]
-        preferences = [each for cadence in closes for each in cadences.essentials(view, cadence)]
+        preferences = [each for span in closes for each in cadences.essentials(view, span)]
         if self.ends_piece:
             required += [
                 view.literal(HOME, cell) for cell in view.cells(self.end - PULSE, self.end)[:1]
             ]
             preferences += self._ending(view)
-        guide = self._guide(occasion, layouts)
-        preferences += [*manners(view), *_tessituras(view, guide.singers)]
-        for layout in layouts:
-            preferences += self._entries(view, layout)
-        preferences += (each for cadence in closes for each in cadences.casting(view, cadence))
-        return Demands(required, preferences, guide)
+        preferences += following_advice(view)
+        in_chord = own.start == view.now and not any(view.sung) and own.point.theme is None
+        if in_chord:
+            preferences.append(Preference(MANNERS, [view.literal(ON_FINAL, view.fresh.start)]))
+        return Demands(required, preferences, self._guide(occasion, layouts))
 
     def _ending(self, view: View) -> Iterator[Preference]:
-        *_, last = (cadence.span for cadence in self.layout.cadences)
+        last = self.layout.cadences[-1]
         # With only a bar in which to end, the cadence may have to come on a later pulse.
         goal, later = (
             view.literal(GOAL, view.cell(t), last.goal.tone)
@@ -106,63 +82,29 @@ class SectionPlan(Plan):
             yield Preference(ESSENTIAL, [-goal, later])
         yield from cadences.final_chord(view, last.arrival, self.end)
         yield from cadences.full_chord(view, last.arrival, self.end, MANNERS)
-        if (voice := self.layout.pedal) is not None:
-            span = self.layout.cadences[-2].span
-            pedal = Sung(span.arrival, self.end, span.roles[voice].step, span.goal.tone)
-            yield Preference(MANNERS, list(view.singing(voice, [pedal])))
-
-    def _entries(self, view: View, layout: Layout) -> Iterator[Preference]:
-        """The rests that set off an entry whose time is fixed, and the canon."""
-        if layout.start == view.now and not any(view.sung):
-            chordal = layout.point.theme is None
-            yield Preference(MANNERS, [view.literal(ON_FINAL, view.cell(view.now))] * chordal)
-        for voice, notes, _ in layout.given:
-            yield Preference(MANNERS, view.resting(voice, notes[0].start - PULSE, notes[0].start))
-        if not (canon := layout.point.canon):
-            return
-        answer, stretch = layout.canon_start + canon.delay, view.stretch
-        for voice, start in ((canon.leader, layout.canon_start), (canon.follower, answer)):
-            entering = [stretch.sounding[voice][cell] for cell in view.cells(start, start + 1)]
-            yield Preference(MANNERS, [*view.resting(voice, start - PULSE, start), *entering])
-        number, literals = canons(len(view.voices), layout.bar).index(canon), []
-        for cell in view.cells(answer, layout.cadences[0].span.arrival + PULSE):
-            if (tick := view.ticks[cell] - canon.delay) >= view.now:
-                literals.append(view.literal(FOLLOWS, number, cell))
-            elif note := sounding_at(view.sung[canon.leader], tick):
-                struck = stretch.struck[canon.follower][cell]
-                literals += (
-                    view.pitch(canon.follower, cell, note.step + canon.interval),
-                    struck if note.start == tick else -struck,
-                )
-            else:
-                literals.append(-stretch.sounding[canon.follower][cell])
-        yield Preference(MANNERS, literals)
 
     def _guide(self, occasion: Occasion, layouts: Sequence[Layout]) -> PolyphonyGuide:
         assert occasion.taste
-        lift = self.layout.section.intensity - 0.45
-        singers = [
-            s._replace(centre=s.centre + lift)
-            for s in singers_of(occasion.ensemble, occasion.gamut)
-        ]
-        spans = [
-            *filter(None, [self.before]),
-            *(c.span for layout in layouts for c in layout.cadences),
-        ]
-        silence = [
-            Presence(voice, self.end, NEVER, RESTS) for voice in range(len(singers))
-        ] * self.ends_piece
+        own = self.layout
+        lift = own.section.intensity - 0.45
+        singers = singers_of(occasion.ensemble, occasion.gamut)
+        spans = [span for layout in layouts for span in layout.cadences]
         return PolyphonyGuide(
             occasion.taste,
-            singers,
-            spans,
+            [singer._replace(centre=singer.centre + lift) for singer in singers],
+            [*filter(None, [self.before]), *spans],
             occasion.request.density,
-            _ASKED_DECLAMATION if TEXTURE.of(occasion.setup) else _DECLAMATION,
             occasion.ranges,
             [layout.point for layout in layouts],
-            [*(presence for layout in layouts for presence in layout.presences), *silence],
+            [presence for layout in layouts for presence in layout.presences],
             mensurations(occasion.setup),
-            self.piece_start,
+            opening_tone=None if own.point.theme else occasion.gamut.final_tone,
+            in_chords=TEXTURE.of(occasion.setup) == "chordal",
+            opening=self.piece_start,
+            silences=[(self.start, own.start), *[(self.end, NEVER)] * self.ends_piece],
+            may_stop=self.end,
+            fixed=own.pedal,
+            canons=[layout.canon for layout in layouts if layout.canon],
         )
 
     def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
@@ -184,9 +126,11 @@ class SectionPlan(Plan):
 
     def _canon_marks(self, phrase: Phrase, occasion: Occasion) -> Iterator[Mark]:
         """A canon's two entries are its subject, even if that is not the planned one."""
-        canon, marked = self.layout.point.canon, {mark[:2] for mark in phrase.marks}
-        for voice, delay in ((canon.leader, 0), (canon.follower, canon.delay)) if canon else ():
-            start = (self.layout.canon_start + delay - occasion.now) * occasion.tick
+        canon, marked = self.layout.canon, {mark[:2] for mark in phrase.marks}
+        if not canon:
+            return
+        for voice, delay in ((canon.leader, 0), (canon.follower, canon.delay)):
+            start = (canon.start + delay - occasion.now) * occasion.tick
             notes = [note for note in phrase.voices[voice] if note.start >= start][:HEAD]
             if notes and 0 <= start == notes[0].start and ("subject", start) not in marked:
                 yield Mark("subject", start, notes[-1].end - start, voice)

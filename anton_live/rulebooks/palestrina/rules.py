@@ -5,39 +5,26 @@ from dataclasses import replace
 from random import Random
 
 from anton_live.engine.grid.passage import Passage
-from anton_live.engine.grid.plan import Demands, Occasion, Plan
+from anton_live.engine.grid.plan import Demands, Occasion, Plan, following_advice
 from anton_live.engine.grid.rules import COUNTERPOINT, GridRules
 from anton_live.engine.grid.stretch import Attempt
 from anton_live.engine.grid.view import View
-from anton_live.engine.predicates import Predicate
 from anton_live.engine.requests import ComposeRequest, Setup
 from anton_live.engine.steering import ESSENTIAL, MANNERS, WHIM, Preference
 from anton_live.errors import InputError
-from anton_live.music.pulse import PULSE
 from anton_live.music.score import Score
-from anton_live.rulebooks.palestrina import cadences, course, filling, plan, themes
-from anton_live.rulebooks.palestrina.info import INFO, TEXTURE
+from anton_live.rulebooks.palestrina import cadences, course, filling, themes
+from anton_live.rulebooks.palestrina.info import INFO
 from anton_live.rulebooks.palestrina.singers import compass_facts, mensurations
-from anton_live.rulebooks.palestrina.textures import canons
 from anton_live.taste.outlook import Span
-
-_CANON = Predicate("canon(number, leader, follower, delay, interval)")
 
 
 class PalestrinaRules(GridRules):
     name = INFO.name
     rule_files = (*COUNTERPOINT, "modal/notes", "palestrina/rules", "palestrina/advice")
     licence_files = ("palestrina/licences",)
-    taste_files = tuple(f"palestrina/search/{name}" for name in ("cadence", "canon", "manners"))
-    predicates = (
-        cadences.GOAL,
-        cadences.HOME,
-        cadences.ROLE,
-        cadences.SHAPE,
-        cadences.ON_FINAL,
-        plan.MANNERLY,
-        plan.FOLLOWS,
-    )
+    taste_files = ("palestrina/search/cadence",)
+    predicates = (cadences.GOAL, cadences.HOME, cadences.SHAPE, cadences.ON_FINAL)
     onsets = (0, 2, 3)
     usual_bars = 64
     filling_attempts = (
@@ -57,13 +44,7 @@ class PalestrinaRules(GridRules):
                 f"palestrina composes in {', '.join(INFO.meters)}, not in {setup.meter}"
             )
         mensurations(setup)
-        bar = int(setup.meter.bar / self.pulse_of(setup.meter)) * PULSE
-        offered = canons(setup.voices, bar) if TEXTURE.of(setup) in (None, "canon") else ()
-        facts = (
-            _CANON(number, leader, follower, delay // PULSE * len(self.onsets), interval)
-            for number, (leader, follower, delay, interval) in enumerate(offered)
-        )
-        return replace(super().window(setup), extra="".join(facts))
+        return super().window(setup)
 
     def plans(self, occasion: Occasion) -> Iterator[Plan]:
         wanted = occasion.request.subject and not occasion.request.closing
@@ -73,8 +54,7 @@ class PalestrinaRules(GridRules):
     def accompanying(
         self, view: View, choir: Sequence[int], cadence: Span | None
     ) -> list[Preference]:
-        manners = view.stretch.control.table(plan.MANNERLY).items()
-        asked = [Preference(MANNERS, [literal]) for (v, _), literal in manners if v in choir]
+        asked = following_advice(view, choir)
         if not any(view.sung):
             asked.append(Preference(MANNERS, [view.literal(cadences.ON_FINAL, view.fresh.start)]))
         if cadence:

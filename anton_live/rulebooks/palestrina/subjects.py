@@ -1,28 +1,28 @@
 """Invents subjects, and offers them to a voice that enters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
-from math import inf
 from random import Random
 from statistics import fmean
 from typing import NamedTuple
 
 from anton_live.engine.grid.guide import Guide, Statement
+from anton_live.engine.grid.search import Search
+from anton_live.engine.grid.task import Task
 from anton_live.music.gamut import B_FLAT, B_NATURAL, Gamut
 from anton_live.music.pulse import PULSE, places
-from anton_live.taste.observe import SUBJECT_NOTES
-from anton_live.taste.outlook import Cue
-from anton_live.taste.pitch_traits import PitchQuestion
-from anton_live.taste.scene import ANY_FORM, Scene, Sung
-from anton_live.taste.time_traits import LengthQuestion, usual_lengths
-from anton_live.taste.weights import drawn
+from anton_live.taste.lessons import SUBJECT_NOTES
+from anton_live.taste.scene import ANY_FORM, Sung
 
 HEAD = 4
 """The notes by which a subject is recognised."""
-_DRAFTS = 8
-_LONGEST, _OUTLANDISH = 9 * PULSE, -3.6
+_LONGEST = 9 * PULSE
 _ANSWERS = {0: 0.0, 3: -0.3, 4: 0.0}
 """By the steps that a statement lies above the subject, within the octave: its log odds."""
+_EASY_REACH = 2.2
+"""A statement that lies so many steps from the middle of its voice has its odds divided by e."""
 _REMOTE, _DISPLACED = -3.0, -2.0
 
 
@@ -33,19 +33,54 @@ class Theme(NamedTuple):
     """A user's theme keeps its intervals and its rhythm, and is stated whole."""
     remote: float = _REMOTE
     """The log odds of a statement on any other degree than those of an answer."""
+    pillars: tuple[int, ...] = ()
+    """If there are any, an answer begins on one of these steps, as the opening of a piece does."""
+
+
+@dataclass(frozen=True)
+class _SubjectGuide(Guide):
+    first_tones: Collection[int] | None = None
+
+    def tones(self, voice: int, tick: int) -> Collection[int] | None:
+        return None if tick else self.first_tones
 
 
 def invent(
-    guide: Guide, gamut: Gamut, cue: Cue, pulses: int, opening: bool, random: Random
+    guide: Guide, gamut: Gamut, pulses: int, opening: bool, effort: float, random: Random
 ) -> Theme:
-    """The first of a few drafts that has a shape. A piece opens on the final or its fifth."""
-    pillars = (0, 3 if gamut.mode == "phrygian" else 4) if opening else range(7)
-    drafts: list[tuple[float, tuple[Sung, ...]]] = []
-    while len(drafts) < _DRAFTS and not (drafts and drafts[-1][0] > _OUTLANDISH):
-        start = 0 if opening else PULSE * random.randrange(pulses)
-        notes, least = _draft(guide, gamut, cue, pulses, start, pillars, random)
-        drafts.append((least + _OUTLANDISH * (not _is_shaped(notes)), notes))
-    return Theme(max(drafts)[1])
+    """Drafts lines for the guide's one singer, and returns the start of one that has a shape.
+
+    A piece opens on a strong pulse, with the final or its fifth.
+    """
+    pillars = (0, 3 if gamut.mode == "phrygian" else 4) if opening else ()
+    own = _SubjectGuide(
+        guide.taste,
+        guide.singers,
+        guide.spans,
+        guide.density,
+        [gamut.natural(step).tone for step in pillars] or None,
+        opening=0 if opening else None,
+    )
+    bar, middle = places(pulses), round(guide.singers[0].centre)
+    pitches = gamut.pitches(range(middle - 5, middle + 6), range(B_FLAT, B_NATURAL + 1))
+    start, end = 0 if opening else PULSE * random.randrange(pulses), _LONGEST + 3 * PULSE
+    task = Task(
+        own, gamut.final_tone, lambda tick: bar[tick % len(bar)], [pitches], start, end, (0, 2)
+    )
+    drafts = [_opening_of(line) for (line,) in Search(task, effort, random).best_drafts(end)]
+    best = max(drafts, key=lambda notes: (_is_shaped(notes), min(len(notes), HEAD)))
+    return Theme(best, pillars=pillars)
+
+
+def _opening_of(line: Sequence[Sung]) -> tuple[Sung, ...]:
+    """Returns a line's first notes, up to one on a pulse, whose length it leaves open."""
+    notes = [note._replace(tone=ANY_FORM) for note in line]
+    ends = [count for count, note in enumerate(notes, 1) if not note.start % PULSE]
+    enough = (
+        n for n in ends if n >= SUBJECT_NOTES or (n > HEAD and notes[n - 1].start >= _LONGEST)
+    )
+    *notes, last = notes[: next(enough, ends[-1])]
+    return *notes, last._replace(end=last.start)
 
 
 def _is_shaped(notes: Sequence[Sung]) -> bool:
@@ -62,65 +97,33 @@ def _is_shaped(notes: Sequence[Sung]) -> bool:
     return plain and len(set(steps)) > 2 and max(steps) - min(steps) <= 6 and len(notes) > HEAD
 
 
-def _draft(
-    guide: Guide,
-    gamut: Gamut,
-    cue: Cue,
-    pulses: int,
-    tick: int,
-    firsts: Sequence[int],
-    random: Random,
-) -> tuple[tuple[Sung, ...], float]:
-    """Also the log odds of its least likely note."""
-    singer, taste, bar = guide.singers[0], guide.taste, places(pulses)
-    scene, notes, least = Scene([singer], gamut.final_tone), list[Sung](), inf
-    steps = range(round(singer.centre) - 5, round(singer.centre) + 6)
-    pitches = gamut.pitches(steps, range(B_FLAT, B_NATURAL + 1))
-    while True:
-        scene = scene.moved_to(tick, bar[tick % len(bar)])
-        scene.waiting = [0]
-        question = PitchQuestion(
-            scene, 0, cue, [p for p in pitches if notes or p.step % 7 in firsts]
-        )
-        odds = taste.odds("subject_pitch", question)
-        index = drawn(odds, random.random)[0]
-        pitch, least = question.options[index], min(least, odds[index]) if notes else inf
-        if (
-            not tick % PULSE
-            and len(notes) >= HEAD - 1
-            and (len(notes) >= SUBJECT_NOTES - 1 or tick >= _LONGEST)
-        ):
-            return (*notes, Sung(tick, tick, pitch.step, ANY_FORM)), least
-        scene.strike(0, pitch)
-        lengths = [
-            n
-            for n in usual_lengths(tick, False)
-            if n <= (3 if notes or len(firsts) > 2 else 4) * PULSE and (tick + n) % PULSE != 1
-        ]
-        lengths = [n for n in lengths if n < PULSE - tick % PULSE + 1] if tick % PULSE else lengths
-        odds = taste.odds("subject_length", LengthQuestion(scene, 0, cue, False, lengths))
-        odds = [own + guide.density_bias(n) for own, n in zip(odds, lengths, strict=True)]
-        length = lengths[drawn(odds, random.random)[0]]
-        scene.last_for(0, length, False)
-        notes.append(Sung(tick, tick + length, pitch.step, ANY_FORM))
-        tick += length
-
-
 def offers(
     theme: Theme, voice: int, tick: int, place: int, group: int, steps: range, centre: float
 ) -> Iterator[tuple[float, Statement]]:
     """Each way in which the voice could begin the theme now, `place` ticks after a strong pulse."""
-    own = [note.step for note in theme.notes]
-    middle = fmean(own)
+    for odds, notes in _placings(theme, place, group, steps, centre):
+        yield (
+            odds,
+            Statement(
+                voice, moved_by(notes, tick), len(notes) if theme.exact else min(HEAD, len(notes))
+            ),
+        )
+
+
+@lru_cache(256)
+def _placings(
+    theme: Theme, place: int, group: int, steps: range, centre: float
+) -> list[tuple[float, tuple[Sung, ...]]]:
+    """Returns the theme from tick 0, on each degree and in each timing, with its log odds."""
+    own, found = [note.step for note in theme.notes], list[tuple[float, tuple[Sung, ...]]]()
     for shift in range(steps.start - min(own), steps.stop - max(own)):
-        odds = _ANSWERS.get(shift % 7, theme.remote) - 0.3 * (middle + shift - centre) ** 2
+        is_pillar = not theme.pillars or (own[0] + shift) % 7 in theme.pillars
+        odds = _ANSWERS.get(shift % 7, theme.remote) if is_pillar else theme.remote
+        odds -= ((fmean(own) + shift - centre) / _EASY_REACH) ** 2
         moved = transposed(theme, shift)
-        if odds > 3 * _REMOTE and (not theme.exact or _within_mode(moved, theme, shift)):
-            for cost, notes in _timings(moved, tick, place, group):
-                yield (
-                    odds + cost,
-                    Statement(voice, notes, len(notes) if theme.exact else min(HEAD, len(notes))),
-                )
+        if odds > 2 * _REMOTE and (not theme.exact or _within_mode(moved, theme, shift)):
+            found += ((odds + cost, notes) for cost, notes in _timings(moved, 0, place, group))
+    return found
 
 
 def _timings(
@@ -179,6 +182,6 @@ def in_prolation(theme: Theme, minims: int) -> Theme:
         spots = (0, 6, 8, 10) if halves & {1, 2} else (0, 6, 8, 8)
         return 3 * PULSE * semibreve + spots[place // 2] + place % 2
 
-    return Theme(
-        tuple(n._replace(start=stretched(n.start), end=stretched(n.end)) for n in theme.notes)
+    return theme._replace(
+        notes=tuple(n._replace(start=stretched(n.start), end=stretched(n.end)) for n in theme.notes)
     )

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from anton_live.engine.grid.guide import RESTS, SINGS, Guide, Statement
+from anton_live.engine.grid.guide import RESTS, SILENT, SINGS, Canon, Guide, Statement
 from anton_live.engine.grid.plan import Occasion
 from anton_live.music.meter import Meter
 from anton_live.music.pulse import PULSE
-from anton_live.rulebooks.palestrina.cadences import Cadence, cast
-from anton_live.rulebooks.palestrina.guide import Canon, Point, Presence
+from anton_live.rulebooks.palestrina.guide import Point, Presence
 from anton_live.rulebooks.palestrina.piece import CADENCE_DEGREES, Section
 from anton_live.rulebooks.palestrina.singers import mensurations, singers_of
 from anton_live.rulebooks.palestrina.subjects import Theme, invent, offers
-from anton_live.taste.outlook import LEVELS, Cue, Span
+from anton_live.taste.outlook import LEVELS, Span
+from anton_live.taste.scene import Sung
 from anton_live.taste.time_traits import SectionQuestion
 from anton_live.taste.weights import drawn
 
@@ -31,15 +31,14 @@ _CHOIRS = {
     6: [((0, 1, 2, 3), (2, 3, 4, 5)), ((0, 2, 3, 5), (1, 2, 4, 5))],
 }
 """The groups that answer each other: in imitation, and in chords."""
-_NOTICE = 9 * PULSE
-_ROOM_FOR_TWO, _PASSING = 13, 0.75
-"""The bars that two cadences need, and the share of such sections that have both."""
-_APART = 0.7
-"""The rules push voices to strike together, so the plan leans the other way."""
-_CODA_BARS, _CODAS = 3, 0.55
+_CLOSE = 3 * PULSE
+"""A cadence begins so long before it arrives."""
+_ROOM_FOR_TWO = 13
+"""The bars that two cadences need. Palestrina has one in about every ten."""
+_CODA_BARS, _CODAS = 4, 0.55
 
 
-def canons(voices: int, bar: int) -> tuple[Canon, ...]:
+def _canons(voices: int, bar: int) -> tuple[Canon, ...]:
     """Those on offer. Each follower's voice lies about as far from the leader's as its interval."""
     slow, alto = 2 * bar if bar == 2 * PULSE else bar, 1 + (voices > 5)
     near = (Canon(0, alto, slow, -4), Canon(alto, 0, bar, 3))
@@ -50,14 +49,13 @@ class Layout(NamedTuple):
     section: Section
     start: int
     bar: int
-    cadences: tuple[Cadence, ...]
+    cadences: tuple[Span, ...]
     point: Point
     presences: tuple[Presence, ...] = ()
     given: tuple[Statement, ...] = ()
-    canon_start: int = 0
-    """Where a canon's leader enters."""
-    pedal: int | None = None
-    """The voice that holds the final from the last cadence but one."""
+    canon: Canon | None = None
+    pedal: tuple[Statement, ...] = ()
+    """A voice that holds the final from the last cadence but one."""
 
     @property
     def end(self) -> int:
@@ -81,52 +79,33 @@ class Planner:
     def layout(self, section: Section, theme: Theme | None, plain: bool = False) -> Layout:
         """A subject is invented if the texture needs one and none is given."""
         made = self._in_texture(section, theme, plain)
-        spans = [cadence.span for cadence in made.cadences]
-        if self.before and made.point.theme:
-            # The cantus and the tenor end with their cadence, and so are free for the subject.
-            closing = list(self.before.cadences[-1].span.roles)[: min(2, len(self.voices) - 1)]
-            made = self._with(
-                made, *(Presence(v, self.start, self.start + PULSE, RESTS) for v in closing)
-            )
-        # A voice with a part in a cadence does not rest, only to come back for a few notes.
-        notice = 0 if made.point.insists and section.bars < _ROOM_FOR_TWO else _NOTICE
-        return self._with(
-            made,
-            *(Presence(v, s.arrival - notice, s.arrival, SINGS) for s in spans for v in s.roles),
-        )
+        if self.before and len(self.voices) == 1:
+            return self._with(made, Presence(0, self.start, self.start + PULSE, RESTS))
+        return made
 
     def _in_texture(self, section: Section, theme: Theme | None, plain: bool) -> Layout:
-        setup, random, texture = self.occasion.setup, self.occasion.random, section.texture
+        setup, texture = self.occasion.setup, section.texture
         if texture == "duos" and (setup.voices < 3 or section.bars < _SHORTEST["duos"]):
             texture = "imitative"
         if setup.voices == 1 or (texture == "chordal" and mensurations(setup)):
             texture = "imitative"
         made = self._plain(section, texture == "chordal")
         if theme and theme.exact:
-            return self._stated(made._replace(point=made.point._replace(theme=theme, insists=True)))
+            return self._stated(made._replace(point=made.point._replace(theme=theme)))
         if plain or section.bars < _SHORTEST[texture]:
             return self._together(made)
         if texture == "chordal":
             choirs = _CHOIRS.get(setup.voices) if section.bars > 10 else None
             return self._together(self._answering(made, choirs) if choirs else made)
         theme = theme or self._invented(made)
-        made = made._replace(point=made.point._replace(theme=theme, insists=self.opening))
+        made = made._replace(point=made.point._replace(theme=theme))
         if texture == "canon":
             return self._canon(made)
         if texture == "duos":
             return self._opened(self._answering(made, _GROUPS[setup.voices]))
-        roomy = made.cadences[0].span.arrival - self.start >= _ROOM_FOR_TWO * made.bar
-        if roomy and not self.opening and random.random() < _PASSING:
-            *upper, lowest = self.voices
-            made, _ = self._with_passing(
-                made, [*sorted(random.sample(upper, min(2, len(upper)))), lowest]
-            )
+        if made.cadences[0].arrival - self.start >= _ROOM_FOR_TWO * made.bar and not self.opening:
+            made, _ = self._with_passing(made)
         return self._opened(made)
-
-    def _cast(self, arrival: int, degree: int, voices: Sequence[int], weight: float) -> Cadence:
-        gamut = self.occasion.gamut
-        singers = singers_of(self.occasion.ensemble, gamut)
-        return cast(arrival, gamut.natural(degree), voices, singers, weight, self.occasion.random)
 
     def _plain(self, section: Section, chordal: bool) -> Layout:
         """Free counterpoint up to a cadence on the last bar line. A last chord has two bars."""
@@ -135,50 +114,48 @@ class Planner:
         arrival = end - bar * (2 if section.last and section.bars > 3 else 1)
         roomy = section.last and section.bars > 11 and len(self.voices) > 2
         coda = roomy and (random.random() < _CODAS or self.occasion.gamut.mode == "phrygian")
-        weight = 2.0 if section.last else 0.5 + 0.3 * (section.degree == 0)
-        cadences = [
-            self._cast(arrival - _CODA_BARS * bar * coda, section.degree, self.voices, weight)
-        ]
-        pedal = next(iter(cadences[0].span.roles)) if coda else None
-        if coda:
-            cadences.append(Cadence(Span(arrival, cadences[0].span.goal), "plagal"))
         busy, together = self._pace(section, chordal, bar)
-        paced = [c._replace(span=c.span._replace(busy=busy, together=together)) for c in cadences]
+        goal, early = self.occasion.gamut.natural(section.degree), arrival - _CODA_BARS * bar * coda
+        cadences = [Span(early, goal, busy=busy, together=together, suspended=True)]
+        cadences += [cadences[0]._replace(arrival=arrival, suspended=False)] * coda
         if section.last:
-            paced[-1] = paced[-1]._replace(span=paced[-1].span._replace(kind="last"))
-        tutti = [
-            Presence(v, cadences[0].span.arrival - 3 * PULSE, end + bar, SINGS) for v in self.voices
-        ]
+            cadences[-1] = cadences[-1]._replace(kind="last")
+        tutti = [Presence(v, early - _CLOSE, end + bar, SINGS) for v in self.voices] * section.last
         point = Point(self.start - 2 * bar * (not self.opening), None, self.start, bar)
-        return Layout(
-            section, self.start, bar, tuple(paced), point, tuple(tutti * section.last), pedal=pedal
-        )
+        pedal = (self._pedal(early, end),) if coda else ()
+        return Layout(section, self.start, bar, tuple(cadences), point, tuple(tutti), pedal=pedal)
+
+    def _pedal(self, start: int, end: int) -> Statement:
+        """Returns the final, held by the upper voice in which it lies best."""
+        gamut = self.occasion.gamut
+        centres = [singer.centre for singer in singers_of(self.occasion.ensemble, gamut)[:-1]]
+        finals = [7 * round(centre / 7) for centre in centres]
+        voice = min(range(len(centres)), key=lambda v: abs(finals[v] - centres[v]) + v / 2)
+        return Statement(voice, (Sung(start, end, finals[voice], gamut.final_tone),), 0)
 
     def _pace(self, section: Section, chordal: bool, bar: int) -> tuple[int, int]:
-        occasion, before = self.occasion, self.before and self.before.cadences[-1].span
+        occasion, before = self.occasion, self.before and self.before.cadences[-1]
         assert occasion.taste
         question = SectionQuestion(len(self.voices), before, bar != 2 * PULSE)
         tilt = 4 * (occasion.request.density - 0.5) + 0.6 * (section.intensity - 0.45)
         odds = zip(occasion.taste.odds("section", question), question.paces, strict=True)
         fitting = {
-            pace: own + tilt * pace[0] - _APART * pace[1]
-            for own, pace in odds
-            if (pace[1] == LEVELS[-1]) == chordal
+            pace: own + tilt * pace[0] for own, pace in odds if (pace[1] == LEVELS[-1]) == chordal
         }
         busy, together = [*fitting][drawn([*fitting.values()], occasion.random.random)[0]]
         return busy, together
 
     def _invented(self, made: Layout) -> Theme:
-        occasion, span = self.occasion, made.cadences[-1].span
+        occasion, pace = self.occasion, made.cadences[-1]
         assert occasion.taste
         guide = Guide(
-            occasion.taste,
-            singers_of(occasion.ensemble, occasion.gamut),
-            (),
+            occasion.taste.for_subjects,
+            singers_of(occasion.ensemble, occasion.gamut)[:1],
+            [Span(0, pace.goal, "open", busy=pace.busy, together=pace.together)],
             occasion.request.density,
         )
-        cue = Cue(span.busy, span.together)
-        return invent(guide, occasion.gamut, cue, made.bar // PULSE, self.opening, occasion.random)
+        pulses, effort = made.bar // PULSE, occasion.request.effort
+        return invent(guide, occasion.gamut, pulses, self.opening, effort, occasion.random)
 
     def _with(self, made: Layout, *presences: Presence) -> Layout:
         return made._replace(presences=(*made.presences, *presences))
@@ -210,20 +187,20 @@ class Planner:
         )
         return self._with(made, Presence(first, self.start, self.start + 1, SINGS), *waiting)
 
-    def _with_passing(self, made: Layout, voices: Sequence[int]) -> tuple[Layout, int]:
-        """A light cadence of these voices, about halfway and on another degree. Also its tick."""
-        random, bar, last = self.occasion.random, made.bar, made.cadences[0].span
-        arrival = self.start + max(4, (last.arrival - self.start) // bar * 5 // 11) * bar
-        degrees = [d for d in CADENCE_DEGREES[self.occasion.gamut.mode] if d != last.goal.step]
-        passing = self._cast(arrival, random.choice(degrees), voices, 0.3)
-        span = passing.span._replace(busy=last.busy, together=last.together)
-        return made._replace(cadences=(passing._replace(span=span), *made.cadences)), arrival
+    def _with_passing(self, made: Layout) -> tuple[Layout, int]:
+        """Adds a cadence about halfway, and on another degree. Also returns its tick."""
+        gamut, bar, last = self.occasion.gamut, made.bar, made.cadences[0]
+        arrival = self.start + max(4, (last.arrival - self.start) // bar // 2 + self.opening) * bar
+        degrees = [degree for degree in CADENCE_DEGREES[gamut.mode] if degree != last.goal.step]
+        goal = gamut.natural(self.occasion.random.choice(degrees))
+        passing = last._replace(arrival=arrival, goal=goal, kind="inner", passing=True)
+        return made._replace(cadences=(passing, *made.cadences)), arrival
 
     def _answering(self, made: Layout, groupings: _Groupings) -> Layout:
         """One group sings and cadences, the other answers, and then all may join in."""
-        random, bar, last = self.occasion.random, made.bar, made.cadences[0].span
+        random, bar, last = self.occasion.random, made.bar, made.cadences[0]
         first, second = random.sample(random.choice(groupings), 2)
-        made, handover = self._with_passing(made, first)
+        made, handover = self._with_passing(made)
         rejoin, chordal = last.arrival - 3 * bar, last.together == LEVELS[-1]
         answer = handover + (PULSE if chordal else -PULSE)
         rests = [Presence(v, self.start, answer, RESTS) for v in self.voices if v not in first]
@@ -236,26 +213,18 @@ class Planner:
         return self._with(made, *rests)
 
     def _canon(self, made: Layout) -> Layout:
-        """Two voices keep the canon through the cadence, which the others make if they can."""
-        canon = self.occasion.random.choice(canons(len(self.voices), made.bar))
-        entry, last = self.start + PULSE * (not self.opening), made.cadences[0]
-        others = [voice for voice in self.voices if voice not in canon[:2]]
-        roles = (
-            self._cast(0, made.section.degree, others, 1)
-            if others[1:]
-            else Cadence(last.span._replace(roles={}))
-        )
-        cadence = Cadence(last.span._replace(roles=roles.span.roles), roles.shape)
+        """Two voices keep the canon through the cadence, if there are two others to make that."""
+        canon = self.occasion.random.choice(_canons(len(self.voices), made.bar))
+        entry, arrival = self.start + PULSE * (not self.opening), made.cadences[0].arrival
+        is_free = len(self.voices) >= 4 and not made.section.last
+        end = arrival + PULSE if is_free else arrival - _CLOSE
+        canon = canon._replace(start=entry, end=end)
         turns = (canon.leader, entry), (canon.follower, entry + canon.delay)
         made = self._with(
-            made._replace(
-                point=made.point._replace(canon=canon),
-                canon_start=entry,
-                cadences=(cadence, *made.cadences[1:]),
-                pedal=None,
-            ),
+            made._replace(canon=canon),
+            *(Presence(voice, start - PULSE, start, SILENT) for voice, start in turns),
             *(Presence(voice, self.start - PULSE, start, RESTS) for voice, start in turns),
-            *(Presence(voice, start, start + 1, SINGS) for voice, start in turns),
+            Presence(canon.leader, entry, entry + 4 * made.bar, SINGS),
         )
         return self._opened(made, canon.leader)
 
@@ -280,11 +249,11 @@ class Planner:
                 for odds, s in offers(
                     theme, v, start, 0, bar, occasion.ranges[v], singers[v].centre
                 )
-                if s.notes[-1].end <= made.cadences[-1].span.arrival
+                if s.notes[-1].end <= made.cadences[-1].arrival
             ]
             if found:
                 _, statement = max(found, key=lambda offer: offer[0] + occasion.random.random())
-                rest = Presence(statement.voice, start - PULSE, start, RESTS)
+                rest = Presence(statement.voice, start - PULSE, start, SILENT)
                 made = self._with(made._replace(given=(*made.given, statement)), rest)
                 start = statement.notes[-1].end + (self.start - statement.notes[-1].end) % bar
         breaths = (

@@ -1,4 +1,4 @@
-% Cadences. The plan asks for them, and the solver finds the voices and notes.
+% Cadences. The plan asks for them, and the solver proves a draft's or finds its own.
 
 % goal(Time, Tone): a cadence arrives on that tone. No mode cadences on B.
 { goal(Time, -1..4) } 1 :- fresh(Time), on_pulse(Time).
@@ -32,24 +32,8 @@ shape(suspended, Time) :-
     role(cantus, Voice, Time), pulse_later(Before, Time), pulse_later(Tied, Before),
     suspension(Voice, Tied), sinks(Voice, Tied), struck(Voice, Before).
 
-% shape(firm, Time): under that suspension the bass already has the goal's fifth, and some voice the fifth of that.
-shape(firm, Time) :-
-    goal(Time, Tone), pulse_later(Before, Time), pulse_later(Tied, Before),
-    in_bass(Tied, Tone + 1), in_chord(Tied, Tone + 2).
-in_bass(Time, Tone) :- on_pulse(Time), bass(Voice, Time), tone(Voice, Time, Tone), Tone = 0..5.
-in_chord(Time, Tone) :- on_pulse(Time), tone(_, Time, Tone).
-
-% shape(sweet, Time): a third above the goal sounds with it.
-shape(sweet, Time) :- goal(Time, Tone), in_chord(Time, (Tone + 4; Tone - 3)).
-
 % shape(authentic, Time): the bass leaps to the goal.
 shape(authentic, Time) :- cast(bass, Time).
-
-% shape(stepwise, Time): the tenor's close is the lowest voice. On E, that is the Phrygian cadence.
-shape(stepwise, Time) :- role(tenor, Voice, Time), bass(Voice, Time - 1), bass(Voice, Time).
-
-% shape(evaded, Time): the bass steps up from the fifth, so that the music goes on.
-shape(evaded, Time) :- goal(Time, Tone), bass(Voice, Time), tone(Voice, Time - 1, Tone + 1), move(Voice, Time, 1), unbroken(Voice, Time).
 
 % on_final(Time): the lowest note is the final.
 on_final(Time) :- fresh(Time), on_pulse(Time), final_tone(Final), bass(Voice, Time), tone(Voice, Time, Final).
@@ -73,3 +57,6 @@ shape(fifth, Time) :- home(Time), final_tone(Final), tone(_, Time, Final + 1).
 % Each close and each of those notes takes a voice of its own. A search would be slow to see that.
 :- goal(Time, Tone), 0 < #sum {
     1, Role : cast(Role, Time); 1, Note : shape(Note, Time), Note = (third; fifth), final_tone(Tone); -1, Voice : voice(Voice) }.
+
+% Two voices end on the final alone.
+:- home(Time), not voice(3), free(Voice, Time), sounding(Voice, Time), final_tone(Final), not tone(Voice, Time, Final).

@@ -17,7 +17,6 @@ from anton_live.rulebooks.palestrina.info import TEXTURES
 from anton_live.rulebooks.palestrina.piece import CADENCE_DEGREES, MAIN_THEME, outline
 from anton_live.rulebooks.palestrina.singers import singers_of
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme, in_prolation, invent, offers
-from anton_live.taste.outlook import Cue
 from anton_live.taste.scene import ANY_FORM, Sung
 from tests.support.florid_stage import brief
 
@@ -80,8 +79,8 @@ def test_the_music_ends_on_time_whatever_interrupts_it(options, left, seed):
 @given(modes, st.floats(0, 1), seeds)
 def test_an_opening_subject_begins_on_a_pillar_of_the_mode(mode, density, seed):
     now = occasion(seed, mode=mode)
-    guide = Guide(now.taste, singers_of(now.ensemble, now.gamut), (), density)
-    notes = invent(guide, now.gamut, Cue(), 2, True, now.random).notes
+    guide = Guide(now.taste, singers_of(now.ensemble, now.gamut)[:1], (), density)
+    notes = invent(guide, now.gamut, 2, True, 1, now.random).notes
     assert notes[0].start == 0 and notes[0].step % 7 in (0, 3 if mode == "phrygian" else 4)
     assert len(notes) >= HEAD and all(a.end == b.start for a, b in pairwise(notes))
 

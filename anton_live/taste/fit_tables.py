@@ -1,4 +1,4 @@
-"""Fits a taste's weights: first to predict a corpus, and then to write like it."""
+"""Fits a taste's tables: first to predict a corpus, and then to write like it."""
 
 from array import array
 from collections import Counter, defaultdict

@@ -1,0 +1,88 @@
+"""Fitting a network to lessons, correcting its habits, and keeping a model in a file."""
+
+from dataclasses import replace
+from random import Random
+
+import numpy as np
+import pytest
+
+from anton_live.errors import InputError
+from anton_live.music.pulse import places
+from anton_live.taste import facts, habits
+from anton_live.taste.analysis import Excerpt
+from anton_live.taste.examples import study
+from anton_live.taste.files import open_taste, parse_taste, taste_text
+from anton_live.taste.fit_network import Schedule, blank_weights, descend, mean_loss
+from anton_live.taste.lessons import Lesson, polyphony_lessons
+from anton_live.taste.network import Network
+from tests.support.drafting import DORIAN, line, numbers
+
+SCALES = "0:4 1:2 2:2 3:4 4:4 3:4 2:4 1:8 " * 12, "-7:8 -6:8 -5:8 -4:8 " * 12
+LONG_NOTES = "0:8 1:8 2:8 1:8 " * 12, SCALES[1]
+
+
+def lesson(voices, faults=()):
+    excerpt = Excerpt([line(text) for text in voices], DORIAN.final_tone, places(2), faults=faults)
+    return Lesson(excerpt, excerpt.singers, ())
+
+
+def test_a_network_learns_what_always_happens():
+    examples, random = study([("a", lesson(SCALES))]).examples, numbers()
+    weights = blank_weights(examples, random)
+    before = mean_loss(Network(weights, habits.no_habits()), examples)
+    *_, last = descend(weights, examples, Schedule(passes=80, rate=0.003), random)
+    after = mean_loss(Network(weights, habits.no_habits()), examples)
+    assert before > 2 and after < 0.1
+    assert after == pytest.approx(last, abs=0.02), "it scores as it was fitted to"
+
+
+def test_a_pattern_counts_once_for_each_work_and_not_near_a_broken_rule():
+    leap = "0:8 6:8 5:8 4:8 3:8 2:8", "-7:48"
+    plain = study([("a", lesson(SCALES)), ("a", lesson(SCALES)), ("b", lesson(SCALES))])
+    assert set(plain.works) == {2}
+    whole, flawed = (study([("a", lesson(leap, faults))]) for faults in ((), [(0, 8)]))
+    assert set(flawed.patterns) < set(whole.patterns)
+    assert len(flawed.examples.answers) < len(whole.examples.answers)
+
+
+def test_a_duet_within_a_larger_piece_is_a_lesson_of_its_own():
+    excerpt = lesson((*SCALES, "r:320 -10:64")).excerpt
+    duets = [each for each in polyphony_lessons(excerpt, Random(0)) if len(each.singers) == 2]
+    assert [each.excerpt.end for each in duets] == [320]
+
+
+def test_habits_lean_against_what_is_written_too_often():
+    wanted, written = (
+        habits.counted(study([("a", lesson(v))]).examples) for v in (SCALES, LONG_NOTES)
+    )
+    corrected = habits.corrected(habits.no_habits(), wanted, written)
+    splits, holds = corrected[:, facts.STRIKES.start], corrected[:, facts.ACTS + facts.HOLD]
+    assert splits.sum() > 0 > holds.sum()
+    assert not habits.corrected(habits.no_habits(), wanted, wanted).any()
+
+
+def test_a_model_is_written_as_it_is_read():
+    text = taste_text(open_taste("palestrina"))
+    assert taste_text(parse_taste("again", text)) == text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("version = 1", "version = 2", "later anton-live"),
+        ("version = 1", "", "no version"),
+        ("layers = 2", "layers = 3", "weights .* damaged"),
+        ("layers = 2", "layers = 1e9", "each from 1"),
+        ("familiar = '''\n", "familiar = '''\n////////////////", "patterns .* damaged"),
+        ("familiar = '''\n", "familiar = '''\né", "base 64"),
+        ("[model]", "[other]", "no version"),
+    ],
+)
+def test_a_damaged_model_is_refused_with_the_cause(old, new, cause):
+    text = taste_text(replace(open_taste("palestrina"), features=()))
+    with pytest.raises(InputError, match=f"mine.toml: .*{cause}"):
+        parse_taste("mine.toml", text.replace(old, new))
+
+
+def test_the_shipped_models_have_been_corrected():
+    assert all(np.any(open_taste(name).model.network.habits) for name in ("palestrina", "bach"))
