@@ -39,7 +39,7 @@ tastes: .venv/installed-dev
 	rm tastes/bach.svg
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "anton-live needs Python 3.11 or later: set PYTHON")'
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 15) and "anton-live needs Python 3.15 or later: set PYTHON")'
 	@PYTHON="$(PYTHON)" sh tools/system-packages.sh build
 	$(PYTHON) -m venv .venv
 

@@ -61,7 +61,7 @@ def trial(python: str, source: str) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("pythons", nargs="*", default=["python3.11", "python3.12", "python3.13"])
+    parser.add_argument("pythons", nargs="*", default=["python3.15"])
     pythons = parser.parse_args().pythons
     with TemporaryDirectory() as folder:
         run(sys.executable, *PIP, "wheel", "--no-deps", "--wheel-dir", folder, ROOT)

@@ -39,7 +39,7 @@ from anton_live.textfile import replacing
 _WORKS = 10
 """A pattern is kept only if so many works have it, or a third of a small corpus."""
 _FEWEST_NOTES, _MOST_NOTES = 100, 600_000
-_MOST_SETUPS = 16
+_MOST_SETUPS = 24
 _PARENT_WORK = re.compile(rb"^!!!OPR:\s*(.+)", re.MULTILINE)
 
 
@@ -206,10 +206,6 @@ class _Trainer:
         common = corpus.choices.common(least)
         weights = corpus.choices.likeliest(common, self.random)
         if start.model and start.model.network:
-            if not len(corpus.study.examples.answers):
-                raise InputError(
-                    "every note of this music is near a broken rule; try other --rules"
-                )
             on_notes = {each.name for each in start.features if each.choice in NOTE_CHOICES}
             own = fit_tables.weights_of(start)
             weights |= {each: own.get(each, 0) for each in weights if each[0] in on_notes}

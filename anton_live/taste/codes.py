@@ -1,20 +1,23 @@
-"""Music as small numbers, so that numpy can work on many drafts at once.
+"""Music as small numbers, so that each question about a note or two is one look-up in a table.
 
 A code says what one voice does at one tick: it rests, or it holds or strikes a pitch. Codes are
 the same in every mode and key, for their pitches are those of the white keys. The tables here are
-indexed by one code, or by `pair` of two. In each of them 0 means that there is nothing to say.
+indexed by one code or by two. In each of them 0 means that there is nothing to say.
 """
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from anton_live.music.gamut import Pitch
 from anton_live.taste.scene import ANY_FORM, Sung
 
-Array: TypeAlias = Any
+type Array = Any
 """A numpy array. Its own types say nothing of shapes, and lose track in most arithmetic."""
+type Codes = Sequence[int]
 REST, UNKNOWN = 0, 1
 STRUCK = 1
 """The bit that tells a struck note from a held one."""
@@ -35,53 +38,54 @@ def code_of(step: int, tone: int, final_tone: int) -> int:
 
 
 def pitch_of(code: int, final_tone: int) -> Pitch:
-    return Pitch(code // ONE_STEP - _final_step(final_tone), int(TONE[code]))
+    return Pitch(code // ONE_STEP - _final_step(final_tone), TONE[code])
 
 
 def _final_step(final_tone: int) -> int:
     return _C_BELOW_FINAL + 4 * final_tone % 7
 
 
-def write_line(codes: Array, notes: Sequence[Sung], first: int, final_tone: int) -> None:
+def write_line(codes: list[int], notes: Sequence[Sung], first: int, final_tone: int) -> None:
     """Writes notes into one voice's codes, which begin at the tick `first`."""
     for start, end, step, tone in notes:
         code = code_of(step, tone, final_tone)
-        codes[max(start - first, 0) : max(end - first, 0)] = code
-        if 0 <= start - first < len(codes):
-            codes[start - first] = code | STRUCK
+        fill(codes, start - first, end - first, code)
+        fill(codes, start - first, start - first + 1, code | STRUCK)
 
 
-def read_line(codes: Array, first: int, final_tone: int) -> Iterator[Sung]:
+def fill(codes: list[int], start: int, end: int, code: int) -> None:
+    """Writes one code into as many of these places as the list has."""
+    start, end = max(start, 0), min(end, len(codes))
+    if start < end:
+        codes[start:end] = [code] * (end - start)
+
+
+def read_line(codes: Codes, first: int, final_tone: int) -> Iterator[Sung]:
     """Yields the notes of one voice's codes. A note that is held at their start begins there."""
-    before = np.concatenate([[UNKNOWN], codes[:-1] & ~STRUCK])
-    changes = np.flatnonzero(codes != before).tolist()
+    changes = [n for n, code in enumerate(codes) if not n or code != HELD[codes[n - 1]]]
     for start, end in zip(changes, [*changes[1:], len(codes)], strict=False):
-        if (code := int(codes[start])) > UNKNOWN:
-            yield Sung(first + start, first + end, *pitch_of(code, final_tone))
-
-
-def pair(first: Array, second: Array) -> Array:
-    """Returns the index of two codes in the tables for pairs."""
-    return first * COUNT + second
+        if codes[start] > UNKNOWN:
+            yield Sung(first + start, first + end, *pitch_of(codes[start], final_tone))
 
 
 _codes = np.arange(COUNT)
-SOUNDS = _codes > UNKNOWN
-STEP = _codes // ONE_STEP
-_form = _codes // 2 % 4
-_alteration = np.where(_form == _ANY, 0, _form - _NATURAL)
-TONE = (2 * STEP + 1) % 7 - 1 + 7 * _alteration
-ANY_FORM_OF = np.where(SOUNDS, _codes | 2 * _ANY, _codes)
+_sounds, _steps, _forms = _codes > UNKNOWN, _codes // ONE_STEP, _codes // 2 % 4
+_alterations = np.where(_forms == _ANY, 0, _forms - _NATURAL)
+_tones = (2 * _steps + 1) % 7 - 1 + 7 * _alterations
+_heights = 12 * (_steps // 7) + np.array([0, 2, 4, 5, 7, 9, 11])[_steps % 7] + _alterations
+
+HELD: Codes = (_codes & ~STRUCK).tolist()
+"""The code for going on as before."""
+ANY_FORM_OF: Codes = np.where(_sounds, _codes | 2 * _ANY, _codes).tolist()
 """The same step, with whichever accidental suits."""
+STEP: Sequence[int] = _steps.tolist()
+TONE: Sequence[int] = _tones.tolist()
 SILENCE = 12 * 20
-HEIGHT = np.where(
-    SOUNDS, 12 * (STEP // 7) + np.array([0, 2, 4, 5, 7, 9, 11])[STEP % 7] + _alteration, SILENCE
-)
+HEIGHT: Sequence[int] = np.where(_sounds, _heights, SILENCE).tolist()
 """In semitones. A rest lies above every note, so that the least of some heights is their bass."""
-PITCH_CLASS = (HEIGHT % 12 + 1) * SOUNDS
-TONE_CLASSES = 17
-TONE_CLASS = (np.clip(TONE, -4, 11) + 5) * SOUNDS
-_CHORD_BIT = (1 << HEIGHT % 12) * SOUNDS
+PITCH_CLASSES, TONE_CLASSES = 13, 17
+PITCH_CLASS: Sequence[int] = ((_heights % 12 + 1) * _sounds).tolist()
+TONE_CLASS: Sequence[int] = ((np.clip(_tones, -4, 11) + 5) * _sounds).tolist()
 
 RESTS_ON, STOPS, HOLDS, ENTERS, _FAR = range(5)
 MOTIONS, MOVES = _FAR + 16, _FAR + 46
@@ -92,16 +96,16 @@ WIDEST_GAP = 24
 GAPS = 2 * WIDEST_GAP + 2
 _OCTAVE = 8
 _UNISON, _SECOND, _DOUBLED_SHARP = range(16, INTERVALS)
-PERFECT = np.zeros(INTERVALS, np.uint8)
+_PERFECT = {_OCTAVE: 1, _UNISON: 1, _DOUBLED_SHARP: 1, _OCTAVE + 1: 2}
+PERFECT = [_PERFECT.get(interval, 0) for interval in range(INTERVALS)]
 """By interval: 1 for a unison or an octave, and 2 for a fifth."""
-PERFECT[[_OCTAVE, _UNISON, _DOUBLED_SHARP]], PERFECT[_OCTAVE + 1] = 1, 2
 MILD, HARSH = 1, 2
 
 
-def _pair_tables() -> list[Array]:
-    """Returns the tables for two codes, as they are named below."""
+def _pair_tables() -> Iterator[list[bytes]]:
+    """Yields the tables for two codes, as they are named below."""
     # The bit for striking is added last, which leaves a quarter of the work at each start.
-    step, tone, sounds = (table[::2].astype(np.int8) for table in (STEP, TONE, SOUNDS))
+    step, tone, sounds = (table[::2].astype(np.int8) for table in (_steps, _tones, _sounds))
     steps, fifths = step - step[:, None], tone - tone[:, None]
     both, far = sounds & sounds[:, None], abs(steps) > 7
     silent = sounds[:, None] * np.int8(STOPS) * (1 - sounds)
@@ -119,11 +123,10 @@ def _pair_tables() -> list[Array]:
     clash = np.int8(HARSH) * harsh + ((upwards == -1) | (abs(fifths) == 6))
     gap = np.clip(steps, -WIDEST_GAP, WIDEST_GAP) + WIDEST_GAP + 1
     unchanged = [interval * both, gap * both, clash * both]
-    pairs = [(held, motion), (held, move), *((table, table) for table in unchanged)]
-    tables = [np.stack(two, axis=2).astype(np.uint8).reshape(-1, COUNT) for two in pairs]
-    for table in tables:
+    for two in [(held, motion), (held, move), *((table, table) for table in unchanged)]:
+        table = np.stack(two, axis=2).astype(np.uint8).reshape(-1, COUNT)
         table[:, UNKNOWN] = 0
-    return [table.repeat(2, axis=0).ravel() for table in tables]
+        yield [row for row in map(bytes, table) for _ in range(2)]
 
 
 MOTION, MOVE, INTERVAL, GAP, CLASH = _pair_tables()
@@ -133,27 +136,29 @@ in steps, and whether they `CLASH`, which a `MILD` dissonance does only against 
 
 _LENGTH_BOUNDS = (1, 2, 3, 4, 5, 7, 9, 11, 13, 15, 17, 21, 25, 32, 33)
 LENGTHS = len(_LENGTH_BOUNDS) + 1
-_LENGTH = np.searchsorted(_LENGTH_BOUNDS, np.arange(_LENGTH_BOUNDS[-1] + 1), side="right")
+_LONGEST = _LENGTH_BOUNDS[-1]
+_LENGTH = [bisect_right(_LENGTH_BOUNDS, ticks) for ticks in range(_LONGEST)]
 
 
-def length_class(ticks: Array) -> Array:
-    return _LENGTH.take(ticks, mode="clip")
+def length_class(ticks: int) -> int:
+    """Returns one of the `LENGTHS`. Short notes have a class each, and long ones share them."""
+    return _LENGTH[ticks] if ticks < _LONGEST else LENGTHS - 1
 
 
-def _chord_numbers() -> Array:
-    """Numbers each set of up to three semitone classes above a bass. Larger sets share a number."""
-    sets = np.arange(1 << 12)
-    sizes = sum(sets >> bit & 1 for bit in range(12))
-    small = (sets & 1 == 1) & (sizes <= 4)
-    numbers = np.where(small, np.cumsum(small), small.sum() + 1) * (sets > 0)
-    basses = np.arange(12)[:, None]
-    return numbers[(sets >> basses | sets << 12 - basses) & 0xFFF].ravel()
+_SMALL_CHORDS = [
+    frozenset((0, *above)) for size in range(4) for above in combinations(range(1, 12), size)
+]
+_CHORD_NUMBERS = {
+    chord: number
+    for number, chord in enumerate(sorted(_SMALL_CHORDS, key=lambda c: sum(1 << n for n in c)), 1)
+}
+CHORDS = len(_CHORD_NUMBERS) + 2
 
 
-_CHORD = _chord_numbers()
-CHORDS = int(_CHORD.max()) + 1
-
-
-def chord_number(chord: Array, bass_height: Array) -> Array:
-    """Returns a number for the intervals that some codes, by voice, make above their bass."""
-    return _CHORD.take((bass_height % 12 << 12) + np.bitwise_or.reduce(_CHORD_BIT.take(chord)))
+def chord_number(codes: Codes) -> int:
+    """Returns a number for the intervals above the bass. Those with more than three share one."""
+    heights = [HEIGHT[code] for code in codes if code]
+    if not heights:
+        return 0
+    bass = min(heights)
+    return _CHORD_NUMBERS.get(frozenset([(each - bass) % 12 for each in heights]), CHORDS - 1)

@@ -1,289 +1,166 @@
-"""Describes a turn to the network: as numbered facts, and viewpoints from which to score pitches.
+"""Describes a voice's turn to the network, as a list of small numbers.
 
-A fitted network depends on this numbering, so any change here needs a new `model.VERSION`.
+Each number is one fact, such as the voice's last move, and 0 says nothing. A fitted network depends
+on their order and their meaning, so any change here needs a new `model.VERSION`.
 """
 
+from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate, repeat
-from typing import NamedTuple
+from itertools import accumulate
 
 import numpy as np
 
-from anton_live.taste import codes
-from anton_live.taste import drafts as rows
-from anton_live.taste.codes import Array
-from anton_live.taste.drafts import Drafts
+from anton_live.music.pulse import PULSE
+from anton_live.taste import codes, state
+from anton_live.taste.codes import GAP, INTERVAL, MOTION, MOTIONS, TONE_CLASS, UNKNOWN, Array, Codes
 from anton_live.taste.situation import CUE_SIZES, SINGER_SIZES, STAGES
+from anton_live.taste.state import Tick
 
-REACH = 8
-"""The network scores the steps that lie up to so far from the middle of a voice."""
-REST, HOLD, STRIKES = 0, 1, slice(2, None)
-"""The places of a turn's options."""
-ACTS = 2 + 2 * REACH + 1
-"""What an option can be: to rest, to hold, or to strike after a move of so many steps."""
-HABIT_OUTPUTS = 2 * ACTS
-"""Output 0 is always zero. Then come, for each act, the odds that it is split, and then its own."""
-_ACT_OF_STEPS = np.arange(STRIKES.start, ACTS)
-
-
-class Query(NamedTuple):
-    """The last axis of each array has an entry for each draft."""
-
-    facts: Array
-    """Their numbers, or 0 for none."""
-    views: Array
-    """The rows of `view_table` that apply."""
-    habits: Array
-
-
-class Cell(NamedTuple):
-    """A row of the drafts: of the voice whose turn it is, of another, or a shared one."""
-
-    whose: str
-    row: int
-
-
-class Fact(NamedTuple):
-    """One of `size` values, which a table gives for one cell, or for a pair of them."""
-
-    size: int
-    table: str
-    cells: tuple[Cell, ...]
-    plus: "Fact | None" = None
-    """Its value is added, so that one fact can stand for two together."""
-
-
-def _own(row: int) -> Cell:
-    return Cell("own", row)
-
-
-def _other(row: int) -> Cell:
-    return Cell("other", row)
-
-
-def _shared(row: int) -> Cell:
-    return Cell("shared", row)
-
-
-def _plain(size: int, cell: Cell) -> Fact:
-    return Fact(size, "plain", (cell,))
-
-
-def _each(part: slice) -> range:
-    return range(part.start, part.stop)
-
-
-_heights, _goals = np.arange(codes.SILENCE + 1), np.arange(12 * STAGES + 1)[:, None]
-_from_goal = (codes.HEIGHT - _goals + 1) % 12 + 1 + (_goals - 1) // 12 * 12
-_TABLES = {
-    "plain": np.arange(256),
-    "tone": codes.TONE_CLASS,
-    "pitch class": codes.PITCH_CLASS,
-    "class of height": (_heights % 12 + 1) * (_heights < codes.SILENCE),
-    "class of goal": ((_goals - 1) % 12 + 1) * (_goals > 0),
-    "from goal": _from_goal * (codes.SOUNDS & (_goals > 0)),
-    "motion": codes.MOTION,
-    "interval": codes.INTERVAL,
-    "gap": codes.GAP,
-    "perfect": codes.MOTIONS * codes.PERFECT.take(codes.INTERVAL),
-}
-_ALL_TABLES = np.concatenate([table.astype(np.uint8).ravel() for table in _TABLES.values()])
-_TABLE_STARTS = dict(
-    zip(_TABLES, np.cumsum([0, *(t.size for t in _TABLES.values())]), strict=False)
-)
-_KNOWN_NOW, _SOON, _NEXT_PULSE, _PULSE_AFTER = _each(rows.EXPECTED)
+LOOKS_AHEAD = 4 * PULSE
+"""A voice knows what it is expected to sing for so many ticks."""
+SEATS, SEATS_ABOVE = 8, 3
+"""Another voice is the first, second or a further one above; the same below; or the lowest, from
+near or from far. Each seat has facts of its own."""
+LINE_AGES = 10
+_AGE_BOUNDS = [pulses * PULSE for pulses in (1, 2, 4, 6, 8, 11, 14, 17)]
+_RECENTLY = 16 * PULSE
 _CHANGEABLE_LETTERS = 0, 2, 3, 4, 6
 """C, E, F, G and B."""
+_MANNERS, _FROM_GOAL = len(state.TENSIONS) * MOTIONS, 12 * STAGES + 1
 
-_OWN_FACTS = (
-    *(_plain(codes.MOVES, _own(row)) for row in _each(rows.MOVES)),
-    *(_plain(codes.LENGTHS, _own(row)) for row in _each(rows.LENGTHS)),
-    _plain(2 * codes.LENGTHS, _own(rows.LENGTH)),
-    _plain(len(rows.TENSIONS) * codes.MOTIONS, _own(rows.MANNER)),
-    _plain(len(rows.TENSIONS), _own(rows.TENSION_BEFORE)),
-    _plain(rows.MOST_NOTES + 1, _own(rows.NOTES)),
-    _plain(rows.LINE_AGES, _own(rows.LINE_AGE)),
-    _plain(rows.LOOKS_AHEAD + 1, _own(rows.AIM_WAIT)),
-    *map(_plain, SINGER_SIZES, map(_own, _each(rows.SINGER))),
-    Fact(codes.TONE_CLASSES, "tone", (_own(rows.CODE),)),
-    Fact(12 * STAGES + 1, "from goal", (_shared(rows.GOAL), _own(rows.CODE))),
-    *(
-        Fact(codes.GAPS, "gap", (_own(rows.LATEST), _own(r)))
-        for r in (rows.CENTRE, rows.PEAK, rows.AIM)
-    ),
-    *(_plain(codes.CHORDS, _shared(row)) for row in (rows.CHORD, rows.CHORD_BEFORE)),
-    *(Fact(13, "class of height", (_shared(row),)) for row in (rows.BASS, rows.BASS_BEFORE)),
-    *(_plain(rows.LATELY_CLASSES, _shared(rows.LATELY.start + n)) for n in _CHANGEABLE_LETTERS),
-    *map(_plain, CUE_SIZES, map(_shared, _each(rows.CUES))),
+_OWN_SIZES = (
+    *[codes.MOVES] * state.RECENT_MOVES,
+    *[codes.LENGTHS] * state.RECENT_LENGTHS,
+    *(2 * codes.LENGTHS, _MANNERS, len(state.TENSIONS), state.MOST_NOTES + 1, LINE_AGES),
+    *(LOOKS_AHEAD + 1, *SINGER_SIZES, codes.TONE_CLASSES, _FROM_GOAL, *[codes.GAPS] * 3),
 )
-"""What the voice is expected to sing now is left out, so that its score says how well that fits."""
-_FACTS_OF_ANOTHER = (
-    _plain(2 * codes.LENGTHS, _other(rows.LENGTH)),
-    _plain(len(rows.TENSIONS) * codes.MOTIONS, _other(rows.MANNER)),
-    _plain(rows.LINE_AGES, _other(rows.LINE_AGE)),
-    _plain(3, _other(rows.SPLITS)),
-    # Its motion now, with whether the two had an octave or a fifth: that is what parallels need.
-    Fact(
-        3 * codes.MOTIONS,
-        "motion",
-        (_other(rows.CODE), _other(_KNOWN_NOW)),
-        Fact(0, "perfect", (_own(rows.CODE), _other(rows.CODE))),
-    ),
-    Fact(codes.TONE_CLASSES, "tone", (_other(rows.NOW),)),
-    Fact(codes.GAPS, "gap", (_own(rows.LATEST), _other(rows.NOW))),
-    Fact(12 * STAGES + 1, "from goal", (_shared(rows.GOAL), _other(rows.NOW))),
-    Fact(codes.INTERVALS, "interval", (_own(rows.AT_PULSE), _other(rows.AT_PULSE))),
-    *(
-        Fact(codes.INTERVALS, "interval", (_own(rows.CODE), _other(r)))
-        for r in (rows.NOW, _NEXT_PULSE)
-    ),
-    *(
-        Fact(codes.MOTIONS, "motion", (_other(rows.NOW), _other(r)))
-        for r in (_SOON, _NEXT_PULSE, _PULSE_AFTER)
-    ),
+"""How many values each of `_own_facts` can have. The next two say the same of the others."""
+_SHARED_SIZES = (
+    *(codes.CHORDS, codes.CHORDS, codes.PITCH_CLASSES, codes.PITCH_CLASSES),
+    *(*[11] * len(_CHANGEABLE_LETTERS), *CUE_SIZES),
 )
-
-# A viewpoint has an output for each interval from some note, such as the bass's: within the octave
-# for those of a pitch class, and in steps for those of a gap from the middle of the voice.
-_PITCH_CLASSES = 13
-_OWN_VIEWS = (
-    Fact(codes.GAPS, "gap", (_own(rows.CENTRE), _own(rows.LATEST))),
-    # This one scores each option for its own sake, and so always applies.
-    Fact(_PITCH_CLASSES, "pitch class", (_own(rows.CENTRE),)),
-    Fact(_PITCH_CLASSES, "pitch class", (_own(rows.LATEST),)),
-    Fact(_PITCH_CLASSES, "class of goal", (_shared(rows.GOAL),)),
-    Fact(_PITCH_CLASSES, "class of height", (_shared(rows.BASS),)),
-    *(
-        Fact(codes.GAPS, "gap", (_own(rows.CENTRE), _own(r)))
-        for r in (rows.CENTRE, rows.PEAK, rows.AIM)
-    ),
+_SIZES_OF_ANOTHER = (
+    *(2 * codes.LENGTHS, _MANNERS, LINE_AGES, 3, 3 * MOTIONS, codes.TONE_CLASSES, codes.GAPS),
+    *(_FROM_GOAL, *[codes.INTERVALS] * 3, *[MOTIONS] * 3),
 )
-_VIEWS_OF_ANOTHER = (
-    *(Fact(_PITCH_CLASSES, "pitch class", (_other(row),)) for row in (rows.NOW, _NEXT_PULSE)),
-    Fact(codes.GAPS, "gap", (_own(rows.CENTRE), _other(rows.NOW))),
-)
-_SEATS, _SEATS_ABOVE = 8, 3
-"""Another voice is the first, second or a further one above; the same below; or the lowest, from
-near or from far."""
-_NEAR, _FROM_ABOVE, _FROM_BELOW = range(-REACH, REACH + 1), range(-16, 7), range(-6, 17)
-_VIEW_GAPS = [_NEAR] * len(_OWN_VIEWS) + [
-    _FROM_ABOVE if seat < _SEATS_ABOVE else _FROM_BELOW
-    for seat in range(_SEATS)
-    for _ in _VIEWS_OF_ANOTHER
-]
-_VIEWS = (*_OWN_VIEWS, *_VIEWS_OF_ANOTHER * _SEATS)
-_FIRST_VIEW_OUTPUT = 1 + ACTS + STRIKES.start
-_VIEW_OUTPUTS = [
-    12 if v.size == _PITCH_CLASSES else len(g) for v, g in zip(_VIEWS, _VIEW_GAPS, strict=True)
-]
-FACTS = sum(fact.size for fact in (*_OWN_FACTS, *_FACTS_OF_ANOTHER * _SEATS))
-OUTPUTS = _FIRST_VIEW_OUTPUT + sum(_VIEW_OUTPUTS)
+COUNT = sum(_OWN_SIZES) + sum(_SHARED_SIZES) + SEATS * sum(_SIZES_OF_ANOTHER)
 
 
-def view_table(pitches: Array, centre: int) -> Array:
-    """Returns the outputs that score the options of a voice with these codes for its pitches.
-
-    It has a row for each viewpoint and each note that it may look from. Row 0 stands for none.
-    """
-    classes = codes.HEIGHT[pitches] % 12
-    steps = np.clip(codes.STEP[pitches] - codes.STEP[centre], -REACH, REACH)
-    intervals = (classes - np.arange(12)[:, None]) % 12
-    gaps = steps - np.arange(-codes.WIDEST_GAP, codes.WIDEST_GAP + 1)[:, None]
-    within = {own: np.clip(gaps, own[0], own[-1]) - own[0] for own in set(_VIEW_GAPS)}
-    table = np.zeros((1 + sum(view.size for view in _VIEWS), STRIKES.start + len(pitches)), np.intp)
-    row, output = 1, _FIRST_VIEW_OUTPUT
-    for view, own, size in zip(_VIEWS, _VIEW_GAPS, _VIEW_OUTPUTS, strict=True):
-        places = intervals if view.size == _PITCH_CLASSES else within[own]
-        table[row + 1 : row + view.size, STRIKES] = output + places
-        row, output = row + view.size, output + size
-    plain = table[2 + _VIEWS[0].size :][:12]
-    plain[:] = 1 + ACTS + REST, 1 + ACTS + HOLD, *plain[0, STRIKES]
-    return table
-
-
-def acts(latest: Array, code: Array) -> Array:
-    """Returns which of the `ACTS` it is to do what the code says, after a latest note."""
-    steps = codes.STEP.take(code) - codes.STEP.take(latest) + REACH
-    return np.where(code & codes.STRUCK, _ACT_OF_STEPS.take(steps, mode="clip"), code > 0)
-
-
-def query(drafts: Drafts, voice: int) -> Query:
-    """Describes the voice's turn in each draft."""
-    recipe = _recipe(voice, drafts.grid.shape[1])
-    places = drafts.rows.take(recipe.firsts, axis=0)
-    places *= recipe.factors
-    places += drafts.rows.take(recipe.seconds, axis=0)
-    places += recipe.table_starts
-    values, count = _ALL_TABLES.take(places), len(recipe.numbers)
-    values[recipe.sums] += values[count:]
-    found = values[:count] + recipe.numbers
-    found *= values[:count] > 0
-    return Query(found[: recipe.facts], found[recipe.facts :], drafts.voices[rows.HABITS, voice])
-
-
-class _Recipe(NamedTuple):
-    """How `query` finds a turn's facts and viewpoints in a few steps. It has a row for each."""
-
-    firsts: Array
-    seconds: Array
-    factors: Array
-    table_starts: Array
-    numbers: Array
-    """What is added to a value to give its number."""
-    facts: int
-    """How many of the rows are facts. The viewpoints come next, and last those that are added."""
-    sums: Array
-    """The rows that the last ones are added to."""
-
-
-class _Seated(NamedTuple):
-    """A fact or a viewpoint as it applies to one voice."""
-
-    fact: Fact
-    other: int
-    number: int
+def facts(tick: Tick, voice: int) -> list[int]:
+    """Returns the facts of the voice itself, then of the choir, then of each other voice."""
+    found = _own_facts(tick, voice) + _shared_facts(tick)
+    for other in range(len(tick.now)):
+        if other != voice:
+            found += _facts_of_another(tick, voice, other)
+    return found
 
 
 @cache
-def _recipe(voice: int, voices: int) -> _Recipe:
-    facts = _seated(voice, voices, _OWN_FACTS, _FACTS_OF_ANOTHER, first=0)
-    numbered = [*facts, *_seated(voice, voices, _OWN_VIEWS, _VIEWS_OF_ANOTHER, first=1)]
-    added = {
-        n: each._replace(fact=each.fact.plus) for n, each in enumerate(numbered) if each.fact.plus
-    }
-    every = [*numbered, *added.values()]
-
-    def row_of(cell: Cell, other: int) -> int:
-        if cell.whose == "shared":
-            return rows.VOICE_ROWS * voices + cell.row
-        return cell.row * voices + (voice if cell.whose == "own" else other)
-
-    return _Recipe(
-        np.array([row_of(fact.cells[0], other) for fact, other, _ in every]),
-        np.array([row_of(fact.cells[-1], other) for fact, other, _ in every]),
-        np.array([[codes.COUNT * (len(fact.cells) - 1)] for fact, _, _ in every]),
-        np.array([[_TABLE_STARTS[fact.table]] for fact, _, _ in every]),
-        np.array([[each.number] for each in numbered]),
-        len(facts),
-        np.array(list(added), np.intp),
-    )
+def offsets(voice: int, voices: int) -> Array:
+    """Returns what is added to each of a turn's facts, to give its row in the network."""
+    return seated((*_OWN_SIZES, *_SHARED_SIZES), _SIZES_OF_ANOTHER, voice, voices)
 
 
-def _seated(
-    voice: int, voices: int, own: tuple[Fact, ...], of_another: tuple[Fact, ...], first: int
-) -> list[_Seated]:
-    """Returns a voice's own facts, and those of each other voice with the numbers of its seat."""
-    numbers = list(accumulate((fact.size for fact in (*own, *of_another * _SEATS)), initial=first))
-    found = list(map(_Seated, own, repeat(voice), numbers))
+def seated(own: Sequence[int], of_another: Sequence[int], voice: int, voices: int) -> Array:
+    """Lays blocks of these sizes end to end, and returns the starts of those that a voice has.
+
+    The blocks for another voice come once for each of the `SEATS`.
+    """
+    starts = list(accumulate((*own, *list(of_another) * SEATS), initial=0))
+    found = starts[: len(own)]
     for other in (*range(voice), *range(voice + 1, voices)):
-        start = len(own) + _seat(voice, other, voices) * len(of_another)
-        found += map(_Seated, of_another, repeat(other), numbers[start:])
-    return found
+        first = len(own) + _seat(voice, other, voices) * len(of_another)
+        found += starts[first : first + len(of_another)]
+    return np.array(found)
 
 
 def _seat(voice: int, other: int, voices: int) -> int:
     if other < voice:
-        return min(voice - other, _SEATS_ABOVE) - 1
+        return min(voice - other, SEATS_ABOVE) - 1
     if other == voices - 1:
-        return _SEATS - 2 + (other - voice > 1)
-    return _SEATS_ABOVE + min(other - voice, 3) - 1
+        return SEATS - 2 + (other - voice > 1)
+    return SEATS_ABOVE + min(other - voice, 3) - 1
+
+
+def aim(expected: Codes, time: int) -> tuple[int, int]:
+    """Returns the ticks until a free voice's next expected note, and its code, or else zeros."""
+    ahead = expected[time : time + LOOKS_AHEAD + 1]
+    if ahead[0] > UNKNOWN or max(ahead) <= UNKNOWN:
+        return 0, 0
+    return next((wait, code) for wait, code in enumerate(ahead) if code > UNKNOWN)
+
+
+def line_age(tick: Tick, voice: int) -> int:
+    """Returns a class for how long the voice has sung since its last rest."""
+    age = tick.time - tick.state.voices[voice].since
+    return bisect_right(_AGE_BOUNDS, age) + 1 if tick.held[voice] else 0
+
+
+def class_of_height(height: int) -> int:
+    return height % 12 + 1 if height < codes.SILENCE else 0
+
+
+def _own_facts(tick: Tick, voice: int) -> list[int]:
+    """What it is expected to sing now is left out, so that its score says how well that fits."""
+    own, held, situation = tick.state.voices[voice], tick.held[voice], tick.situation
+    (wait, aimed_at), gaps = aim(tick.expected[voice], tick.time), GAP[own.latest]
+    return [
+        *own.moves,
+        *own.lengths,
+        codes.length_class(tick.time - own.start) + (codes.LENGTHS if held else 0),
+        own.tension * MOTIONS + own.arrival,
+        own.tension_before,
+        own.notes,
+        line_age(tick, voice),
+        wait,
+        *situation.singers[voice],
+        TONE_CLASS[held],
+        _from_goal(situation.goals[tick.time], held),
+        gaps[situation.centres[voice]],
+        gaps[own.peak],
+        gaps[aimed_at],
+    ]
+
+
+def _shared_facts(tick: Tick) -> list[int]:
+    choir, time = tick.state, tick.time
+    found = [*choir.harmonies, *map(class_of_height, choir.basses)]
+    for letter in _CHANGEABLE_LETTERS:
+        # How lately it was struck, and whether that was with an accidental.
+        struck, code = choir.letters[letter]
+        age = time - struck
+        is_altered = abs(codes.TONE[code] - 2) > 3
+        found.append(2 * (age // PULSE).bit_length() + 1 + is_altered if age < _RECENTLY else 0)
+    found += tick.situation.cues[time]
+    return found
+
+
+def _facts_of_another(tick: Tick, voice: int, other: int) -> list[int]:
+    time, choir, theirs = tick.time, tick.state, tick.state.voices[other]
+    held, now, expected = tick.held[other], tick.now[other], tick.expected[other]
+    pulse, intervals, motions = time - time % PULSE + PULSE, INTERVAL[tick.held[voice]], MOTION[now]
+    return [
+        codes.length_class(time - theirs.start) + (codes.LENGTHS if held else 0),
+        theirs.tension * MOTIONS + theirs.arrival,
+        line_age(tick, other),
+        tick.splits[other],
+        # Its motion now, with whether the two had an octave or a fifth: what parallels need.
+        MOTION[held][tick.known[other]] + MOTIONS * codes.PERFECT[intervals[held]],
+        TONE_CLASS[now],
+        GAP[choir.voices[voice].latest][now],
+        _from_goal(tick.situation.goals[time], now),
+        INTERVAL[choir.on_pulse[voice]][choir.on_pulse[other]],
+        intervals[now],
+        intervals[expected[pulse]],
+        motions[expected[min(time + PULSE // 2, pulse)]],
+        motions[expected[pulse]],
+        motions[expected[pulse + PULSE]],
+    ]
+
+
+def _from_goal(goal: int, code: int) -> int:
+    """Returns the semitones from a near cadence's goal up to the note, with the cadence's stage."""
+    if not goal or code <= UNKNOWN:
+        return 0
+    return (codes.HEIGHT[code] - goal + 1) % 12 + 1 + (goal - 1) // 12 * 12

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from anton_live.taste import facts
+from anton_live.taste import facts, viewpoints
 from anton_live.taste.codes import Array
-from anton_live.taste.drafts import SPLIT
-from anton_live.taste.examples import Examples, view_table
-from anton_live.taste.network import Network, Weights, output_places, shapes
+from anton_live.taste.examples import Examples
+from anton_live.taste.network import Network, shapes
+from anton_live.taste.state import SPLIT
 
 _WIDTH, _HIDDEN, _LAYERS = 128, 144, 2
 _BATCH, _RARE_IN_BATCH = 768, 6
@@ -27,21 +27,21 @@ class Schedule(NamedTuple):
     """How hard the weights are pulled towards zero."""
 
 
-def blank_weights(examples: Examples, random: np.random.Generator) -> Weights:
+def blank_network(examples: Examples, random: np.random.Generator) -> Network:
     """Returns one with small random weights, and none for facts that no example has."""
     spreads = 0.05, _WIDTH**-0.5, 0, 0.5 * _HIDDEN**-0.5, 0.01, 0
     sizes = shapes(_WIDTH, _HIDDEN, _LAYERS)
     arrays = (
         random.normal(0, *both).astype(np.float32) for both in zip(spreads, sizes, strict=True)
     )
-    network, seen = Weights(*arrays), np.zeros(facts.FACTS, bool)
+    network, seen = Network(*arrays), np.zeros(facts.COUNT, bool)
     seen[examples.facts] = True
     network.facts[~seen] = network.facts[0] = network.outputs[:, 0] = 0
     return network
 
 
 def descend(
-    network: Weights, examples: Examples, schedule: Schedule, random: np.random.Generator
+    network: Network, examples: Examples, schedule: Schedule, random: np.random.Generator
 ) -> Iterator[float]:
     """Changes the network's weights in place, and yields the nats for a turn after each pass."""
     means, squares = ([np.zeros_like(weights) for weights in network] for _ in range(2))
@@ -68,11 +68,9 @@ def descend(
 
 def mean_loss(network: Network, examples: Examples) -> float:
     """Returns the nats that the network needs for a turn of these examples."""
-    count, total = len(examples.answers), 0.0
-    for batch in np.array_split(np.arange(count), -(-count // _BATCH)):
-        scores = network.scores(examples.query(batch), view_table())
-        total += len(batch) * _loss_at_scores(scores.options, examples, batch)[0]
-    return total / count
+    turns = np.arange(len(examples.answers))
+    scores = [network.run(examples.facts[n])[examples.outputs(n)].sum(axis=0) for n in turns]
+    return _loss_at_scores(np.array(scores), examples, turns)[0]
 
 
 def _slopes_by_fact(numbers: Array, by_state: Array) -> Array:
@@ -80,8 +78,8 @@ def _slopes_by_fact(numbers: Array, by_state: Array) -> Array:
     rows, columns = np.nonzero(numbers)
     found = numbers[rows, columns]
     order = np.argsort(found, kind="stable")
-    counts = np.bincount(found, minlength=facts.FACTS)
-    slopes = np.zeros((facts.FACTS, by_state.shape[1]), np.float32)
+    counts = np.bincount(found, minlength=facts.COUNT)
+    slopes = np.zeros((facts.COUNT, by_state.shape[1]), np.float32)
     # One product serves the common facts. For the many rare ones it would be nearly all zeros.
     common = counts > _RARE_IN_BATCH
     is_common = common[found]
@@ -115,9 +113,9 @@ def _adam_step(mean: Array, square: Array, slope: Array, rate: float, step: int)
 
 
 def _loss_and_slopes(
-    network: Weights, numbers: Array, share: float, examples: Examples, batch: Array
-) -> tuple[float, Weights]:
-    """Runs the network as `Network.scores` does, and then backwards.
+    network: Network, numbers: Array, share: float, examples: Examples, batch: Array
+) -> tuple[float, Network]:
+    """Runs the network as `Network.run` does, and then backwards.
 
     `numbers` are only that share of the batch's facts, so each counts for more.
     """
@@ -128,15 +126,16 @@ def _loss_and_slopes(
     for up, bias, down in zip(network.up, network.up_bias, network.down, strict=True):
         hidden.append(np.maximum(states[-1] @ up + bias, 0))
         states.append(states[-1] + hidden[-1] @ down)
-    outputs, views = states[-1] @ network.outputs + network.bias, examples.views[batch].T
-    places = output_places(view_table(), views[views.any(axis=1)])
+    outputs = states[-1] @ network.outputs + network.bias
+    firsts = viewpoints.OUTPUTS * np.arange(len(batch))
+    places = examples.outputs(batch).swapaxes(0, 1) + firsts[:, None]
     loss, by_score = _loss_at_scores(outputs.take(places).sum(axis=0), examples, batch)
 
     by_output = np.zeros_like(outputs)
     np.add.at(by_output.ravel(), places.ravel(), np.broadcast_to(by_score, places.shape).ravel())
     by_output[:, 0] = 0
     asked = np.flatnonzero(examples.splits[batch])
-    own = asked, 1 + examples.acts[batch][asked]
+    own = asked, viewpoints.SPLIT_OUTPUTS.start + examples.acts[batch][asked]
     chances = 1 / (1 + np.exp(-outputs[own].clip(-30, 30)))
     by_output[own] = (chances - (examples.splits[batch][asked] == SPLIT)) / len(batch)
     up, up_bias, down = (np.empty_like(weights) for weights in network[1:4])
@@ -147,12 +146,12 @@ def _loss_and_slopes(
         up[layer], up_bias[layer] = states[layer].T @ by_hidden, by_hidden.sum(axis=0)
         by_state += by_hidden @ network.up[layer].T
     last = states[-1].T @ by_output, by_output.sum(axis=0)
-    return loss, Weights(_slopes_by_fact(numbers, by_state / share), up, up_bias, down, *last)
+    return loss, Network(_slopes_by_fact(numbers, by_state / share), up, up_bias, down, *last)
 
 
 def _loss_at_scores(scores: Array, examples: Examples, batch: Array) -> tuple[float, Array]:
     """Returns the mean surprise at a batch's answers, and its slope for each score."""
-    scores[~examples.may_hold[batch], facts.HOLD] = _IMPOSSIBLE
+    scores[examples.may_hold[batch] == 0, viewpoints.HOLD] = _IMPOSSIBLE
     odds = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -30))
     odds /= odds.sum(axis=1, keepdims=True)
     chosen = np.arange(len(odds)), examples.answers[batch]

@@ -7,22 +7,22 @@ from base64 import b64decode, encodebytes
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import batched
 from math import prod
 from typing import Any
 
 import numpy as np
 
 from anton_live.errors import InputError
-from anton_live.taste import patterns
+from anton_live.taste import habits, patterns
 from anton_live.taste.codes import Array
-from anton_live.taste.drafts import HABIT_SIZES
-from anton_live.taste.facts import HABIT_OUTPUTS
-from anton_live.taste.sonorities import SHAPE as SONORITIES
-from anton_live.taste.network import Network, Weights, shapes
+from anton_live.taste.habits import Habits
+from anton_live.taste.network import Network, shapes
+from anton_live.taste.patterns import Pattern
 
 VERSION = 1
-"""Of the numbering of facts and patterns."""
-_WEIGHT, _PATTERN = np.dtype("<f2"), np.dtype("<i4")
+"""Of the numbering of facts, viewpoints, habits and patterns."""
+_WEIGHT = np.dtype("<f2")
 _SIZES = ("width", "hidden", "layers")
 _LARGEST = 1_024
 _HEAVIEST = 100
@@ -32,31 +32,24 @@ _HEAVIEST = 100
 class Model:
     network: Network | None
     """None where a taste has only tables, and borrows the patterns of the rulebook's own."""
-    familiar: Array
-    """The numbers of those patterns."""
-    sonorities: Array = field(default_factory=lambda: np.zeros(SONORITIES, np.float32))
-    """For each, what it adds to the logarithm of a draft's weight."""
+    familiar: frozenset[Pattern]
+    habits: Habits = field(default_factory=Habits.none)
 
     @cached_property
-    def oddness(self) -> Array:
-        return patterns.oddness_table(self.familiar)
-
-    @cached_property
-    def without_network(self) -> "Model":
+    def without_network(self) -> Model:
         return Model(None, self.familiar)
 
 
 def model_lines(model: Model) -> list[str]:
     """Returns the lines of the `[model]` table."""
     assert model.network
-    layers, width, hidden = model.network.weights.up.shape
-    weights = np.concatenate(
-        [each.ravel() for each in (*model.network.weights, model.network.habits, model.sonorities)]
-    ).astype(_WEIGHT)
+    layers, width, hidden = model.network.up.shape
+    weights = np.concatenate([each.ravel() for each in (*model.network, *model.habits)])
     lines = ["[model]", f"version = {VERSION}"]
     lines += [f"{key} = {n}" for key, n in zip(_SIZES, (width, hidden, layers), strict=True)]
-    for key, numbers in (("familiar", model.familiar.astype(_PATTERN)), ("weights", weights)):
-        lines.append(f"{key} = '''\n{encodebytes(numbers.tobytes()).decode()}'''")
+    familiar = b"".join(map(bytes, sorted(model.familiar)))
+    for key, data in (("familiar", familiar), ("weights", weights.astype(_WEIGHT).tobytes())):
+        lines.append(f"{key} = '''\n{encodebytes(data).decode()}'''")
     return lines
 
 
@@ -68,16 +61,17 @@ def parse_model(table: Any) -> Model:
     sizes: list[Any] = [table.get(key) for key in _SIZES]
     if not all(type(size) is int and 0 < size <= _LARGEST for size in sizes):
         raise InputError(f"its [model] needs {', '.join(_SIZES)}, each from 1 to {_LARGEST:,}")
-    familiar = _numbers(table, "familiar", _PATTERN)
+    familiar = _numbers(table, "familiar", np.dtype(np.uint8)).tobytes()
     weights = _numbers(table, "weights", _WEIGHT).astype(np.float32)
-    expected = [*shapes(*sizes), (sum(HABIT_SIZES), HABIT_OUTPUTS), SONORITIES]
+    expected = [*shapes(*sizes), *habits.SHAPES]
     ends = np.cumsum([prod(shape) for shape in expected])
     if len(weights) != ends[-1] or not (abs(weights) <= _HEAVIEST).all():
         raise InputError("the weights of its [model] are damaged")
-    if not ((familiar >= 0) & (familiar < patterns.COUNT)).all():
+    if len(familiar) % patterns.PARTS:
         raise InputError("the familiar patterns of its [model] are damaged")
-    *arrays, habits, sonorities = map(np.reshape, np.split(weights, ends[:-1]), expected)
-    return Model(Network(Weights(*arrays), habits), familiar, sonorities)
+    *arrays, of_lines, of_harmony = map(np.reshape, np.split(weights, ends[:-1]), expected)
+    known: Any = frozenset(batched(familiar, patterns.PARTS, strict=True))
+    return Model(Network(*arrays), known, Habits(of_lines, of_harmony))
 
 
 def _numbers(table: Mapping[str, Any], key: str, kind: np.dtype[Any]) -> Array:

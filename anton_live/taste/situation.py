@@ -1,13 +1,13 @@
 """What is known of some music before its notes are, laid out tick by tick for the network."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from anton_live.music.pulse import PULSE, STRONG, Place
 from anton_live.taste import codes
-from anton_live.taste.codes import Array
+from anton_live.taste.codes import Array, Codes
 from anton_live.taste.outlook import AFTERMATH, NOTICE, Span
 from anton_live.taste.scene import Singer
 
@@ -41,21 +41,18 @@ _PARTS = {"top": 1, "inner": 2, "bass": 3}
 
 @dataclass(frozen=True)
 class Situation:
-    """The last axis of each array has one entry for all drafts, or one for each work of a corpus.
+    """Times count from the first tick, which is on a pulse."""
 
-    Times count from the first tick, which is on a pulse.
-    """
-
-    places: Array
-    weights: Array
+    places: Sequence[int]
+    weights: Sequence[int]
     """By time: the place in the bar, and how strong that is."""
-    cues: Array
+    cues: Sequence[Sequence[int]]
     """By time: a number for each of `CUE_SIZES`."""
-    goals: Array
+    goals: Sequence[int]
     """By time: the pitch class of a near cadence's goal, plus 12 for each of the `STAGES` to go."""
-    singers: Array
+    singers: Sequence[tuple[int, int, int]]
     """By voice: a number for each of `SINGER_SIZES`."""
-    centres: Array
+    centres: Codes
     """By voice: the code that it lies around."""
 
     @classmethod
@@ -75,23 +72,17 @@ class Situation:
         cues[:, _FINAL] = codes.TONE_CLASS[codes.code_of(0, final_tone, final_tone)]
         if opening is not None:
             cues[:, _FROM_START] = _if_near((np.array(ticks) - opening) // PULSE)
-        centres = np.array([codes.code_of(round(s.centre), 0, final_tone) for s in singers])
+        centres = [codes.code_of(round(singer.centre), 0, final_tone) for singer in singers]
         size = min(len(singers), 6)
         described = [
             (6 * (size - 1) + min(voice, 5) + 1, _PARTS[singer.part], codes.STEP[centre] % 7 + 1)
             for voice, (singer, centre) in enumerate(zip(singers, centres, strict=True))
         ]
         stages = np.clip(cues[:, _TO_CADENCE] - AFTERMATH // PULSE, 0, STAGES - 1)
-        goals = (codes.PITCH_CLASS[goals] + 12 * stages) * (goals > 0)
+        goals = (np.take(codes.PITCH_CLASS, goals) + 12 * stages) * (goals > 0)
         weights = [each.weight for each in places]
-        arrays = cues[:, _PLACE] - 1, weights, cues, goals, described, centres
-        return cls(*(np.array(array, np.intp)[..., None] for array in arrays))
-
-    @classmethod
-    def side_by_side(cls, several: Sequence["Situation"]) -> "Situation":
-        """Joins situations with the same number of voices and of ticks."""
-        arrays = ([getattr(each, field.name) for each in several] for field in fields(cls))
-        return cls(*(np.concatenate(own, axis=-1) for own in arrays))
+        numbers = (cues[:, _PLACE] - 1).tolist()
+        return cls(numbers, weights, cues.tolist(), goals.tolist(), described, centres)
 
 
 def _place_number(place: Place) -> int:
@@ -124,5 +115,5 @@ def _cadence_cues(ticks: Array, spans: Sequence[Span], final_tone: int) -> tuple
         cues[near, _TO_LAST_CADENCE] = countdown * (span.kind == "last")
         if span.kind == "last":
             cues[:, _TO_END] = _if_near((span.arrival - ticks) // PULSE)
-    cues[:, _GOAL] = codes.TONE_CLASS[goals]
+    cues[:, _GOAL] = np.take(codes.TONE_CLASS, goals)
     return cues, goals

@@ -1,4 +1,4 @@
-"""Applies a taste's tables of weights to drafts.
+"""Applies a taste's tables of weights to a draft.
 
 Tables weigh named traits of a `Scene`, in which a note gets its length as it begins. A draft
 decides at each tick whether a note goes on. So the odds of the lengths become the odds of ending
@@ -10,16 +10,13 @@ from dataclasses import replace
 from math import exp, log
 from typing import NamedTuple
 
-import numpy as np
-
 from anton_live.music.pulse import PULSE, WEAK, Place
 from anton_live.taste import codes
-from anton_live.taste import drafts as rows
-from anton_live.taste.drafts import Drafts
 from anton_live.taste.odds import Palette, Tilts
 from anton_live.taste.outlook import Span, cue_at
 from anton_live.taste.pitch_traits import PitchQuestion
 from anton_live.taste.scene import History, Scene, Singer, Sung, sounding_at
+from anton_live.taste.state import Tick
 from anton_live.taste.time_traits import (
     EndingQuestion,
     EntryQuestion,
@@ -44,7 +41,7 @@ class Reading(NamedTuple):
 
 
 class Tables:
-    """`first` is the tick of the drafts' time 0, and `fixed` has the notes that are known ahead."""
+    """`first` is the tick of the draft's time 0, and `fixed` has the notes that are known ahead."""
 
     def __init__(
         self,
@@ -66,32 +63,20 @@ class Tables:
         scene.voices = [own._replace(ending=False) for own in scene.voices]
         return Reading(scene, ({},) * len(singers))
 
-    def tilts(
-        self, readings: Sequence[Reading], drafts: Drafts, voice: int, palette: Palette
-    ) -> Tilts:
-        known: dict[tuple[int, ...], tuple[Sequence[float], list[float]]] = {}
-        found, tick = [], self._first + drafts.time
-        is_fixed = [bool(sounding_at(notes, tick)) for notes in self._fixed]
-        settled = [
-            other for other, own in enumerate(is_fixed) if other > voice or (own and other < voice)
-        ]
-        for reading, now in zip(readings, drafts.voices[rows.NOW].T.tolist(), strict=True):
-            if (key := (id(reading), *now)) not in known:
-                scene = self._scene(reading.scene, tick, {v: now[v] for v in settled})
-                actions = self._actions(scene, voice, reading.durations[voice])
-                known[key] = actions, self._pitches(scene, voice, palette)
-            found.append(known[key])
-        return Tilts(*(np.array(part, np.float32) for part in zip(*found, strict=True)))
+    def tilts(self, reading: Reading, tick: Tick, voice: int, palette: Palette) -> Tilts:
+        now = self._first + tick.time
+        settled = {
+            other: code
+            for other, code in enumerate(tick.now)
+            if other > voice or (other < voice and sounding_at(self._fixed[other], now))
+        }
+        scene = self._scene(reading.scene, now, settled)
+        actions = self._actions(scene, voice, reading.durations[voice])
+        return Tilts(actions, self._pitches(scene, voice, palette))
 
-    def after(self, readings: Sequence[Reading], drafts: Drafts) -> list[Reading]:
-        """Returns the readings once the drafts' tick is complete. Like drafts share one."""
-        known: dict[tuple[int, ...], Reading] = {}
-        found = []
-        for reading, now in zip(readings, drafts.voices[rows.CODE].T.tolist(), strict=True):
-            if (key := (id(reading), *now)) not in known:
-                known[key] = self._completed(reading, self._first + drafts.time, now)
-            found.append(known[key])
-        return found
+    def after(self, reading: Reading, tick: Tick) -> Reading:
+        """Returns the reading once every voice of the tick is settled."""
+        return self._completed(reading, self._first + tick.time, tick.now)
 
     def _scene(self, before: Scene, tick: int, settled: Mapping[int, int]) -> Scene:
         """Returns the scene in which some voices have done what their codes say."""

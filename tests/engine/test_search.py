@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
 
-import numpy as np
 import pytest
 
 from anton_live.engine.grid.drafting import Drafter
@@ -19,7 +18,7 @@ from anton_live.engine.grid.guide import (
     Leaning,
     Statement,
 )
-from anton_live.engine.grid.judging import Judge
+from anton_live.engine.grid.judging import Cell
 from anton_live.engine.grid.search import Search
 from anton_live.engine.grid.window import Window
 from anton_live.engine.requests import UserRules
@@ -28,13 +27,12 @@ from anton_live.music.pulse import PULSE
 from anton_live.rulebooks.palestrina.book import BOOK
 from anton_live.rulebooks.palestrina.subjects import moved_by
 from anton_live.taste.scene import ANY_FORM, sounding_at
-from tests.support.drafting import DORIAN, line, numbers, place, settled, task
+from tests.support.drafting import DORIAN, line, place, task
 from tests.support.florid_stage import brief, warmed
 
 
 def drafted(own, seed=0, effort=1):
-    search = Search(own, effort, Random(seed))
-    return search.lines(search.draft(own.end))
+    return Search(own, effort, Random(seed)).lines(own.end)
 
 
 def test_the_same_seed_and_effort_give_the_same_draft():
@@ -52,18 +50,44 @@ def test_a_draft_goes_on_from_the_past_and_keeps_fixed_notes(effort):
 
 
 def test_the_judge_blames_a_draft_only_for_what_it_could_avoid():
-    fifths = "4:8 5:8", "0:8 1:8"
-    both = [Statement(voice, line(text), 0) for voice, text in enumerate(fifths)]
-    assert Judge(task(given=both[:1])).oddities(settled(*fifths)) > 0
-    assert Judge(task(given=both)).oddities(settled(*fifths)) == 0
+    fifths = [Statement(voice, line(text), 0) for voice, text in enumerate(("4:8 5:8", "0:8 1:8"))]
+
+    def faults_of_fifths(given_voices):
+        drafter, sung = Drafter(task(given=fifths[:given_voices]), Random(0)), task(given=fifths)
+        draft, faults = drafter.opening(), 0
+        for time in (0, 4, 8):
+            tick = drafter.begin(draft, time)
+            for voice in (1, 0):
+                tick.put(voice, sung.fixed[voice][time])
+                faults += drafter.judge.of_voice(draft, tick, voice)
+            draft = drafter.completed(draft, tick)
+        return faults
+
+    assert faults_of_fifths(given_voices=1) > 0 == faults_of_fifths(given_voices=2)
 
 
-def test_nearly_all_candidates_are_faultless_after_many_pulses():
-    drafter = Drafter(task(4), numbers())
-    candidates = drafter.opening(8)
-    for tick in range(0, 48, PULSE):
-        candidates = drafter.to_next_pulse(candidates, tick)
-    assert np.average(candidates.faults, weights=candidates.weights) < 0.01
+def test_going_back_mends_the_faults_that_writing_straight_on_leaves():
+    drafter = Drafter(task(4, end=240), Random(0))
+    straight = drafter.opening()
+    while straight.end < 240:
+        straight = drafter.next_pulse(straight)
+    assert straight.faults > 5 and Search(task(4, end=240), 1, Random(0)).draft(240).faults == 0
+
+
+def test_a_pulse_that_repeats_what_was_refused_is_given_up():
+    drafter = Drafter(task(1, given=[Statement(0, line("4:8"), 0)]), Random(0))
+    assert drafter.next_pulse(drafter.opening(), most_faults=0)
+    drafter.judge.refuse([Cell(0, 0, drafter.task.fixed[0][0])])
+    assert drafter.next_pulse(drafter.opening(), most_faults=0) is None
+
+
+def test_a_draft_keeps_its_earlier_stages():
+    whole = Search(task(4), 1, Random(0)).draft(48)
+    part = whole.back_to(20)
+    assert (part.end, whole.back_to(0).end) == (20, 0)
+    assert part.chords(0, 20) == whole.chords(0, 48)[:20]
+    chords = whole.chords(3, 48)
+    assert all(whole.code_at(2, time) == chords[time - 3][2] for time in range(3, 48))
 
 
 @dataclass(frozen=True)
@@ -121,7 +145,7 @@ def test_an_avoided_note_is_drafted_no_more():
     first = drafted(task(end=24))
     search = Search(task(end=24), 1, Random(0))
     search.avoid(0, 12, sounding_at(first[0], 12))
-    again = search.lines(search.draft(24))
+    again = search.lines(24)
     assert sounding_at(again[0], 12)[2:] != sounding_at(first[0], 12)[2:]
 
 
@@ -150,10 +174,10 @@ def test_a_proved_answer_has_the_notes_of_a_draft_and_the_search_goes_on_from_it
     solving = Solving()
     notes, search = solving.solve(), solving.search
     assert search.settle(24)
-    for draft in search.best_drafts(24):
-        assert draft == tuple(
-            tuple(n._replace(end=min(n.end, 24)) for n in v if n.start < 24) for v in notes
-        )
+    search.draft(search.task.end)
+    assert search.lines(24) == tuple(
+        tuple(n._replace(end=min(n.end, 24)) for n in own if n.start < 24) for own in notes
+    )
 
 
 def test_a_preference_that_cannot_be_had_costs_no_draft():

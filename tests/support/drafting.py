@@ -1,4 +1,4 @@
-"""Small tasks for the search, and drafts whose notes are written as `step:ticks` above D."""
+"""Small tasks for the search, and ticks whose notes are written as `step:ticks` above D."""
 
 from random import Random
 
@@ -8,8 +8,8 @@ from anton_live.engine.grid.guide import Guide
 from anton_live.engine.grid.task import Task
 from anton_live.music.gamut import Gamut
 from anton_live.music.pulse import places
-from anton_live.taste import codes
-from anton_live.taste.drafts import LOOKS_AHEAD, Drafts
+from anton_live.taste import codes, state
+from anton_live.taste.facts import LOOKS_AHEAD
 from anton_live.taste.files import open_taste
 from anton_live.taste.scene import Sung, singers_around
 from anton_live.taste.situation import Situation
@@ -35,19 +35,18 @@ def line(text, start=0):
     return tuple(notes)
 
 
-def settled(*texts):
-    """Returns one draft of these lines, whose last tick with a strike is not yet completed."""
+def last_tick(*texts):
+    """Returns the last tick at which these lines strike, with every voice settled."""
     lines = [line(text) for text in texts]
     last = max(note.start for notes in lines for note in notes)
     ticks = range(last + LOOKS_AHEAD + 4)
-    grid = np.zeros((len(ticks), len(lines), 1), np.intp)
-    for voice, notes in enumerate(lines):
-        codes.write_line(grid[:, voice, 0], notes, 0, DORIAN.final_tone)
+    sung = [[codes.REST] * len(ticks) for _ in lines]
+    for own, notes in zip(sung, lines, strict=True):
+        codes.write_line(own, notes, 0, DORIAN.final_tone)
     singers = singers_around(CENTRES[len(lines)])
-    drafts = Drafts.silent(Situation.of(ticks, place, DORIAN.final_tone, singers, (), 0), grid)
-    drafts.replay(last)
-    drafts.begin(last)
-    return drafts
+    situation = Situation.of(ticks, place, DORIAN.final_tone, singers, (), 0)
+    before = state.after_all(situation, [*zip(*sung, strict=True)][:last])
+    return state.Tick(situation, before, last, sung)
 
 
 def task(voices=2, end=48, guide=Guide, taste="palestrina", guided=None, **options):

@@ -8,13 +8,13 @@ import pytest
 
 from anton_live.errors import InputError
 from anton_live.music.pulse import places
-from anton_live.taste import facts, habits
+from anton_live.taste import habits, viewpoints
 from anton_live.taste.analysis import Excerpt
 from anton_live.taste.examples import study
 from anton_live.taste.files import open_taste, parse_taste, taste_text
-from anton_live.taste.fit_network import Schedule, blank_weights, descend, mean_loss
+from anton_live.taste.fit_network import Schedule, blank_network, descend, mean_loss
+from anton_live.taste.habits import Habits
 from anton_live.taste.lessons import Lesson, polyphony_lessons
-from anton_live.taste.network import Network
 from tests.support.drafting import DORIAN, line, numbers
 
 SCALES = "0:4 1:2 2:2 3:4 4:4 3:4 2:4 1:8 " * 12, "-7:8 -6:8 -5:8 -4:8 " * 12
@@ -28,10 +28,10 @@ def lesson(voices, faults=()):
 
 def test_a_network_learns_what_always_happens():
     examples, random = study([("a", lesson(SCALES))]).examples, numbers()
-    weights = blank_weights(examples, random)
-    before = mean_loss(Network(weights, habits.no_habits()), examples)
-    *_, last = descend(weights, examples, Schedule(passes=80, rate=0.003), random)
-    after = mean_loss(Network(weights, habits.no_habits()), examples)
+    network = blank_network(examples, random)
+    before = mean_loss(network, examples)
+    *_, last = descend(network, examples, Schedule(passes=80, rate=0.003), random)
+    after = mean_loss(network, examples)
     assert before > 2 and after < 0.1
     assert after == pytest.approx(last, abs=0.02), "it scores as it was fitted to"
 
@@ -39,9 +39,9 @@ def test_a_network_learns_what_always_happens():
 def test_a_pattern_counts_once_for_each_work_and_not_near_a_broken_rule():
     leap = "0:8 6:8 5:8 4:8 3:8 2:8", "-7:48"
     plain = study([("a", lesson(SCALES)), ("a", lesson(SCALES)), ("b", lesson(SCALES))])
-    assert set(plain.works) == {2}
+    assert set(plain.works.values()) == {2}
     whole, flawed = (study([("a", lesson(leap, faults))]) for faults in ((), [(0, 8)]))
-    assert set(flawed.patterns) < set(whole.patterns)
+    assert set(flawed.counts) < set(whole.counts)
     assert len(flawed.examples.answers) < len(whole.examples.answers)
 
 
@@ -52,13 +52,11 @@ def test_a_duet_within_a_larger_piece_is_a_lesson_of_its_own():
 
 
 def test_habits_lean_against_what_is_written_too_often():
-    wanted, written = (
-        habits.counted(study([("a", lesson(v))]).examples) for v in (SCALES, LONG_NOTES)
-    )
-    corrected = habits.corrected(habits.no_habits(), wanted, written)
-    splits, holds = corrected[:, facts.STRIKES.start], corrected[:, facts.ACTS + facts.HOLD]
-    assert splits.sum() > 0 > holds.sum()
-    assert not habits.corrected(habits.no_habits(), wanted, wanted).any()
+    wanted, written = (study([("a", lesson(voices))]).habits for voices in (SCALES, LONG_NOTES))
+    weights = habits.corrected(Habits.none(), wanted, written).of_lines
+    splits = weights[:, viewpoints.SPLIT_OUTPUTS][:, viewpoints.FIRST_PITCH]
+    assert splits.sum() > 0 > weights[:, viewpoints.ACT_OUTPUTS][:, viewpoints.HOLD].sum()
+    assert not any(map(np.any, habits.corrected(Habits.none(), wanted, wanted)))
 
 
 def test_a_model_is_written_as_it_is_read():
@@ -73,7 +71,7 @@ def test_a_model_is_written_as_it_is_read():
         ("version = 1", "", "no version"),
         ("layers = 2", "layers = 3", "weights .* damaged"),
         ("layers = 2", "layers = 1e9", "each from 1"),
-        ("familiar = '''\n", "familiar = '''\n////////////////", "patterns .* damaged"),
+        ("familiar = '''\n", "familiar = '''\n////", "patterns .* damaged"),
         ("familiar = '''\n", "familiar = '''\né", "base 64"),
         ("[model]", "[other]", "no version"),
     ],
@@ -85,4 +83,5 @@ def test_a_damaged_model_is_refused_with_the_cause(old, new, cause):
 
 
 def test_the_shipped_models_have_been_corrected():
-    assert all(np.any(open_taste(name).model.network.habits) for name in ("palestrina", "bach"))
+    for name in ("palestrina", "bach"):
+        assert all(map(np.any, open_taste(name).model.habits))

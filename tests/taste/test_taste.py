@@ -10,8 +10,8 @@ from anton_live.music.pulse import pulse_of
 from anton_live.taste import fit_tables as fit
 from anton_live.taste.analysis import excerpts, spans
 from anton_live.taste.files import FORMAT, open_taste, parse_taste, taste_text
-from anton_live.taste.observe import note_choices
 from anton_live.taste.lessons import Lesson
+from anton_live.taste.observe import note_choices
 from tests.support.florid_stage import typed
 
 SMALL = f"""format = "{FORMAT}"

@@ -4,18 +4,16 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from anton_live.engine.accompany.moments import STRIDE
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, Place
-from anton_live.taste import codes
-from anton_live.taste.codes import Array
-from anton_live.taste.drafts import LOOKS_AHEAD, Drafts
-from anton_live.taste.facts import REACH, REST, STRIKES
-from anton_live.taste.odds import Palette, odds
+from anton_live.taste import codes, state
+from anton_live.taste.facts import LOOKS_AHEAD
+from anton_live.taste.odds import Scorer, palette_of
 from anton_live.taste.scene import Singer, Sung
 from anton_live.taste.situation import Situation
+from anton_live.taste.state import Tick
+from anton_live.taste.viewpoints import FIRST_PITCH, REACH, REST
 from anton_live.taste.weights import Taste
 
 HOLDS, RESTS = "holds", "rests"
@@ -52,19 +50,19 @@ class Forecaster:
         final_tone: int,
         place: Callable[[int], Place],
     ) -> None:
-        self._taste, self._final_tone, self._place = taste, final_tone, place
-        self._singer = singer
+        self._singer, self._final_tone, self._place = singer, final_tone, place
         near = [pitch for pitch in pitches if abs(pitch.step - singer.centre) <= REACH]
-        self._palette = Palette.of(near, singer.centre, final_tone)
+        self._palette = palette_of(tuple(near), round(singer.centre), final_tone)
+        self._scorer = Scorer(taste, self._palette, voice=0, voices=1)
         # One forecast after another differs only in its last strides, so the earlier are kept.
-        self._draft, self._odds = lru_cache(256)(self._sung), lru_cache(256)(self._weighed)
+        self._tick, self._odds = lru_cache(256)(self._sung), lru_cache(256)(self._weighed)
 
     def acts(self, line: Line, tick: int) -> list[tuple[float, Act]]:
         """What may happen at a tick that the line has reached, the likeliest first."""
         if line and line[-1].end >= tick:
             chances, share = self._odds(*self._strides(line, tick)), 0.1 if tick % PULSE else 0.5
-            strikes = float(chances[STRIKES].sum() * (1 - _SURPRISE) + _SURPRISE * share)
-            rests = float(chances[REST] * (1 - _SURPRISE))
+            strikes = sum(chances[FIRST_PITCH:]) * (1 - _SURPRISE) + _SURPRISE * share
+            rests = chances[REST] * (1 - _SURPRISE)
         else:
             rests = 1 - (strikes := _ENTERS[not tick % PULSE])
         acts: list[tuple[float, Act]] = [(1 - strikes - rests, HOLDS), (rests, RESTS)]
@@ -91,31 +89,30 @@ class Forecaster:
 
     def pitches(self, line: Line, tick: int) -> list[tuple[float, Pitch]]:
         """If a key goes down."""
-        chances = self._odds(*self._strides(line, tick))[STRIKES]
-        chances = chances / chances.sum() * (1 - _SURPRISE) + _SURPRISE / len(chances)
-        return sorted(zip(chances.tolist(), self._palette.pitches, strict=True), reverse=True)
+        odds = self._odds(*self._strides(line, tick))[FIRST_PITCH:]
+        scale = (1 - _SURPRISE) / sum(odds)
+        chances = [scale * each + _SURPRISE / len(odds) for each in odds]
+        return sorted(zip(chances, self._palette.pitches, strict=True), reverse=True)
 
     def _strides(self, line: Line, tick: int) -> tuple[int, tuple[int, ...]]:
         """Returns the first tick that is remembered, and the line's code for each stride since."""
         first = (tick // _REMEMBERED - 1) * _REMEMBERED
-        found = np.zeros(tick - first, np.intp)
+        found = [codes.REST] * (tick - first)
         on_strides = [note._replace(start=note.start - note.start % STRIDE) for note in line]
         codes.write_line(found, on_strides, first, self._final_tone)
-        return first, tuple(found[::STRIDE].tolist())
+        return first, tuple(found[::STRIDE])
 
-    def _sung(self, first: int, strides: tuple[int, ...]) -> Drafts:
-        """Returns a draft that has sung these strides, and is about to sing the next."""
+    def _sung(self, first: int, strides: tuple[int, ...]) -> Tick:
+        """Returns the tick that follows these strides."""
         if not strides:
             ticks = range(first, first + 2 * _REMEMBERED + LOOKS_AHEAD + 1)
             situation = Situation.of(ticks, self._place, self._final_tone, [self._singer], (), None)
-            draft = Drafts.silent(situation, np.full((len(ticks), 1, 1), codes.UNKNOWN))
-        else:
-            draft = self._draft(first, strides[:-1]).picked(np.zeros(1, np.intp))
-            draft.put(0, np.array(strides[-1:]))
-            draft.complete()
-        draft.begin(STRIDE * len(strides))
-        return draft
+            return Tick(situation, state.silent(situation), 0, [[codes.UNKNOWN] * len(ticks)])
+        last = self._tick(first, strides[:-1])
+        sung = state.after(last.state, last.time, strides[-1:], last.situation.weights[last.time])
+        return Tick(last.situation, sung, last.time + STRIDE, last.expected)
 
-    def _weighed(self, first: int, strides: tuple[int, ...]) -> Array:
-        [found] = odds(self._taste, self._draft(first, strides), 0, self._palette).options
-        return found / found.sum()
+    def _weighed(self, first: int, strides: tuple[int, ...]) -> list[float]:
+        odds = self._scorer.odds(self._tick(first, strides)).options
+        total = sum(odds)
+        return [each / total for each in odds]

@@ -1,65 +1,62 @@
-"""Keeps track of what each draft's voices are expected to sing: subjects, cadences and canons.
+"""Keeps track of what a draft's voices are expected to sing: subjects, cadences and canons.
 
-Expected notes stand in a draft's grid ahead of its time, where the other voices can see them. A
-voice is bound to the first few. Once it leaves any, it is free again.
+A voice is bound to the first few of its expected notes. Once it leaves any, it is free again.
 """
 
-import numpy as np
-
-from anton_live.engine.grid.casting import castings
+from anton_live.engine.grid.draft import Expectations
 from anton_live.engine.grid.guide import Canon, Statement
 from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.view import Lines
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
-from anton_live.taste import drafts as rows
-from anton_live.taste.codes import UNKNOWN, Array
-from anton_live.taste.drafts import Drafts
+from anton_live.taste.codes import ANY_FORM_OF, HELD, UNKNOWN, Codes
 
 
-def follows(code: Array, expected: Array) -> Array:
-    return (code == expected) | (codes.ANY_FORM_OF.take(code) == expected)
+def departs(code: int, expected: int) -> bool:
+    """Says whether a voice does something else than it was expected to."""
+    return expected != UNKNOWN and expected != code and expected != ANY_FORM_OF[code]
 
 
-def expect_from_the_past(task: Task, drafts: Drafts) -> None:
-    """Lets the statements and canons that are under way at the task's start go on."""
-    now = task.now - task.first
+def at_the_start(task: Task) -> Expectations:
+    """Returns the fixed notes, with the statements and canons that are already under way."""
+    now, found = task.now - task.first, Expectations(task.fixed, [0] * len(task.fixed))
     for statement in task.begun:
         due = sum(note.start < task.now for note in statement.notes)
         if due <= statement.sung_in(task.sung[statement.voice]):
-            _expect(task, drafts, statement, now, np.ones(len(drafts), bool))
+            found = with_statement(task, found, statement, now)
     for canon in task.guide.canons:
         if canon.start < task.now:
-            drafts.voices[rows.BOUND_UNTIL, canon.follower] = canon.end - task.first
+            found = _with_voice(found, canon.follower, bound_until=canon.end - task.first)
         for time in range(max(now - canon.delay, 0), now):
-            led = drafts.grid[time] if time <= drafts.time else _going_on(drafts)
-            _answer(task, drafts, canon, time, led[canon.leader])
+            found = _with_answer(task, found, canon, time, [task.fixed[canon.leader][time]])
+    return found
 
 
-def make_plans(task: Task, drafts: Drafts, tick: int, random: np.random.Generator) -> None:
-    """Binds voices to the cadences and entries that the drafts plan before this tick."""
-    for part, which in castings(task, drafts, tick, random):
-        _expect(task, drafts, part, tick - task.first, which)
+def with_statement(task: Task, before: Expectations, part: Statement, since: int) -> Expectations:
+    """Adds a statement's notes from a time on, and binds its voice to their head."""
+    voice, notes, head = part
+    fixed, line = task.fixed[voice], list(task.fixed[voice])
+    codes.write_line(line, notes, task.first, task.final_tone)
+    for time in range(max(notes[0].start - task.first, 0), notes[-1].end - task.first + 1):
+        if time < len(line) and (fixed[time] != UNKNOWN or time < since):
+            line[time] = fixed[time]
+    return _with_voice(before, voice, line, notes[head - 1].start - task.first + 1 if head else 0)
 
 
-def update(task: Task, drafts: Drafts, expected: Array) -> Array | None:
-    """Takes in a tick that has just been completed, at which these codes had been expected.
-
-    If any voice has left its notes, it returns by voice and draft whether it was bound to them.
-    """
-    time, code, bound = drafts.time, drafts.voices[rows.CODE], drafts.voices[rows.BOUND_UNTIL]
-    is_free, broken = expected == UNKNOWN, None
-    if not is_free.all() and (leaves := ~(is_free | follows(code, expected))).any():
-        np.copyto(drafts.grid[time + 1 :], task.fixed[time + 1 :, :, None], where=leaves)
-        broken = leaves & (bound > time)
-        bound[leaves] = 0
+def after(task: Task, before: Expectations, time: int, chord: Codes) -> Expectations:
+    """Returns what is expected once this chord has been sung."""
+    found = before
+    for voice, (code, line) in enumerate(zip(chord, before.lines, strict=True)):
+        if departs(code, line[time]):
+            found = _with_voice(found, voice, task.fixed[voice], bound_until=0)
     for canon in task.guide.canons:
         if canon.start == task.first + time:
-            bound[canon.follower] = canon.end - task.first
-        _answer(task, drafts, canon, time, code[canon.leader])
-        for later in range(time + 1, time + PULSE - time % PULSE):
-            _answer(task, drafts, canon, later, _going_on(drafts)[canon.leader])
-    return broken
+            found = _with_voice(found, canon.follower, bound_until=canon.end - task.first)
+        led = chord[canon.leader]
+        found = _with_answer(
+            task, found, canon, time, [led, *[HELD[led]] * (PULSE - 1 - time % PULSE)]
+        )
+    return found
 
 
 def statements_in(task: Task, lines: Lines, start: int, end: int) -> list[Statement]:
@@ -74,27 +71,24 @@ def statements_in(task: Task, lines: Lines, start: int, end: int) -> list[Statem
     return found
 
 
-def _expect(task: Task, drafts: Drafts, statement: Statement, since: int, which: Array) -> None:
-    """Makes some drafts expect the statement's notes from a time on, and binds them to its head."""
-    voice, notes, head = statement
-    end = min(max(notes[-1].end, notes[-1].start + 1) - task.first, len(task.fixed))
-    fixed = task.fixed[since:, voice]
-    line = fixed.copy()
-    codes.write_line(line[: max(end - since, 0)], notes, task.first + since, task.final_tone)
-    np.copyto(line, fixed, where=fixed != UNKNOWN)
-    np.copyto(drafts.grid[since:, voice], line[:, None], where=which)
-    until = notes[head - 1].start - task.first + 1 if head else 0
-    drafts.voices[rows.BOUND_UNTIL, voice, which] = until
+def _with_answer(
+    task: Task, before: Expectations, canon: Canon, time: int, led: Codes
+) -> Expectations:
+    """Makes a follower that is still bound expect what its leader sings from this time on."""
+    line = list(before.lines[canon.follower])
+    end = min(before.bound_until[canon.follower], len(line))
+    for then, code in zip(range(time + canon.delay, end), led, strict=False):
+        if task.first + then - canon.delay >= canon.start:
+            line[then] = code and ANY_FORM_OF[code] + canon.interval * codes.ONE_STEP
+    return _with_voice(before, canon.follower, line)
 
 
-def _going_on(drafts: Drafts) -> Array:
-    return drafts.voices[rows.CODE] & ~codes.STRUCK
-
-
-def _answer(task: Task, drafts: Drafts, canon: Canon, time: int, led: Array) -> None:
-    """Makes the follower expect the leader's codes of that time, wherever it is still bound."""
-    tick, then = task.first + time, time + canon.delay
-    if canon.start <= tick < canon.end - canon.delay and then < len(task.fixed):
-        moved = codes.ANY_FORM_OF.take(led) + canon.interval * codes.ONE_STEP * (led > 0)
-        is_bound = drafts.voices[rows.BOUND_UNTIL, canon.follower] > then
-        np.copyto(drafts.grid[then, canon.follower], moved, "unsafe", is_bound)
+def _with_voice(
+    before: Expectations, voice: int, line: Codes | None = None, bound_until: int | None = None
+) -> Expectations:
+    lines, bounds = list(before.lines), list(before.bound_until)
+    if line is not None:
+        lines[voice] = line
+    if bound_until is not None:
+        bounds[voice] = bound_until
+    return Expectations(lines, bounds)

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import NamedTuple
 
+from anton_live.engine.grid.draft import Draft
 from anton_live.music.pulse import PULSE
-from anton_live.taste.codes import Array
-from anton_live.taste.drafts import Drafts
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import Singer, Sung
 from anton_live.taste.weights import Taste
@@ -90,9 +89,9 @@ class Guide:
         return None
 
     def parts(self, span: Span) -> list[Statement]:
-        """Returns the ways in which some voice could lead a cadence. Each draft takes one."""
+        """Returns the ways in which some voice could lead a cadence. A draft takes one."""
         return []
 
-    def faults(self, drafts: Drafts, tick: int) -> Array | int:
-        """Counts how each draft fails the plan with the chord that it has just sung on a pulse."""
+    def faults(self, draft: Draft, tick: int) -> int:
+        """Counts how a draft fails the plan with the chord that it has just sung on a pulse."""
         return 0

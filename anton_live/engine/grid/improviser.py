@@ -8,7 +8,7 @@ from typing import NamedTuple
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.phrasing import Phrasing
-from anton_live.engine.grid.plan import Draft, Occasion, Plan, mark_of
+from anton_live.engine.grid.plan import Occasion, Plan, SolvedPlan, mark_of
 from anton_live.engine.grid.rules import GridRules
 from anton_live.engine.grid.view import Lines
 from anton_live.engine.grid.window import Window
@@ -26,7 +26,7 @@ class Memory(NamedTuple):
     final: int
     plan: Plan
     meter_before: Meter
-    draft: Draft
+    solved: SolvedPlan
     """The whole phrase, and the end of the joined music before it."""
 
 
@@ -75,7 +75,7 @@ class GridImproviser:
             return None, ()
         if memory is None:
             return self.window.in_ticks(request.past, gamut, start), ()
-        own = _cut(memory.draft.notes, now, start - now)
+        own = _cut(memory.solved.notes, now, start - now)
         # What was heard counts only as far back as it was joined, for it may be in another key.
         first = min((notes[0].start for notes in own if notes), default=start)
         since = self.window.in_quarters(first - start)
@@ -90,7 +90,7 @@ class GridImproviser:
             return heard, ()
         if start != now or request.differ_from:
             return own, ()
-        made = memory.draft.statements
+        made = memory.solved.statements
         return own, [s for s in made if s.head and s.notes[0].start < now <= s.notes[-1].end]
 
     def _realised(
@@ -111,7 +111,7 @@ class GridImproviser:
         entries = [Statement(voice, notes, 0) for voice, notes in enumerate(given) if notes]
         phrasing = Phrasing(
             window, self._rules.attempts, occasion, plan, before,
-            again=held.draft.notes if held else (),
+            again=held.solved.notes if held else (),
             replaced=window.in_ticks(request.differ_from, occasion.gamut, now) or (),
             given=[*(() if held else plan.given), *entries],
         )  # fmt: skip
@@ -126,15 +126,15 @@ class GridImproviser:
             return None
         if not (sung and joined):
             sung, begun = ((),) * self._setup.voices, ()
-        draft = phrasing.realise(first, sung, begun)
-        if draft is None or _sounds_alike(draft.notes, phrasing.replaced, now, plan.bar):
+        solved = phrasing.realise(first, sung, begun)
+        if solved is None or _sounds_alike(solved.notes, phrasing.replaced, now, plan.bar):
             return None
         if earlier := held or (resumed and memory):
-            labels = [label for label in earlier.draft.labels if label.time < now]
-            statements = dict.fromkeys((*earlier.draft.statements, *draft.statements))
-            draft = Draft(draft.notes, (*labels, *draft.labels), tuple(statements))
+            labels = [label for label in earlier.solved.labels if label.time < now]
+            statements = dict.fromkeys((*earlier.solved.statements, *solved.statements))
+            solved = SolvedPlan(solved.notes, (*labels, *solved.labels), tuple(statements))
         recent = tuple(
-            tuple(n for n in notes if n.end > plan.start - _REMEMBERED) for notes in draft.notes
+            tuple(n for n in notes if n.end > plan.start - _REMEMBERED) for notes in solved.notes
         )
         phrase = Phrase(
             tuple(
@@ -147,32 +147,32 @@ class GridImproviser:
                     for start, end, step, tone in notes
                     if end > now
                 )
-                for notes in draft.notes
+                for notes in solved.notes
             ),
             (plan.end - now) // plan.bar,
-            Memory(request.final, plan, before, draft._replace(notes=recent)),
+            Memory(request.final, plan, before, solved._replace(notes=recent)),
             joined=joined,
             continues=resumed,
             ends_piece=plan.ends_piece,
-            marks=tuple(sorted(self._marks(draft, occasion, plan), key=lambda mark: mark.start)),
+            marks=tuple(sorted(self._marks(solved, occasion, plan), key=lambda mark: mark.start)),
             meter=None if plan.meter == self._setup.meter else plan.meter,
         )
-        return plan.finished(phrase, draft, occasion)
+        return plan.finished(phrase, solved, occasion)
 
-    def _marks(self, draft: Draft, occasion: Occasion, plan: Plan) -> Iterator[Mark]:
+    def _marks(self, solved: SolvedPlan, occasion: Occasion, plan: Plan) -> Iterator[Mark]:
         """An entry that runs on into the next phrase is marked as it is meant to go."""
         quarters, now = self.window.in_quarters, occasion.now
-        for statement in draft.statements:
+        for statement in solved.statements:
             voice, notes, head = statement
             count = statement.sung_in(
-                (*draft.notes[voice], *(n for n in notes if n.start >= plan.end))
+                (*solved.notes[voice], *(n for n in notes if n.start >= plan.end))
             )
             if head and count >= head and now <= notes[0].start < plan.end:
                 end = max(notes[count - 1].end, notes[count - 1].start + PULSE)
                 yield Mark(
                     "subject", quarters(notes[0].start - now), quarters(end - notes[0].start), voice
                 )
-        for label in draft.labels:
+        for label in solved.labels:
             if label.time >= now:
                 yield mark_of(label, quarters(label.time - now), quarters(PULSE), occasion.gamut)
 

@@ -1,78 +1,95 @@
-"""Counts the faults of each draft, a tick at a time, whether its notes were chosen or forced."""
+"""Counts a draft's faults, a tick at a time, whether its notes were chosen or forced."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
+from anton_live.engine.grid.draft import Draft
+from anton_live.engine.grid.expecting import departs
 from anton_live.engine.grid.task import Task
 from anton_live.music.pulse import PULSE
-from anton_live.taste import drafts as rows
-from anton_live.taste.codes import UNKNOWN, Array
-from anton_live.taste.drafts import Drafts
-from anton_live.taste.patterns import pairs, patterns
-from anton_live.taste.sonorities import sonorities
+from anton_live.taste import patterns
+from anton_live.taste.codes import UNKNOWN
+from anton_live.taste.patterns import Pattern
+from anton_live.taste.state import Tick
 
 _REFUSED = 3
 """The faults that it counts to write what the solver has refused, or is sure to."""
+_BROKEN_CANON = 2
+BLEMISH = 0.25
+"""What it counts to leave the head of a subject. That is no wrong note, but only a freer entry."""
 
 
-class Refusal(NamedTuple):
-    """Notes that the solver will not have together."""
+class Cell(NamedTuple):
+    """What one voice does at one time."""
 
-    times: Array
-    voices: Array
-    codes: Array
+    time: int
+    voice: int
+    code: int
 
 
 class Judge:
+    """Each odd pattern is one fault, unless it lies in fixed notes, which no draft could avoid."""
+
     def __init__(self, task: Task) -> None:
         self._task, model = task, task.guide.taste.model
-        self._oddness = model.oddness if model else None
-        self._refusals: defaultdict[int, list[Refusal]] = defaultdict(list)
-        is_free = task.fixed == UNKNOWN
-        self._all_free = is_free.all(axis=1).tolist()
-        # The way into the first of some fixed notes is the draft's own doing.
-        self._is_own = (is_free | np.roll(is_free, 1, axis=0))[..., None]
+        self._familiar = model.familiar if model else None
+        self._refused: defaultdict[int, list[Sequence[Cell]]] = defaultdict(list)
+        """By the last of their times."""
 
-    def refuse(self, refusal: Refusal) -> None:
-        """From now on, a draft that has all of these notes is at fault."""
-        self._refusals[int(refusal.times.max())].append(refusal)
+    def refuse(self, cells: Sequence[Cell]) -> None:
+        """From now on, a draft that has all of these is at fault."""
+        self._refused[max(cell.time for cell in cells)].append(cells)
 
-    def oddities(self, drafts: Drafts) -> Array | int:
-        """Counts the unfamiliar patterns of a tick in which every voice is settled.
+    def has_refused(self, time: int) -> bool:
+        return time in self._refused
 
-        Those that lie in fixed notes alone do not count, for no draft could avoid them.
-        """
-        if self._oddness is None:
-            return 0
-        of_lines, of_pairs, of_harmony = map(self._oddness.take, patterns(drafts))
-        if not self._all_free[drafts.time]:
-            own = self._is_own[drafts.time]
-            of_lines *= own
-            of_pairs *= own[pairs(len(own))].any(axis=0)
-            of_harmony *= own.any()
-        return np.concatenate([*of_lines, of_pairs, of_harmony]).sum(axis=0)
+    def of_voice(self, draft: Draft, tick: Tick, voice: int) -> float:
+        """Counts the faults of what a voice does, by itself and with the settled voices."""
+        time, fixed = tick.time, self._task.fixed
+        if fixed[voice][time] != UNKNOWN:
+            # The way into the first of some fixed notes is the draft's own doing.
+            is_first = fixed[voice][time - 1] == UNKNOWN
+            return self._count_odd(patterns.of_line(tick, voice)) if is_first else 0
+        settled = [v for v, line in enumerate(fixed) if v > voice or line[time] != UNKNOWN]
+        found = patterns.of_line(tick, voice) + patterns.of_pairs(tick, voice, settled)
+        is_bound = draft.expectations.bound_until[voice] > time
+        if is_bound and departs(tick.now[voice], tick.expected[voice][time]):
+            return self._count_odd(found) + self._for_breaking_off(voice, self._task.first + time)
+        return self._count_odd(found)
 
-    def oddities_of(self, drafts: Drafts, voice: int) -> Array | int:
-        """Counts only those of one voice's line, and of that voice with the ones below it."""
-        if self._oddness is None:
-            return 0
-        of_lines, of_pairs, _ = map(self._oddness.take, patterns(drafts))
-        is_upper = pairs(drafts.grid.shape[1])[0] == voice
-        return of_lines[:, voice].sum(axis=0) + of_pairs[is_upper].sum(axis=0)
+    def hinders(self, draft: Draft, tick: Tick, voice: int) -> bool:
+        """Says whether a voice makes it odd for one above it to sing what that is bound to."""
+        time, bounds, fixed = tick.time, draft.expectations.bound_until, self._task.fixed
+        bound = [
+            other
+            for other in range(voice)
+            if bounds[other] > time and tick.known[other] != fixed[other][time]
+        ]
+        return bool(bound and self._count_odd(patterns.of_pairs(tick, voice, bound)))
 
-    def worth(self, drafts: Drafts) -> Array:
-        """Returns what the chord on a pulse, once it is complete, multiplies each weight by."""
-        model = self._task.guide.taste.model
-        return np.exp(model.sonorities.take(sonorities(drafts)).sum(axis=0)) if model else 1
+    def of_harmony(self, tick: Tick) -> int:
+        """Counts 1 for an odd change of chord, once every voice is settled."""
+        is_own = any(line[tick.time] == UNKNOWN for line in self._task.fixed)
+        return self._count_odd(patterns.of_harmony(tick)) if is_own else 0
 
-    def against_the_plan(self, drafts: Drafts) -> Array | int:
-        """Counts how a completed tick fails the plan, or repeats what has been refused."""
-        guide, tick = self._task.guide, self._task.first + drafts.time
-        faults = 0 if tick % PULSE else guide.faults(drafts, tick)
+    def against_the_plan(self, draft: Draft) -> int:
+        """Counts how a draft's last chord fails the plan, or repeats what has been refused."""
+        guide, time = self._task.guide, draft.state.time
+        tick = self._task.first + time
+        faults = 0 if tick % PULSE else guide.faults(draft, tick)
         if guide.may_stop is not None and guide.may_stop - PULSE <= tick < guide.may_stop:
-            faults = faults + _REFUSED * drafts.shared[rows.CLASHES]
-        for times, voices, codes in self._refusals.get(drafts.time, ()):
-            faults = faults + _REFUSED * (drafts.grid[times, voices] == codes[:, None]).all(axis=0)
+            faults += _REFUSED * draft.state.clashes
+        for cells in self._refused.get(time, ()):
+            faults += _REFUSED * all(draft.code_at(c.voice, c.time) == c.code for c in cells)
         return faults
+
+    def _count_odd(self, found: list[Pattern]) -> int:
+        if self._familiar is None or self._familiar.issuperset(found):
+            return 0
+        return sum(pattern not in self._familiar for pattern in found)
+
+    def _for_breaking_off(self, voice: int, tick: int) -> float:
+        canons = self._task.guide.canons
+        in_canon = any(each.follower == voice and each.start <= tick < each.end for each in canons)
+        return _BROKEN_CANON if in_canon else BLEMISH

@@ -3,16 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from anton_live.engine.grid import atoms
-from anton_live.engine.grid.drafting import Candidates, Drafter
+from anton_live.engine.grid.draft import Draft
+from anton_live.engine.grid.drafting import Drafter
 from anton_live.engine.grid.view import View
 from anton_live.engine.steering import WHIM, Preference, Truth, Wish
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
-from anton_live.taste import drafts as rows
-from anton_live.taste.codes import Array
+from anton_live.taste.state import Tick
 
 
 def cells_to_write(view: View) -> dict[tuple[int, int], int]:
@@ -36,7 +34,7 @@ def literals_for(view: View, voice: int, cell: int, code: int, final_tone: int) 
 
 
 class _TurnWish(NamedTuple):
-    mender: "Mender"
+    mender: Mender
     number: int
 
     def next_literal(self, truth: Truth) -> int | None:
@@ -44,42 +42,48 @@ class _TurnWish(NamedTuple):
 
 
 class Mender:
-    """Takes the turns of one draft within a solve, each from the options that are still open.
+    """Takes a draft's turns within a solve, each from the options that are still open."""
 
-    `start` is that draft at the view's first fresh tick, and `drafted` has the codes to try first.
-    """
-
-    def __init__(
-        self, drafter: Drafter, view: View, start: Candidates, drafted: Array, until: int
-    ) -> None:
-        self._drafter, self._view, self._until = drafter, view, min(until, view.ticks[-1])
-        self._first, self._cells = drafter.task.first, cells_to_write(view)
-        task, ticks = drafter.task, range(view.now, self._until)
-        ticks_used = (
-            t for t in ticks if task.has_onset(t) or task.has_fixed_change(t) or not t % PULSE
-        )
-        self._turns = [(tick - task.first, v) for tick in ticks_used for v in reversed(view.voices)]
-        """Each has a time and a voice."""
-        self._drafted = [int(drafted[turn]) for turn in self._turns if turn[0] < len(drafted)]
-        self._grid = drafted
+    def __init__(self, drafter: Drafter, view: View, draft: Draft, until: int) -> None:
+        """The notes of `draft` are tried first, for as long as the solver lets it have them all."""
+        task, self._until = drafter.task, min(until, view.ticks[-1])
+        self._drafter, self._view, self._cells = drafter, view, cells_to_write(view)
+        self._first = task.first
+        self._times = [
+            tick - task.first for tick in range(view.now, self._until) if self._is_used(tick)
+        ]
+        self._turns = [(time, voice) for time in self._times for voice in reversed(view.voices)]
+        now = view.now - task.first
+        chords = draft.chords(now, draft.end - task.first)
+        self._drafted = [chords[t - now][v] for t, v in self._turns if t - now < len(chords)]
         self._taken: list[int] = []
         """The code of each turn that is settled."""
-        if self._turns:
-            start.drafts.begin(self._turns[0][0])
-        self._before = [start]
+        self._drafts = [draft.back_to(view.now)]
+        """Before each of the times, as far as they have been needed."""
         self._ranked: dict[int, list[int]] = {}
-        """For the turns that have needed them so far: the draft before it, and its options."""
+        """The options of those turns that have needed them."""
+
+    def _is_used(self, tick: int) -> bool:
+        """Says whether any note could begin or end at this tick."""
+        task, time = self._drafter.task, tick - self._first
+        fixed = (
+            line[time] not in (codes.UNKNOWN, codes.HELD[line[time - 1]]) for line in task.fixed
+        )
+        return not tick % PULSE or task.has_onset(tick) or any(fixed)
 
     def wishes(self) -> list[Wish]:
         """Returns one for each turn. After those the voices fall silent, which costs least."""
         view, stretch = self._view, self._view.stretch
         later = [(v, cell) for cell in view.cells(self._until, view.ticks[-1]) for v in view.voices]
-        tables = stretch.sounding, stretch.struck
+        tables, drafted = (
+            (stretch.sounding, stretch.struck),
+            dict(zip(self._turns, self._drafted, strict=False)),
+        )
         # A cornered voice would rather take any stray quaver than let the solver go back.
         quavers = [
             Preference(WHIM, [-stretch.struck[voice][cell]])
             for (tick, voice), cell in self._cells.items()
-            if tick % 2 and not self._is_drafted_strike(tick - self._first, voice)
+            if tick % 2 and not drafted.get((tick - self._first, voice), 0) & codes.STRUCK
         ]
         return [
             *quavers,
@@ -90,7 +94,7 @@ class Mender:
     def next_literal(self, number: int, truth: Truth) -> int | None:
         """Returns a literal of the turn's best open option, or None once that holds."""
         if len(self._taken) > number:  # The solver has gone back.
-            del self._taken[number:], self._before[number + 1 :]
+            del self._taken[number:], self._drafts[number // len(self._view.voices) + 1 :]
             self._ranked = {turn: own for turn, own in self._ranked.items() if turn <= number}
         (time, voice), code = self._turns[number], codes.REST
         cell = self._cells.get((self._first + time, voice))
@@ -105,28 +109,28 @@ class Mender:
         self._taken.append(code)
         return None
 
-    def _is_drafted_strike(self, time: int, voice: int) -> bool:
-        return time < len(self._grid) and bool(self._grid[time, voice] & codes.STRUCK)
-
     def _options(self, number: int, time: int, voice: int) -> Iterator[int]:
         """Yields the turn's codes, the best first. The taste is asked only if it comes to that."""
         if number < len(self._drafted) and self._taken == self._drafted[:number]:
             yield self._drafted[number]
-        drafter, draft = self._drafter, self._draft_before(number)
-        if (fixed := int(drafter.task.fixed[time, voice])) != codes.UNKNOWN:
+        drafter, index = self._drafter, number // len(self._view.voices)
+        while len(self._drafts) <= index:
+            self._drafts.append(
+                drafter.completed(self._drafts[-1], self._tick(len(self._drafts) - 1))
+            )
+        draft = self._drafts[index]
+        if (fixed := drafter.task.fixed[voice][time]) != codes.UNKNOWN:
             yield fixed
-        elif not drafter.has_choice(draft.drafts, voice, time)[0]:
-            yield int(draft.drafts.voices[rows.CODE, voice, 0])
+        elif not drafter.has_choice(draft, voice, time):
+            yield codes.HELD[draft.state.chord[voice]]
         if number not in self._ranked:
-            self._ranked[number] = drafter.ranked(draft, voice)
+            self._ranked[number] = drafter.ranked(draft, self._tick(index), voice)
         yield from self._ranked[number]
 
-    def _draft_before(self, number: int) -> Candidates:
-        while (done := len(self._before) - 1) < number:
-            draft, (time, voice) = self._before[done].copy(), self._turns[done]
-            draft.drafts.put(voice, np.array([self._taken[done]]))
-            if (later := self._turns[done + 1][0]) > time:
-                self._drafter.complete_tick(draft)
-                draft.drafts.begin(later)
-            self._before.append(draft)
-        return self._before[number]
+    def _tick(self, index: int) -> Tick:
+        """Returns the tick of one of the times, with the turns that have been taken in it."""
+        voices = self._view.voices
+        tick = self._drafter.begin(self._drafts[index], self._times[index])
+        for voice, code in zip(reversed(voices), self._taken[index * len(voices) :], strict=False):
+            tick.put(voice, code)
+        return tick

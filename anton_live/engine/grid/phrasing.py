@@ -9,7 +9,7 @@ from itertools import pairwise
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.expecting import statements_in
 from anton_live.engine.grid.guide import Guide, Statement
-from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan
+from anton_live.engine.grid.plan import Demands, Occasion, Plan, SolvedPlan
 from anton_live.engine.grid.search import Search
 from anton_live.engine.grid.stretch import Attempt, Solution
 from anton_live.engine.grid.task import Task
@@ -36,27 +36,27 @@ class Phrasing:
     """Notes to differ from in the first bar."""
     given: Sequence[Statement] = ()
 
-    def realise(self, now: int, sung: Lines, begun: Sequence[Statement]) -> Draft | None:
+    def realise(self, now: int, sung: Lines, begun: Sequence[Statement]) -> SolvedPlan | None:
         """Writes the phrase from this tick on. `begun` are the statements that reach into it."""
-        window, draft = self.window, Draft(sung, (), (*begun, *self.given))
+        window, solved = self.window, SolvedPlan(sung, (), (*begun, *self.given))
         stops, search = self._stops(now), None
         for start, kept in pairwise(stops):
             zero = start if window.slides else self.plan.start
-            view = window.view(zero, start, self.occasion.gamut, self.place, draft.notes)
+            view = window.view(zero, start, self.occasion.gamut, self.place, solved.notes)
             required, preferences, guide = self._demands(view)
             if guide:
                 end = (stops[-2] if window.slides else zero) + window.length
-                search = search or self._search(view, guide, draft, end)
+                search = search or self._search(view, guide, solved, end)
             if (solution := self._solved(view, search, required, preferences, kept)) is None:
                 return None
-            pairs = zip(draft.notes, solution.notes, strict=True)
+            pairs = zip(solved.notes, solution.notes, strict=True)
             notes = tuple(_extended(old, new, view, kept) for old, new in pairs)
             timed = (label._replace(time=view.ticks[label.time]) for label in solution.labels)
             labels = (label for label in timed if start <= label.time < kept)
             made = statements_in(search.task, notes, start, kept) if search else ()
-            draft = Draft(notes, (*draft.labels, *labels), (*draft.statements, *made))
+            solved = SolvedPlan(notes, (*solved.labels, *labels), (*solved.statements, *made))
             search = search if search and search.settle(kept) else None
-        return draft._replace(statements=tuple(dict.fromkeys(draft.statements)))
+        return solved._replace(statements=tuple(dict.fromkeys(solved.statements)))
 
     def _stops(self, now: int) -> list[int]:
         """Returns the evenly spaced ticks at which the window stands, and then the phrase's end."""
@@ -64,7 +64,7 @@ class Phrasing:
         pulses, steps = (self.plan.end - now) // PULSE, -((now - self.plan.end) // most)
         return [now + -(-pulses * step // steps) * PULSE for step in range(steps + 1)]
 
-    def _search(self, view: View, guide: Guide, draft: Draft, end: int) -> Search:
+    def _search(self, view: View, guide: Guide, solved: SolvedPlan, end: int) -> Search:
         occasion, window = self.occasion, self.window
         task = Task(
             guide,
@@ -74,9 +74,9 @@ class Phrasing:
             view.now,
             end,
             window.onsets,
-            draft.notes,
+            solved.notes,
             self.given,
-            [each for each in draft.statements if each not in self.given],
+            [each for each in solved.statements if each not in self.given],
         )
         search = Search(task, occasion.request.effort, occasion.random)
         last_pulse = occasion.now + self.plan.bar - PULSE

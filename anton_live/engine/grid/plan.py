@@ -63,13 +63,15 @@ class Occasion:
         return int(self.setup.meter.bar / self.tick)
 
 
-class Draft(NamedTuple):
-    """A solved plan."""
-
+class SolvedPlan(NamedTuple):
     notes: Lines
     """With those of the bars before it."""
     labels: tuple[Label, ...]
     statements: tuple[Statement, ...]
+
+
+Draft = SolvedPlan
+"""The name by which released rulebooks know it."""
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ class Plan:
                 yield view.literal(PIECE_ENDS, view.cell(self.end) - 1)
                 yield from (lit for v in view.voices for lit in view.resting(v, self.end, NEVER))
 
-    def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
+    def finished(self, phrase: Phrase, solved: SolvedPlan, occasion: Occasion) -> Phrase:
         """May add marks, details and the subject."""
         return phrase
 

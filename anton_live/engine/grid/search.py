@@ -6,95 +6,71 @@ follows two bars through it.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from random import Random
-from typing import NamedTuple
-
-import numpy as np
 
 from anton_live.engine.control import NEVER
+from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.drafting import Drafter
-from anton_live.engine.grid.judging import Refusal
+from anton_live.engine.grid.judging import BLEMISH, Cell
 from anton_live.engine.grid.mending import Mender, cells_to_write, literals_for
 from anton_live.engine.grid.stretch import Attempt, Solution
 from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.view import Lines, View
 from anton_live.engine.steering import ESSENTIAL, WHIM, Preference
 from anton_live.music.pulse import PULSE
-from anton_live.taste.codes import STRUCK, Array, code_of
+from anton_live.taste import codes
 from anton_live.taste.scene import Sung
 
-DRAFTS, DRAFTS_WITH_TABLES = 11, 5
-"""How many are written at full effort. Tables are applied to one draft at a time, which is slow."""
-PULSES_BACK = (2, 4, 6)
+PULSES_BACK = (0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 4, 7, 3, 8, 5, 6, 2, 7, 4, 8)
 """How far the search goes back at its first setback in one place, at its second, and so on."""
-_SPARE_PULSES, _SPARE_SHARE = 10, 0.4
-"""Against odd places, it writes at most so many pulses again, and this share of all the others."""
-_LEAD = 2 * PULSE
-"""The drafts run so far beyond what is proved, so that the best is chosen knowing what follows."""
+FOR_A_BLEMISH = 2
+"""For less than a whole fault, it goes back only so often."""
+TRIES = 3
+"""In writing some pulses again, it tries each so many times."""
+SPARE_AT_FIRST, SPARE_A_PULSE = 400, 16
+"""How many tries it can spend on that at full effort: at first, and for each pulse it gains."""
+REFUSALS = 3
+"""At full effort, the solver may refuse one pulse so often before it finds the notes itself."""
+_LEAD = 4 * PULSE
+"""The draft runs so far beyond what is proved, so that no notes are kept that lead nowhere."""
 _CHECKED_EVERY = 10 * PULSE
 STATS = Counter()
 
 
-class Draft(NamedTuple):
-    """The best of the candidates."""
-
-    grid: Array
-    """Its codes, by time and voice."""
-    end: int
-    """The tick that it reaches."""
-
-
 class Search:
-    """It keeps the candidates of every pulse that is not yet settled, to be able to go back."""
-
     def __init__(self, task: Task, effort: float, random: Random) -> None:
         self.task, self._effort, self._random = task, effort, random
-        self._drafter = Drafter(task, np.random.default_rng(random.getrandbits(64)))
-        most = DRAFTS_WITH_TABLES if task.guide.taste.weighs_notes else DRAFTS
-        self._candidates = {task.now: self._drafter.opening(max(2, round(most * effort)))}
-        """By the tick that they have reached."""
-        self._tries = round(len(PULSES_BACK) * effort**0.5)
-        self._odd_places, self._refusals = Counter[int](), Counter[int]()
-        """How often each pulse has been given up for either reason."""
-        self._rewritten = 0
-        self._proved: Draft | None = None
+        self._drafter = Drafter(task, random)
+        self._draft = self._drafter.opening()
+        self._settled = task.now
+        """The search never goes back behind this tick."""
+        self._spare = SPARE_AT_FIRST * effort
+        self._refusals = Counter[int]()
+        """By the tick of the pulse."""
+        self._is_proved = False
 
     def draft(self, end: int) -> Draft:
-        """Writes on until the candidates reach a tick, and returns the best of them."""
-        while (tick := next(reversed(self._candidates))) < min(end, self.task.end):
-            before = self._candidates[tick]
-            after = self._drafter.to_next_pulse(before, tick)
-            STATS["pulses"] += 1
-            if after.faults.min() > before.faults.min() and self._may_rewrite(tick):
-                STATS["odd"] += 1
-                self._rewritten += self._go_back(tick, self._odd_places)
-            else:
-                STATS["borne"] += int(after.faults.min() > before.faults.min())
-                self._candidates[tick + PULSE - tick % PULSE] = after
-        last = self._candidates[tick]
-        weights, faults = last.weights, last.faults
-        [best] = self._random.choices(range(len(weights)), weights * (faults == faults.min()))
-        return Draft(last.drafts.grid[..., best].copy(), tick)
+        """Writes on until the draft reaches a tick, or the end of the task, and returns it."""
+        while self._draft.end < min(end, self.task.end):
+            self._draft = self._one_pulse_longer(self._draft)
+        return self._draft
 
-    def lines(self, draft: Draft) -> Lines:
-        return self._drafter.lines(draft.grid, draft.end)
-
-    def best_drafts(self, end: int) -> Iterator[Lines]:
-        """Yields the notes of each candidate that has the fewest faults, in a drawn order."""
-        reached = self.draft(end).end
-        last = self._candidates[reached]
-        numbers = np.flatnonzero(last.faults == last.faults.min()).tolist()
-        self._random.shuffle(numbers)
-        return (self._drafter.lines(last.drafts.grid[..., number], end) for number in numbers)
+    def lines(self, end: int) -> Lines:
+        """Returns the notes of a draft up to this tick, with the last that came before the task."""
+        task, draft = self.task, self.draft(end)
+        now, count = task.now - task.first, min(end, draft.end) - task.first
+        written = zip(*draft.chords(now, count), strict=True)
+        return tuple(
+            tuple(codes.read_line([*past[:now], *own], task.first, task.final_tone))
+            for past, own in zip(task.fixed, written, strict=True)
+        )
 
     def avoid(self, voice: int, tick: int, note: Sung) -> None:
         """Makes it a fault for the voice to sound this note's pitch at that tick."""
-        held = code_of(note.step, note.tone, self.task.final_tone)
-        for code in (held, held | STRUCK):
-            self._drafter.judge.refuse(
-                Refusal(*np.array([[tick - self.task.first], [voice], [code]]))
-            )
+        held = codes.code_of(note.step, note.tone, self.task.final_tone)
+        for code in (held, held | codes.STRUCK):
+            self._drafter.judge.refuse([Cell(tick - self.task.first, voice, code)])
 
     def solve(
         self,
@@ -124,87 +100,96 @@ class Search:
         until: int,
     ) -> Solution | None:
         """Lets the solver find the notes up to a tick. It keeps to any draft as long as it can."""
-        draft = self.draft(view.now)
-        self._proved, start = None, self._candidates[view.now].picked(np.zeros(1, np.intp))
-        mender = Mender(
-            self._drafter, view, start, draft.grid[: draft.end - self.task.first], until
-        )
-        seed = self._random.getrandbits(30)
+        mender = Mender(self._drafter, view, self.draft(view.now), until)
+        self._is_proved, seed = False, self._random.getrandbits(30)
         return view.stretch.solve(required, preferences, attempts, seed, mender.wishes()).answer
 
     def settle(self, tick: int) -> bool:
         """Keeps the last solution up to a tick for good. Says whether the search can go on there.
 
-        It cannot if the solver found those notes, for then no candidate has them.
+        It cannot if the solver found those notes, for then they are not the draft's.
         """
-        if self._proved is None:
-            return False
-        settled = self._proved.grid[: tick - self.task.first, :, None]
-        later = {at: each for at, each in self._candidates.items() if at >= tick}
-        for at, candidates in later.items():
-            agree = (candidates.drafts.grid[: len(settled)] == settled).all(axis=(0, 1))
-            later[at] = candidates.picked(np.resize(np.flatnonzero(agree), len(agree)))
-        self._candidates = later
-        return True
+        self._settled = tick
+        return self._is_proved
 
-    def _may_rewrite(self, tick: int) -> bool:
-        spare = _SPARE_PULSES + _SPARE_SHARE * (tick - self.task.now) / PULSE
-        return self._odd_places[tick] < self._tries and self._rewritten < spare * self._effort
+    def _one_pulse_longer(self, draft: Draft) -> Draft:
+        """Writes the next pulse. If that has a fault, it goes back further and further to mend it.
 
-    def _go_back(self, tick: int, setbacks: Counter[int]) -> int:
-        """Gives up the pulse at this tick and some before it. Returns how many that were in all."""
-        first = next(iter(self._candidates))
-        start = max(tick - PULSE * PULSES_BACK[setbacks[tick]], first)
-        setbacks[tick] += 1
-        self._candidates = {at: each for at, each in self._candidates.items() if at <= start}
-        return (tick - start) // PULSE + 1
+        Where nothing helps, it returns the draft with the fewest faults.
+        """
+        best = self._drafter.next_pulse(draft)
+        assert best
+        STATS["pulses"] += 1
+        self._spare = min(self._spare + SPARE_A_PULSE * self._effort, SPARE_AT_FIRST * self._effort)
+        for setbacks, pulses in enumerate(PULSES_BACK):
+            borne = 0 if setbacks < FOR_A_BLEMISH else 1 - BLEMISH
+            if best.faults <= draft.faults + borne or self._spare <= 0:
+                break
+            start = draft.back_to(max(draft.end - pulses * PULSE, self._settled))
+            best = self._written_again(start, best.end, best.faults - BLEMISH) or best
+        STATS["borne"] += best.faults >= draft.faults + 1
+        STATS["broke"] += self._spare <= 0
+        return best
+
+    def _written_again(self, start: Draft, end: int, most_faults: float) -> Draft | None:
+        """Returns the draft written on to a tick, or None if it cannot keep within the faults."""
+        draft, failures = start, 0
+        while draft.end < end and failures < TRIES:
+            self._spare -= 1
+            STATS["again"] += 1
+            longer = self._drafter.next_pulse(draft, most_faults)
+            draft, failures = (longer, 0) if longer else (draft, failures + 1)
+        return draft if draft.end >= end else None
 
     def _proof(
         self, view: View, required: Sequence[int], preferences: Sequence[Preference]
     ) -> Solution | None:
         """Returns an answer set with a draft's notes, or None if the solver refuses every draft."""
         wanted = [_possible(each) for each in preferences if each.rank > WHIM]
-        cells, end = cells_to_write(view), view.ticks[-1]
-        reach = view.now + _CHECKED_EVERY
+        end, reach = view.ticks[-1], view.now + _CHECKED_EVERY
         while True:
-            draft = self.draft(min(reach, end) + _LEAD)
-            notes = self._spelt_out(view, cells, draft, reach)
+            self.draft(min(reach, end) + _LEAD)
+            notes = self._spelt_out(view, reach)
             assumed = [*required, *(lit for each in wanted for lit in each.literals), *notes]
             seed = self._random.getrandbits(30)
             STATS["proofs"] += 1
             if reach >= end:
                 outcome = view.stretch.solve(assumed, preferences, [Attempt(WHIM, 500)], seed)
                 if outcome.answer or outcome.core is None:
-                    self._proved = draft
+                    self._is_proved = True
                     return outcome.answer
                 core = set(outcome.core)
             elif not (core := view.stretch.conflict(assumed, preferences)):
                 reach += _CHECKED_EVERY
                 continue
             blamed = [notes[literal] for literal in core if literal in notes]
-            tick = max([tick for tick, _ in blamed], default=0) // PULSE * PULSE
-            if blamed and self._refusals[tick] < self._tries:
+            if blamed and self._take_back(blamed):
                 STATS["refused"] += 1
-                STATS.get("log", lambda *a: 0)(self, view, draft, blamed, core)
-                ticks, voices = np.array(blamed).T
-                times = ticks - self.task.first
-                self._drafter.judge.refuse(Refusal(times, voices, draft.grid[times, voices]))
-                self._go_back(tick, self._refusals)
+                STATS.get("log", lambda *a: 0)(self, view, self._draft, blamed, core)
             elif not _give_up_one(wanted, core, ESSENTIAL if blamed else NEVER):
                 return None
 
-    def _spelt_out(
-        self, view: View, cells: dict[tuple[int, int], int], draft: Draft, end: int
-    ) -> dict[int, tuple[int, int]]:
-        """Returns the literals for a draft's notes, earliest first, each with tick and voice."""
-        first, final_tone, codes = self.task.first, self.task.final_tone, draft.grid.tolist()
-        found: dict[int, tuple[int, int]] = {}
-        for (tick, voice), cell in cells.items():
-            if tick < min(end, draft.end):
-                for literal in literals_for(
-                    view, voice, cell, codes[tick - first][voice], final_tone
-                ):
-                    found.setdefault(literal, (tick, voice))
+    def _take_back(self, refused: Sequence[Cell]) -> bool:
+        """Drops the pulse in which refused notes end. Says False if that has been tried enough."""
+        tick = (self.task.first + max(cell.time for cell in refused)) // PULSE * PULSE
+        if self._refusals[tick] >= round(REFUSALS * self._effort**0.5):
+            return False
+        self._drafter.judge.refuse(refused)
+        self._refusals[tick] += 1
+        # Other notes for that pulse alone are apt to break the same rule in another way.
+        self._draft = self._draft.back_to(max(tick - self._refusals[tick] * PULSE, self._settled))
+        return True
+
+    def _spelt_out(self, view: View, end: int) -> dict[int, Cell]:
+        """Returns the literals for the draft's notes up to a tick, the earliest first."""
+        task, found = self.task, dict[int, Cell]()
+        end = min(end, self._draft.end)
+        chords = self._draft.chords(view.now - task.first, end - task.first)
+        for (tick, voice), cell in cells_to_write(view).items():
+            if tick < end:
+                own = Cell(tick - task.first, voice, chords[tick - view.now][voice])
+                for literal in literals_for(view, voice, cell, own.code, task.final_tone):
+                    found.setdefault(literal, own)
         return found
 
 

@@ -1,31 +1,26 @@
 """What one search is to write, and what its plan allows each voice at each tick."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import exp
 from typing import NamedTuple
 
-import numpy as np
-
 from anton_live.engine.grid.guide import FORBIDDEN, RESTS, SILENT, SINGS, Guide, Leaning, Statement
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, Place
-from anton_live.taste import codes, facts
-from anton_live.taste.codes import Array
-from anton_live.taste.drafts import LOOKS_AHEAD
-from anton_live.taste.facts import HOLD, REST, STRIKES
-from anton_live.taste.odds import Palette
+from anton_live.taste import codes
+from anton_live.taste.codes import Codes
+from anton_live.taste.facts import LOOKS_AHEAD
+from anton_live.taste.odds import Palette, palette_of
 from anton_live.taste.scene import Sung
 from anton_live.taste.situation import Situation
+from anton_live.taste.viewpoints import REACH
 
 EXPECTED = 20.0
 """The odds of what the plan expects are so many times greater: a subject's next note, or a rest."""
-FORBIDDEN_FAULTS = 6
-"""What it counts to do what the plan forbids, or what the solver does not offer."""
 _REMEMBERED = 18 * PULSE
-SOUNDING, RESTING = range(2)
-Offered = list[tuple[float, Statement]] | None
+type Offered = list[tuple[float, Statement]] | None
 
 
 class Offer(NamedTuple):
@@ -38,16 +33,16 @@ class Offer(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """What the plan makes of a voice's options. The arrays are by `SOUNDING` or `RESTING`."""
+    """What the plan makes of a voice's options at one tick. The lists are by option."""
 
-    factors: Array
-    faults: Array
+    factors: Sequence[float]
+    allowed: Sequence[bool]
     splitting: float
     """What is added to the logarithm of the odds that a note is struck, and not held."""
-    is_usual: bool
-    """Whether the voice may always go on, and may change wherever a note or a line can begin."""
-    may_change: tuple[bool, bool]
-    must_change: tuple[bool, bool]
+    tones: Collection[int] | None
+    """If there are any, a note that is held must have one of them too."""
+    may_change: bool
+    must_change: bool
 
 
 @dataclass(frozen=True)
@@ -76,7 +71,7 @@ class Task:
 
     @cached_property
     def first(self) -> int:
-        """The tick that is time 0 in the drafts."""
+        """The tick that is time 0 in a draft."""
         earliest = min([notes[0].start for notes in self.sung if notes], default=self.now)
         return min(max(earliest, self.now - _REMEMBERED), self.now) // PULSE * PULSE
 
@@ -87,27 +82,26 @@ class Task:
         return [sorted(n for each in found if each.voice == v for n in each.notes) for v in voices]
 
     @cached_property
-    def fixed(self) -> Array:
-        """Codes by time and voice: all that has been sung, and all that is settled beforehand."""
-        first, length = self.first, self.end - self.first + PULSE + LOOKS_AHEAD
-        grid = np.full((length, len(self.pitches)), codes.UNKNOWN, np.int16)
-        if self.blanks is not None:
-            grid[: self.end - first] = codes.REST
-            for voice, tick in self.blanks:
-                grid[tick - first, voice] = codes.UNKNOWN
+    def fixed(self) -> Sequence[Codes]:
+        """Codes by voice and time: all that has been sung, and all that is settled beforehand."""
+        return [self._fixed_codes(voice) for voice in range(len(self.pitches))]
+
+    def _fixed_codes(self, voice: int) -> Codes:
+        first = self.first
+        line = [codes.UNKNOWN] * (self.end - first + PULSE + LOOKS_AHEAD)
+        for tick in range(first, self.end) if self.blanks is not None else ():
+            if (voice, tick) not in (self.blanks or ()):
+                line[tick - first] = codes.REST
         for start, end in self.guide.silences:
-            grid[max(start - first, 0) : max(end - first, 0)] = codes.REST
-        for voice, notes in enumerate(self.fixed_lines):
-            codes.write_line(grid[:, voice], notes, first, self.final_tone)
-        past = grid[: self.now - first]
-        past[:] = codes.REST
-        for voice, sung in enumerate(self.sung):
-            codes.write_line(past[:, voice], sung, first, self.final_tone)
-        return grid
+            codes.fill(line, start - first, end - first, codes.REST)
+        codes.write_line(line, self.fixed_lines[voice], first, self.final_tone)
+        past = [codes.REST] * (self.now - first)
+        codes.write_line(past, self.sung[voice] if self.sung else (), first, self.final_tone)
+        return past + line[len(past) :]
 
     @cached_property
     def situation(self) -> Situation:
-        guide, ticks = self.guide, range(self.first, self.first + len(self.fixed))
+        guide, ticks = self.guide, range(self.first, self.first + len(self.fixed[0]))
         return Situation.of(
             ticks, self.place, self.final_tone, guide.singers, guide.spans, guide.opening
         )
@@ -117,27 +111,13 @@ class Task:
         """By voice. One has no pitch that the network cannot score, unless it has no others."""
         found = []
         for pitches, (_, centre) in zip(self.pitches, self.guide.singers, strict=True):
-            near = [pitch for pitch in pitches if abs(pitch.step - round(centre)) <= facts.REACH]
+            near = [pitch for pitch in pitches if abs(pitch.step - round(centre)) <= REACH]
             plain = near or pitches or [Pitch(0, self.final_tone)]
-            found.append(Palette.of(plain, centre, self.final_tone))
+            found.append(palette_of(tuple(plain), round(centre), self.final_tone))
         return found
 
-    @cached_property
-    def _free_voices(self) -> list[list[int]]:
-        is_free = (self.fixed == codes.UNKNOWN).tolist()
-        return [[voice for voice in reversed(range(len(own))) if own[voice]] for own in is_free]
-
-    @cached_property
-    def _fixed_changes(self) -> list[bool]:
-        going_on = np.roll(self.fixed, 1, axis=0) & ~codes.STRUCK
-        return list(((self.fixed != going_on) & (self.fixed != codes.UNKNOWN)).any(axis=1).tolist())
-
-    def free_voices(self, tick: int) -> list[int]:
-        """Returns those that are not fixed at this tick, from the bass up."""
-        return self._free_voices[tick - self.first]
-
-    def has_fixed_change(self, tick: int) -> bool:
-        return self._fixed_changes[tick - self.first]
+    def is_free(self, voice: int, tick: int) -> bool:
+        return self.fixed[voice][tick - self.first] == codes.UNKNOWN
 
     def has_onset(self, tick: int) -> bool:
         """Says whether a note that is not fixed could begin at this tick."""
@@ -146,18 +126,18 @@ class Task:
         offers = (self.blanks.get((voice, tick)) for voice in range(len(self.pitches)))
         return any(offer and offer.pitches for offer in offers)
 
-    def terms(self, voice: int, tick: int) -> Terms:
-        if (found := self._terms.get((voice, tick))) is None:
-            guide = self.guide
+    def terms(self, voice: int, tick: int, is_resting: bool) -> Terms:
+        if (found := self._terms.get((voice, tick, is_resting))) is None:
+            guide, tones = self.guide, self.guide.tones(voice, tick)
             asked = (
-                self._offer(voice, tick),
-                guide.presence(voice, tick),
-                guide.leaning(voice, tick),
+                (voice, is_resting, bool(tick % PULSE), self._offer(voice, tick)),
+                (guide.presence(voice, tick), guide.leaning(voice, tick)),
+                tones if tones is None else frozenset(tones),
             )
-            key = voice, bool(tick % PULSE), *asked
-            if (found := self._terms.get(key)) is None:
-                found = self._terms[key] = self._worked_out(*key)
-            self._terms[voice, tick] = found
+            # Most ticks ask the same.
+            if (found := self._terms.get(asked)) is None:
+                found = self._terms[asked] = self._worked_out(*asked[0], *asked[1], asked[2])
+            self._terms[voice, tick, is_resting] = found
         return found
 
     def statements(self, voice: int, tick: int) -> Offered:
@@ -169,41 +149,41 @@ class Task:
         return self._statements[voice, tick]
 
     def _worked_out(
-        self, voice: int, between_pulses: bool, offer: Offer, presence: int, leaning: Leaning
+        self,
+        voice: int,
+        is_resting: bool,
+        between_pulses: bool,
+        offer: Offer,
+        presence: int,
+        leaning: Leaning,
+        tones: Collection[int] | None,
     ) -> Terms:
-        palette = self.palettes[voice]
-        factors, forbidden = (
-            np.ones((2, len(palette.codes))),
-            np.zeros((2, len(palette.codes)), bool),
-        )
-        if offer.pitches is not None:
-            forbidden[:, STRIKES] = [pitch not in offer.pitches for pitch in palette.pitches]
-        forbidden[SOUNDING, REST] = presence == SINGS or not offer.may_rest
-        forbidden[RESTING, REST] = (
-            not forbidden[RESTING, STRIKES].all() and forbidden[SOUNDING, REST]
-        )
-        forbidden[SOUNDING, HOLD] = leaning.hold == FORBIDDEN or not offer.may_hold
-        if leaning.strike == FORBIDDEN:
-            forbidden[SOUNDING, STRIKES] = True
+        offered = [
+            presence != SILENT and (offer.pitches is None or pitch in offer.pitches)
+            for pitch in self.palettes[voice].pitches
+        ]
+        may_rest = presence != SINGS and offer.may_rest
+        if is_resting:
+            may_rest, may_hold = may_rest or not any(offered), False
+            may_strike = presence != RESTS and not (between_pulses and may_rest)
+            rest, hold, strike = 1.0, 0.0, 1.0
         else:
-            factors[SOUNDING, STRIKES] = exp(leaning.strike)
-        factors[SOUNDING, HOLD] = exp(leaning.hold) or 1
-        if presence == SILENT:
-            forbidden[:, HOLD:] = True
-        elif presence == RESTS:
-            forbidden[RESTING, STRIKES], factors[SOUNDING, REST] = True, EXPECTED
-        if between_pulses and not forbidden[RESTING, REST]:
-            forbidden[RESTING, STRIKES] = True
-        factors[RESTING, HOLD] = 0
-        may_strike: Array = ~forbidden[:, STRIKES].all(axis=1)
-        may = (
-            bool(may_strike[SOUNDING] or not (between_pulses or forbidden[SOUNDING, REST])),
-            bool(may_strike[RESTING]),
+            may_hold = offer.may_hold and leaning.hold != FORBIDDEN and presence != SILENT
+            may_strike = leaning.strike != FORBIDDEN
+            rest = EXPECTED if presence == RESTS else 1
+            hold, strike = exp(leaning.hold) or 1, exp(leaning.strike) or 1
+        strikes = [
+            may_strike and is_offered and (tones is None or pitch.tone in tones)
+            for is_offered, pitch in zip(offered, self.palettes[voice].pitches, strict=True)
+        ]
+        return Terms(
+            factors=[rest, hold, *[strike] * len(strikes)],
+            allowed=[may_rest, may_hold, *strikes],
+            splitting=leaning.strike - leaning.hold if any(strikes) else FORBIDDEN,
+            tones=tones,
+            may_change=any(strikes) or (may_rest and not (is_resting or between_pulses)),
+            must_change=not (may_rest if is_resting else may_hold),
         )
-        must = bool(forbidden[SOUNDING, HOLD]), bool(forbidden[RESTING, REST])
-        is_usual = may == (True, not between_pulses) and not any(must)
-        splitting = leaning.strike - leaning.hold if may[SOUNDING] else FORBIDDEN
-        return Terms(factors, forbidden * FORBIDDEN_FAULTS, splitting, is_usual, may, must)
 
     def _offer(self, voice: int, tick: int) -> Offer:
         if self.blanks is not None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.atoms import PIECE_ENDS
 from anton_live.engine.grid.guide import Statement
-from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan, following_advice
+from anton_live.engine.grid.plan import Demands, Occasion, Plan, SolvedPlan, following_advice
 from anton_live.engine.grid.view import NOWHERE, View
 from anton_live.engine.requests import Phrase
 from anton_live.engine.steering import ESSENTIAL, Preference
@@ -101,7 +101,7 @@ class ChoralePlan(Plan):
         )
         return Demands(required, [*preferences, *held_chords(view, guide)], guide)
 
-    def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
+    def finished(self, phrase: Phrase, solved: SolvedPlan, occasion: Occasion) -> Phrase:
         gamut, tick = occasion.gamut, occasion.tick
         closed = [line for line in self.chorale.lines if occasion.now < line.end <= self.end]
         marks = [
@@ -112,7 +112,7 @@ class ChoralePlan(Plan):
             f"Chorale no. {self.chorale.number} in {gamut.spelling(gamut.natural(0))} {gamut.mode}"
         )
         details: dict[str, object] = {"title": title}
-        if closed and (bass := [n for n in draft.notes[-1] if n.start < closed[-1].end]):
+        if closed and (bass := [n for n in solved.notes[-1] if n.start < closed[-1].end]):
             details["cadence"] = gamut.spelling(Pitch(*bass[-1][2:]))
         if not closed or closed[-1].end < self.end:
             details[GOES_ON] = True

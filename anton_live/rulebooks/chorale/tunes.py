@@ -6,16 +6,14 @@ from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
-import numpy as np
-
+from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.guide import FORBIDDEN, Guide, Leaning, Statement
 from anton_live.engine.grid.search import Search
-from anton_live.engine.grid.task import FORBIDDEN_FAULTS, Task
+from anton_live.engine.grid.task import Task
 from anton_live.music.gamut import Gamut, Pitch
 from anton_live.music.pulse import PULSE, Place
 from anton_live.rulebooks.chorale.metres import Rhythm
-from anton_live.taste.codes import STRUCK, Array
-from anton_live.taste.drafts import Drafts
+from anton_live.taste import codes
 from anton_live.taste.outlook import Role, Span
 from anton_live.taste.scene import Singer, Sung
 from anton_live.taste.tune_lessons import TUNE
@@ -27,6 +25,8 @@ _REACH = 4.6
 """The steps that a tune goes from its middle."""
 _RAREST, _RAREST_GOAL = -6.0, -2.4
 """Line ends and cadences with lower log odds are not drawn."""
+_MISSED = 4
+"""The faults that it counts to miss a syllable or the close."""
 
 
 class Line(NamedTuple):
@@ -53,12 +53,6 @@ class Line(NamedTuple):
 def plain_tones(mode: str) -> set[int]:
     """The white keys, and the accidentals that are at home in the mode."""
     return {*range(-1, 6), *_ACCIDENTALS.get(mode, ())}
-
-
-def _closes(notes: Sequence[Sung], final: Pitch) -> bool:
-    """Whether the last beat before the final has the step above it, or its leading note."""
-    beats = [note for note in notes if not note.start % PULSE]
-    return not beats or beats[-1].step == final.step + 1 or notes[-1].tone == final.tone + 5
 
 
 def draw(odds: Sequence[float], random: Random, rarest: float = _RAREST) -> int:
@@ -91,11 +85,17 @@ class _LineGuide(Guide):
         is_due = tick in self.syllables and tick not in self.after_dots
         return Leaning(hold=FORBIDDEN) if is_due else Leaning()
 
-    def faults(self, drafts: Drafts, tick: int) -> Array | int:
-        if tick - PULSE not in self.after_dots:
+    def faults(self, draft: Draft, tick: int) -> int:
+        """A late syllable must still come, and the last line closes on the final by step."""
+        if not (before := draft.before and draft.before.state):
             return 0
-        was_struck = (drafts.grid[drafts.time - PULSE : drafts.time, 0] & STRUCK).any(axis=0)
-        return np.where(was_struck, 0, FORBIDDEN_FAULTS)
+        was_struck = before.voices[0].start >= draft.state.time - PULSE
+        found = _MISSED * (tick - PULSE in self.after_dots and not was_struck)
+        if self.spans[-1].kind == "last" and tick == self.spans[-1].arrival:
+            [final], [on_beat], [last] = draft.state.chord, before.on_pulse, before.chord
+            from_above = codes.STEP[on_beat] == codes.STEP[final] + 1
+            found += _MISSED * (not from_above and codes.TONE[last] != codes.TONE[final] + 5)
+        return found
 
 
 class TuneWriter:
@@ -122,14 +122,8 @@ class TuneWriter:
         question = LineEndQuestion(final, ends, left, self._singers[0].centre, options)
         target = options[draw(self._taste.odds("line_end", question), self._random)]
         last = Sung(rhythm[-2], rhythm[-1], *target)
-        drafts = self._drafts(
-            before, opening, rhythm, Line((last,), last.tone).span(not left, self._busy), last
-        )
-        notes = [
-            *opening,
-            *max(drafts, key=lambda notes: bool(left) or _closes(notes, target)),
-            last,
-        ]
+        span = Line((last,), last.tone).span(not left, self._busy)
+        notes = [*opening, *self._drafted(before, opening, rhythm, span, last), last]
         ending, goals = [note.tone for note in notes[-2:]], [line.goal for line in before]
         goal = draw_goal(self._taste, final, goals, left, ending, self._random) if left else final
         return Line(tuple(notes), goal, len(opening))
@@ -137,15 +131,15 @@ class TuneWriter:
     def _place(self, tick: int) -> Place:
         return self._places[tick % len(self._places)]
 
-    def _drafts(
+    def _drafted(
         self,
         before: Sequence[Line],
         opening: Sequence[Sung],
         rhythm: Rhythm,
         span: Span,
         last: Sung,
-    ) -> list[list[Sung]]:
-        """Returns some good ways of filling the rhythm up to the last note."""
+    ) -> list[Sung]:
+        """Returns notes that fill the rhythm up to the last note."""
         sung, now = [*(note for line in before for note in line.notes), *opening], rhythm[0]
         spans = [
             line._replace(goal=line.notes[-1].tone).span(False, self._busy) for line in before[-1:]
@@ -165,5 +159,5 @@ class TuneWriter:
         )
         end, final, given = last.start + PULSE, self._gamut.final_tone, [Statement(0, (last,), 0)]
         task = Task(guide, final, self._place, [self._pitches], now, end, (0, 2), [sung], given)
-        found = Search(task, 1, self._random).best_drafts(end)
-        return [[note for note in line if now <= note.start < last.start] for (line,) in found]
+        [line] = Search(task, 1, self._random).lines(end)
+        return [note for note in line if now <= note.start < last.start]

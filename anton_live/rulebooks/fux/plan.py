@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
-from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan
+from anton_live.engine.grid.plan import Demands, Occasion, Plan, SolvedPlan
 from anton_live.engine.grid.view import View
 from anton_live.engine.options import NOTES
 from anton_live.engine.requests import CLOSING_BARS, Phrase, PhraseRequest, Setup
@@ -50,7 +50,7 @@ class ExercisePlan(Plan):
         request = occasion.request
         return subject_room(request.subject, request.final, (self.end - occasion.now) // self.bar)
 
-    def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
+    def finished(self, phrase: Phrase, solved: SolvedPlan, occasion: Occasion) -> Phrase:
         casting, span = (
             casting_for(occasion.setup, self.species),
             (Fraction(0), phrase.bars * self.meter.bar),

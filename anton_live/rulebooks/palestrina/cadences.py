@@ -1,25 +1,27 @@
 """Judges a draft's cadence as it is written, and asks the solver to prove it.
 
-Each draft chooses its own voice for the suspension, and the taste writes the other parts around it.
+A draft chooses its own voice for the suspension, and the taste writes the other parts around it.
 """
 
 from collections.abc import Iterator
 
 from anton_live.engine.control import NEVER
+from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.guide import Statement
 from anton_live.engine.grid.view import View
 from anton_live.engine.predicates import Predicate
 from anton_live.engine.steering import ESSENTIAL, WHIM, Preference
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
-from anton_live.taste.codes import REPEATS, Array
-from anton_live.taste.drafts import CODE, MOTION, SUSPENDED, TENSION, Drafts
 from anton_live.taste.outlook import Span
-from anton_live.taste.scene import Sung
+from anton_live.taste.scene import Sung, sounding_at
+from anton_live.taste.state import SUSPENDED
 
 GOAL, HOME = Predicate("goal(time, tone)", switch=True), Predicate("home(time)", switch=True)
 SHAPE, ON_FINAL = Predicate("shape(name, time)"), Predicate("on_final(time)")
 _E, _D = 4, 2
+_STEPS_AROUND_A_CANTUS = {2: (1, 4), 1: (1, 3, 4), 0: (0, 2, 4, 5)}
+"""By the pulses until the arrival: the steps above the goal that the other voices can have."""
 _MISSED = 2
 """The faults that it counts to miss one step of a cadence."""
 
@@ -40,39 +42,52 @@ def cantus_parts(span: Span, voice: int, steps: range) -> Iterator[Statement]:
             yield Statement(voice, notes, len(notes))
 
 
+def fits(span: Span, entry: Statement) -> bool:
+    """Says whether the head of an entry could be sung in the chords of a cadence."""
+    head = entry.notes[: entry.head]
+    for pulses, steps in _STEPS_AROUND_A_CANTUS.items() if span.suspended else ():
+        note = sounding_at(head, span.arrival - pulses * PULSE)
+        if note and (note.step - span.goal.step) % 7 not in steps:
+            return False
+    return True
+
+
 def _leading_tone(goal: int) -> int:
     """Below E it stays a whole tone."""
     return _D if goal == _E else goal + 5
 
 
-def faults(drafts: Drafts, span: Span, until: int) -> Array | int:
-    """Counts the faults of drafts whose latest chord is so many ticks before the span's arrival.
+def faults(draft: Draft, span: Span, until: int) -> int:
+    """Counts the faults of a draft whose last chord is so many ticks before the span's arrival.
 
     This only tells early which drafts the solver would refuse, by `cadence.lp`.
     """
-    if span.passing or not 0 <= until <= 2 * PULSE:
+    if span.passing or not 0 <= until <= 2 * PULSE or not draft.before:
         return 0
-    code, goal = drafts.voices[CODE], span.goal.tone
-    tones, steps = codes.TONE[code], drafts.voices[MOTION] - REPEATS
-    on_goal = (tones == goal) & (code > 0)
-    arrives = on_goal & (code & codes.STRUCK > 0)
-    needed: list[Array] = []
-    if len(code) == 1:
-        needed += [arrives & (abs(steps) == 1)] * (not until)
+    chord, goal = draft.state.chord, span.goal.tone
+    tones = [codes.TONE[code] if code else None for code in chord]
+    pairs = zip(draft.before.state.chord, chord, strict=True)
+    moves = [codes.MOTION[before][code] - codes.REPEATS for before, code in pairs]
+    struck = [voice for voice, code in enumerate(chord) if code & codes.STRUCK]
+    arrivals = {voice: moves[voice] for voice in struck if tones[voice] == goal}
+    needed: list[bool] = []
+    if len(chord) == 1:
+        needed += [arrivals.get(0) in (-1, 1)] * (not until)
     elif not span.suspended:
-        needed += [arrives[-1:] & ((steps[-1] == -3) | (steps[-1] == 4))] * (not until)
-        needed += [tones[-1:] == goal - 1] * (until == PULSE)
+        needed += [arrivals.get(len(chord) - 1) in (-3, 4)] * (not until)
+        needed += [tones[-1] == goal - 1] * (until == PULSE)
     elif until == 2 * PULSE:
-        needed.append(on_goal & (drafts.voices[TENSION] >= SUSPENDED) & ~arrives)
+        tense = (v for v, own in enumerate(draft.state.voices) if own.tension >= SUSPENDED)
+        needed.append(any(tones[voice] == goal and voice not in struck for voice in tense))
     elif until:
-        needed.append((tones == _leading_tone(goal)) & (code & codes.STRUCK > 0))
+        needed.append(any(tones[voice] == _leading_tone(goal) for voice in struck))
     else:
-        is_bass = codes.HEIGHT[code] == codes.HEIGHT[code].min(axis=0)
-        leaps = is_bass & ((steps == 3) | (steps == -4))
-        needed += [arrives & (steps == 1), arrives & ((steps == -1) | leaps)]
+        bass = draft.state.basses[0]
+        leaps = (m in (3, -4) and codes.HEIGHT[chord[v]] == bass for v, m in arrivals.items())
+        needed += [1 in arrivals.values(), -1 in arrivals.values() or any(leaps)]
     if span.kind == "last" and not until:
-        needed += [tones == goal + fifths for _, fifths in _full_chord(len(code))]
-    return _MISSED * sum(~each.any(axis=0) for each in needed)
+        needed += [goal + fifths in tones for _, fifths in _full_chord(len(chord))]
+    return _MISSED * needed.count(False)
 
 
 def essentials(view: View, span: Span) -> Iterator[Preference]:

@@ -4,12 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.guide import FORBIDDEN, FREE, SINGS, Guide, Leaning, Statement
 from anton_live.music.pulse import PULSE
 from anton_live.rulebooks.palestrina import cadences
 from anton_live.rulebooks.palestrina.subjects import Theme, in_prolation, offers
-from anton_live.taste.codes import Array
-from anton_live.taste.drafts import CODE, Drafts
 from anton_live.taste.outlook import Span
 
 _CLOSE = 3 * PULSE
@@ -70,6 +69,7 @@ class PolyphonyGuide(Guide):
             limit = span.arrival - _CLOSE
             if span.kind == "last" and any(s.notes[s.head - 1].start >= limit for _, s in found):
                 return None
+            found = [each for each in found if cadences.fits(span, each[1])]
         return found
 
     def leaning(self, voice: int, tick: int) -> Leaning:
@@ -102,11 +102,11 @@ class PolyphonyGuide(Guide):
         voices = range(len(self.singers) - (len(self.singers) > 2))
         return [part for v in voices for part in cadences.cantus_parts(span, v, self.ranges[v])]
 
-    def faults(self, drafts: Drafts, tick: int) -> Array | int:
+    def faults(self, draft: Draft, tick: int) -> int:
         """A choir is never silent, and makes each cadence."""
-        in_silence = any(start <= tick < end for start, end in self.silences)
-        is_silent = ~drafts.voices[CODE].any(axis=0) & (len(self.singers) > 1 and not in_silence)
-        found: Array = is_silent * 1
+        found = 0
+        if not any(draft.state.chord) and len(self.singers) > 1:
+            found += not any(start <= tick < end for start, end in self.silences)
         for span in self.spans if self.closes else ():
-            found += cadences.faults(drafts, span, span.arrival - tick)
+            found += cadences.faults(draft, span, span.arrival - tick)
         return found

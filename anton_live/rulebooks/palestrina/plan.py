@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.guide import Statement
-from anton_live.engine.grid.plan import Demands, Draft, Occasion, Plan, following_advice
+from anton_live.engine.grid.plan import Demands, Occasion, Plan, SolvedPlan, following_advice
 from anton_live.engine.grid.view import View
 from anton_live.engine.requests import Phrase
 from anton_live.engine.steering import ESSENTIAL, MANNERS, Preference
@@ -107,12 +107,14 @@ class SectionPlan(Plan):
             canons=[layout.canon for layout in layouts if layout.canon],
         )
 
-    def finished(self, phrase: Phrase, draft: Draft, occasion: Occasion) -> Phrase:
+    def finished(self, phrase: Phrase, solved: SolvedPlan, occasion: Occasion) -> Phrase:
         """A user's subject counts as used once two voices have sung it whole."""
         gamut, section = occasion.gamut, self.layout.section
         count = len(self.subject)
         voices = {
-            s.voice for s in draft.statements if s.head == count == s.sung_in(draft.notes[s.voice])
+            s.voice
+            for s in solved.statements
+            if s.head == count == s.sung_in(solved.notes[s.voice])
         }
         details = {
             "texture": section.texture,

@@ -19,6 +19,7 @@ from anton_live.taste.scene import ANY_FORM, Sung
 HEAD = 4
 """The notes by which a subject is recognised."""
 _LONGEST = 9 * PULSE
+_MOST_DRAFTS = 12
 _ANSWERS = {0: 0.0, 3: -0.3, 4: 0.0}
 """By the steps that a statement lies above the subject, within the octave: its log odds."""
 _EASY_REACH = 2.2
@@ -67,9 +68,13 @@ def invent(
     task = Task(
         own, gamut.final_tone, lambda tick: bar[tick % len(bar)], [pitches], start, end, (0, 2)
     )
-    drafts = [_opening_of(line) for (line,) in Search(task, effort, random).best_drafts(end)]
-    best = max(drafts, key=lambda notes: (_is_shaped(notes), min(len(notes), HEAD)))
-    return Theme(best, pillars=pillars)
+    drafted = []
+    for _ in range(_MOST_DRAFTS):
+        [line] = Search(task, effort, random).lines(end)
+        drafted.append(_opening_of(line))
+        if _is_shaped(drafted[-1]):
+            return Theme(drafted[-1], pillars=pillars)
+    return Theme(max(drafted, key=len), pillars=pillars)
 
 
 def _opening_of(line: Sequence[Sung]) -> tuple[Sung, ...]:
