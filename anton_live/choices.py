@@ -43,15 +43,15 @@ class Choices:
     """Those that belong to one rulebook or another."""
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any], prefix: str = "") -> "Choices":
+    def parse(cls, given: Mapping[str, Any], prefix: str = "") -> Choices:
         """Takes text or Python values. An error starts with the prefix and the option's name."""
         return cls.of(**values.parse_table(given, PARSERS, prefix))
 
     @classmethod
-    def of(cls, **parsed: Any) -> "Choices":
+    def of(cls, **parsed: Any) -> Choices:
         return cls().changed(**parsed)
 
-    def changed(self, **parsed: Any) -> "Choices":
+    def changed(self, **parsed: Any) -> Choices:
         """Takes common options and rulebooks' own alike."""
         common = {name: parsed.pop(name) for name in _COMMON if name in parsed}
         return replace(self, **common, options=options_of(dict(self.options) | parsed))
@@ -62,7 +62,7 @@ class Choices:
         common = options_of({name: getattr(self, name) for name in _COMMON})
         return dict(common + self.options)
 
-    def over(self, base: "Choices") -> "Choices":
+    def over(self, base: Choices) -> Choices:
         """These choices, with the base's wherever these have none."""
         return base.changed(**self.given)
 

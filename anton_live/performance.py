@@ -195,7 +195,7 @@ class Performance:
         """Calls the listener on the event loop. Returns a function that ends the subscription."""
         return self._events.subscribe(topic, listener)
 
-    async def states(self) -> AsyncGenerator[State, None]:
+    async def states(self) -> AsyncGenerator[State]:
         """The state now and after each change, until the end. A slow reader gets the latest."""
         changed = asyncio.Event()
         unsubscribe = self.subscribe("state", lambda _state: changed.set())
@@ -226,7 +226,7 @@ class Performance:
         self.lookahead.keep_alternatives(not self.offline)
         self.solvers.keeps_idle_process = not self.offline
 
-    def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
+    def fade(self, gain: float, seconds: float) -> asyncio.Task[None]:
         """Glides a second volume, from 0 to 1, that commands and recordings know nothing of."""
         return self._fader.fade(gain, seconds)
 
@@ -270,7 +270,7 @@ class Performance:
             raise SetupError(f"{next(iter(self._recordings.failed))} is incomplete")
 
     async def _perform(self, stack: AsyncExitStack) -> None:
-        def background(job: Coroutine[Any, Any, Any]) -> "asyncio.Task[Any]":
+        def background(job: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
             task = asyncio.create_task(job)
             stack.push_async_callback(_cancelled, task)
             return task
@@ -371,6 +371,6 @@ class Performance:
             await self._task
 
 
-async def _cancelled(task: "asyncio.Task[Any]") -> None:
+async def _cancelled(task: asyncio.Task[Any]) -> None:
     task.cancel()
     await asyncio.gather(task, return_exceptions=True)

@@ -48,7 +48,7 @@ def number(lowest: float, highest: float) -> Callable[[Any], float]:
         try:
             if not isinstance(value, bool) and lowest <= (parsed := float(value)) <= highest:
                 return int(parsed) if parsed.is_integer() else parsed
-        except (TypeError, ValueError, OverflowError):
+        except TypeError, ValueError, OverflowError:
             pass
         raise InputError(f"{shown(value)} is not a number from {lowest:g} to {highest:g}")
 

@@ -82,7 +82,7 @@ def fault_rows(sets: dict[str, tuple[str, list[Score]]], folder: Path) -> Iterat
                 o if len(o.score.voices) == len(t.score.voices) else t
                 for t, o in zip(made, others, strict=True)
             ]
-            total = sum(map(tally, made, lines, same), Counter())
+            total = sum(map(tally, made, lines, same, strict=False), Counter())
             rates = (100 * total[kind] / total["notes"] for kind in ("faults", "checked", "deaf"))
             counts = (total[kind] for kind in ("alone", "thin", "changed"))
             marks = (total[kind] for kind in ("suspension", "subject", "cadence"))

@@ -53,7 +53,7 @@ class Player:
         with self.log.open("w") as log:
             self.process = psutil.Popen(command, stdin=subprocess.DEVNULL, stderr=log, cwd=folder)
 
-    def __enter__(self) -> "Player":
+    def __enter__(self) -> Player:
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:

@@ -60,7 +60,7 @@ class Destination:
     manner: Interpretation | None = None
 
     @classmethod
-    def from_flags(cls, path: str | None, arguments: argparse.Namespace) -> "Destination":
+    def from_flags(cls, path: str | None, arguments: argparse.Namespace) -> Destination:
         destination = cls.of(path, arguments.format, arguments.instrument)
         given = interpretation_options.overrides(arguments)
         if manner := interpretation_options.parse_interpretation(given, "--"):
@@ -68,7 +68,7 @@ class Destination:
         return replace(destination, manner=manner)
 
     @classmethod
-    def of(cls, path: str | None, format: str | None, instrument: str | None) -> "Destination":
+    def of(cls, path: str | None, format: str | None, instrument: str | None) -> Destination:
         """Refuses at once what would otherwise fail after the solver's work."""
         file = None if path in (None, "-") else Path(str(path))
         if format and file is None and Path(format).suffix:

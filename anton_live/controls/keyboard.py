@@ -19,7 +19,7 @@ def in_foreground() -> bool:
         if sys.platform == "win32":
             return sys.stdin.isatty()
         return os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
-    except (AttributeError, OSError, ValueError):
+    except AttributeError, OSError, ValueError:
         return False
 
 

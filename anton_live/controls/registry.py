@@ -27,7 +27,7 @@ class Plugin(Protocol):
     def overrides(self, arguments: argparse.Namespace) -> Mapping[str, Any]:
         """Its flags, in the shape of its tables."""
 
-    def attach(self, performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+    def attach(self, performance: Controllable) -> AbstractAsyncContextManager[Any]:
         """Entered while the solver warms up, and left after the last note."""
 
 

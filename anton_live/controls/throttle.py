@@ -16,7 +16,7 @@ _PAUSE = 0.05
 class Throttle:
     """A command goes at once, unless one of its name has just gone. The order is kept."""
 
-    def __init__(self, performance: "Controllable") -> None:
+    def __init__(self, performance: Controllable) -> None:
         self._performance = performance
         self._waiting: dict[str, Command] = {}
         self._sent_at: dict[str, float] = {}

@@ -59,7 +59,7 @@ class JackInput:
             if peer and self._client.connect(own, peer):
                 self._client.await_link(own, peer)
             self.check()
-        except (library().JackError, SetupError):
+        except library().JackError, SetupError:
             self.close()
             raise SetupError(f"cannot open the MIDI port {peer or _ALIAS!r}") from None
 

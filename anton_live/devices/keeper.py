@@ -1,7 +1,7 @@
 """Opens a port or device inside a `DeviceProcess`, and watches that it stays there."""
 
 from collections.abc import Callable
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol
 
 from anton_live.devices import jack_wakeups, libraries
 from anton_live.devices.jack import JackClient
@@ -44,10 +44,7 @@ class Device(Protocol):
         """Raises SetupError if the device has gone."""
 
 
-D = TypeVar("D", bound=Device)
-
-
-class DeviceKeeper(Generic[D]):
+class DeviceKeeper[D: Device]:
     """Waits until `opener` succeeds. It is given the backend to use, if an earlier child chose.
 
     A device that is lost ends the process, since neither RtMidi nor pyo recovers safely.

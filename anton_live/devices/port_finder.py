@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Generic, TypeVar
 
 from anton_live.devices import bindings, jack
 from anton_live.devices.bindings import Direction
@@ -11,10 +10,8 @@ from anton_live.devices.midi_port import MidiPort
 from anton_live.devices.port_names import CLIENT, VIRTUAL, match_port, no_match
 from anton_live.errors import InputError, SetupError
 
-P = TypeVar("P", bound=MidiPort | JackInput)
 
-
-class PortFinder(Generic[P]):
+class PortFinder[P: MidiPort | JackInput]:
     """An opener for `DeviceKeeper`. It keeps its clients, as each new one disturbs JACK.
 
     `make` opens a client on a backend.

@@ -3,21 +3,20 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 from clingo import Model, Symbol
 
 from anton_live.engine.grounding import KeptProgram, Table, grounded, literals
 from anton_live.engine.predicates import Predicate
 
-Answer = TypeVar("Answer")
 NEVER = 2**30
 """Stands for the literal of an atom that was not grounded, and so is false."""
 _UNBOUNDED = "umax"
 
 
 @dataclass(frozen=True)
-class Outcome(Generic[Answer]):
+class Outcome[Answer]:
     answer: Answer | None = None
     core: tuple[int, ...] | None = None
     """Assumptions that cannot hold together. None with no answer means the try ran out."""
@@ -47,7 +46,7 @@ class WarmControl:
     def literal(self, predicate: Predicate, *terms: int | str) -> int:
         return self.table(predicate).get(terms, NEVER)
 
-    def solve(
+    def solve[Answer](
         self,
         assumptions: Sequence[int],
         read: Callable[[Model], Answer],
@@ -79,7 +78,7 @@ class WarmControl:
             return Outcome(answer=answers[-1])
         return Outcome(core=tuple(cores[0] if cores else ()) if result.unsatisfiable else None)
 
-    def every(
+    def every[Answer](
         self, assumptions: Sequence[int], read: Callable[[Model], Answer]
     ) -> Iterator[Answer]:
         """Streams all answers. This uses the control up."""

@@ -45,7 +45,7 @@ class Report:
     """Labels for the score, such as the names of its chords."""
 
     @classmethod
-    def of(cls, name: str, found: Iterable[Finding], rules: Mapping[str, Rule]) -> "Report":
+    def of(cls, name: str, found: Iterable[Finding], rules: Mapping[str, Rule]) -> Report:
         """Sorts findings into errors and advice, each once."""
         advised = {rule.id for rule in rules.values() if rule.advice}
         each = {item: item.remark or item.rule in advised for item in found}

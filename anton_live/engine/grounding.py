@@ -78,7 +78,7 @@ class KeptProgram:
         try:
             self._rows = _rows_in(self._path)
             self.control = self._loaded(self._path)
-        except (OSError, ValueError, RuntimeError):
+        except OSError, ValueError, RuntimeError:
             self._ground(load=True)
         with suppress(OSError):
             os.utime(self._path)

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Protocol
 
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.music.score import Score
 
-Value = TypeVar("Value")
 Options = tuple[tuple[str, Any], ...]
 """Names and values, in the order of the names, so that equal options hash alike."""
 
@@ -24,7 +23,7 @@ def options_of(given: Mapping[str, Any]) -> Options:
 
 
 @dataclass(frozen=True)
-class Option(Generic[Value]):
+class Option[Value]:
     name: str
     parse: Callable[[Any], Value]
     help: str

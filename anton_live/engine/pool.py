@@ -39,7 +39,7 @@ class _Call:
 
 
 class _WarmSolver:
-    def __init__(self, job: Setup | Seating, pool: "SolverPool") -> None:
+    def __init__(self, job: Setup | Seating, pool: SolverPool) -> None:
         self._setup, self._pool = job.setup if isinstance(job, Seating) else job, pool
         launched = pool.idle_processes.pop() if pool.idle_processes else None
         self.supervisor = Supervisor(_WORKER, job, on_event_loop(self._receive), launched)
@@ -147,7 +147,7 @@ class SolverPool:
                 for job in worker.calls:
                     job.cancel()
 
-    def _forget(self, job: "asyncio.Task[Any]") -> None:
+    def _forget(self, job: asyncio.Task[Any]) -> None:
         self._jobs.discard(job)
         if not job.cancelled():
             job.exception()

@@ -34,7 +34,7 @@ class Predicate:
         try:
             return tuple([int(w) - shift for w, shift in zip(words, self._shifts, strict=False)])
         except ValueError:
-            return tuple(map(_term, words, self._shifts))
+            return tuple(map(_term, words, self._shifts, strict=False))
 
 
 def _written(term: int | str | range, shift: int) -> str:

@@ -35,7 +35,7 @@ class Setup:
     def style(self) -> str:
         return style_name(self.voices)
 
-    def with_options(self, **changes: Any) -> "Setup":
+    def with_options(self, **changes: Any) -> Setup:
         """An option that is switched off is the same as one that is not given."""
         given = dict(self.options) | changes
         return replace(self, options=options_of({k: v for k, v in given.items() if v}))
@@ -81,7 +81,7 @@ class PhraseRequest:
     """With `closing`: the cadence is an inner one, and the piece goes on after it."""
     differ_from: Voices = ()
     """The music being replaced. The answer must sound different within its first bar."""
-    repeat: "Phrase | None" = None
+    repeat: Phrase | None = None
     """Play this again, changing as few notes as the join needs, and none at its end."""
     subject: Voice = ()
     """A theme, from time 0, for the voices to take up in this phrase."""

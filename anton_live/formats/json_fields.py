@@ -3,13 +3,12 @@
 import re
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 from anton_live import values
 from anton_live.errors import InputError
 from anton_live.music.meter import Meter
 
-T = TypeVar("T")
 Json = dict[str, Any]
 _TIME = re.compile(r"[0-9]{1,15}(/[1-9][0-9]{0,6}|\.[0-9]{1,7})?")
 _LATEST = 10**9
@@ -19,7 +18,7 @@ def present(**fields: Any) -> Json:
     return {name: value for name, value in fields.items() if value is not None}
 
 
-def at_place(place: str, parse: Callable[..., T], *arguments: Any) -> T:
+def at_place[T](place: str, parse: Callable[..., T], *arguments: Any) -> T:
     try:
         return parse(*arguments)
     except InputError as error:

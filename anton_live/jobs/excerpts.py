@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
-from typing import TypeVar
 
 from anton_live.formats.write.options import line_of
 from anton_live.music.bars import Bar, stated_bars
@@ -14,7 +13,6 @@ from anton_live.music.repeats import Route
 from anton_live.music.score import SECTION, Blank, Mark, Note, PhraseHead, Score, Voice
 from anton_live.music.signs import Sign, SignKind
 
-Timed = TypeVar("Timed", Note, Blank)
 _KEPT_SIGNS = (SignKind.FERMATA, SignKind.LYRIC, SignKind.FIGURE, SignKind.NUMERAL)
 _LINE_ENDS = (SignKind.LINE_END, SignKind.REPEAT_END, SignKind.DOUBLE_BAR)
 
@@ -71,7 +69,7 @@ class Excerpt:
             source=None,
         )
 
-    def _cut(self, line: Sequence[Timed]) -> list[Timed]:
+    def _cut[Timed: (Note, Blank)](self, line: Sequence[Timed]) -> list[Timed]:
         """A note that is tied into one ending is tied into the other, if that has its pitch."""
         items: list[Timed] = []
         held = False
@@ -198,7 +196,7 @@ class Excerpt:
             notes += self._outside([note]) if gone[index:] and gone[index] < note.end else [note]
         return tuple(sorted(notes, key=lambda note: note.start))
 
-    def _pieces(self, item: Timed) -> Iterator[Timed]:
+    def _pieces[Timed: (Note, Blank)](self, item: Timed) -> Iterator[Timed]:
         """In the whole's time. Only the last span has room beyond its end."""
         for index, (start, end, by) in enumerate(self._spans(), 1):
             first = max(item.start - by, start, self.whole.bars.at(start).start)
@@ -207,7 +205,7 @@ class Excerpt:
             if (last := last if open_ended else min(last, end)) > first:
                 yield item._replace(start=first, length=last - first)
 
-    def _outside(self, items: Sequence[Timed]) -> list[Timed]:
+    def _outside[Timed: (Note, Blank)](self, items: Sequence[Timed]) -> list[Timed]:
         pieces = []
         for item in items:
             time, stop = item.start, item.start + item.length

@@ -75,7 +75,7 @@ class Observed(NamedTuple):
     choices: fit_tables.Corpus
     counts: fit_tables.Counts
 
-    def distances(self, written: "Observed") -> dict[str, float]:
+    def distances(self, written: Observed) -> dict[str, float]:
         by_tables = fit_tables.distances(self.counts, written.counts)
         return fit_model.distances(self.study, written.study) | by_tables
 

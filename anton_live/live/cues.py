@@ -39,10 +39,10 @@ class CueList:
     set_list_from: int = 1
     """The bar from which the latest set list counts."""
 
-    def plus(self, cues: Iterable[ListedCue]) -> "CueList":
+    def plus(self, cues: Iterable[ListedCue]) -> CueList:
         return self._of(sorted((*self.cues, *cues), key=lambda cue: (cue.bar, cue.position or 0)))
 
-    def with_set_list(self, from_bar: int, cues: Iterable[Cue]) -> "CueList":
+    def with_set_list(self, from_bar: int, cues: Iterable[Cue]) -> CueList:
         """Takes over from the earlier one at this bar. The music cadences in time for its cues."""
         earlier = tuple(
             cue._replace(known_until=min(cue.known_until, from_bar))
@@ -62,7 +62,7 @@ class CueList:
             for bar, command in cues
         )
 
-    def with_played(self, bar: int, commands: Iterable[Command], given_in: int = 0) -> "CueList":
+    def with_played(self, bar: int, commands: Iterable[Command], given_in: int = 0) -> CueList:
         """Files commands under the first bar that they can change. The last value of each holds."""
         first, last = self._span(bar)
         kept = [cue.command for cue in self.cues[first:last] if cue.origin == "played"]
@@ -81,10 +81,10 @@ class CueList:
         filed = self.cues[slice(*self._span(bar))]
         return min((cue.known_from for cue in filed if cue.origin == "played"), default=bar)
 
-    def without(self, origin: Origin) -> "CueList":
+    def without(self, origin: Origin) -> CueList:
         return self._of(cue for cue in self.cues if cue.origin != origin)
 
-    def without_cued(self, bar: int, commands: Sequence[Command]) -> "CueList":
+    def without_cued(self, bar: int, commands: Sequence[Command]) -> CueList:
         """Takes these commands out of the set list at this bar."""
         return self._of(
             cue
@@ -92,15 +92,15 @@ class CueList:
             if not (cue.origin == "set list" and cue.bar == bar and cue.command in commands)
         )
 
-    def carried_out(self, done: Iterable[ListedCue]) -> "CueList":
+    def carried_out(self, done: Iterable[ListedCue]) -> CueList:
         ids = {id(cue) for cue in done}
         return self._of(cue._replace(timed=False) if id(cue) in ids else cue for cue in self.cues)
 
-    def never_waiting(self) -> "CueList":
+    def never_waiting(self) -> CueList:
         """For a replay, which leaves out the silence after a pause or a stop."""
         return self.carried_out(cue for cue in self.cues if cue.command.name in ("pause", "stop"))
 
-    def since(self, bar: int) -> "CueList":
+    def since(self, bar: int) -> CueList:
         first = self._span(bar)[0]
         return self._of(self.cues[first:]) if first else self
 
@@ -133,7 +133,7 @@ class CueList:
         first = bisect_left(self.cues, bar, key=lambda cue: cue.bar)
         return first, bisect_right(self.cues, bar, key=lambda cue: cue.bar)
 
-    def _of(self, cues: Iterable[ListedCue]) -> "CueList":
+    def _of(self, cues: Iterable[ListedCue]) -> CueList:
         return CueList(tuple(cues), self.set_list_from)
 
 

@@ -206,7 +206,7 @@ class Extender:
         planner = self._planner.within(self._budget(bar)._replace(least_effort=least))
         try:
             step = await planner.begin(playback.timeline.before(bar), playback.cues, bar)
-        except (TooLateError, AntonError):
+        except TooLateError, AntonError:
             self._settled = stand_in
             return
         if playback.revision == revision and bar >= playback.first_open_bar():

@@ -13,7 +13,7 @@ class Fader:
         self._conductor = conductor
         self._task: asyncio.Task[None] | None = None
 
-    def fade(self, gain: float, seconds: float) -> "asyncio.Task[None]":
+    def fade(self, gain: float, seconds: float) -> asyncio.Task[None]:
         """Cancels the fade that is under way."""
         if self._task:
             self._task.cancel()

@@ -13,7 +13,7 @@ class Improvised(NamedTuple):
     voices: Voices = ()
     marks: tuple[Mark, ...] = ()
 
-    def updated(self, latest: "Improvised") -> "Improvised":
+    def updated(self, latest: Improvised) -> Improvised:
         """In each voice, the latest notes replace all from their start on."""
         voices = (
             (*(note for note in old if note.start < new[0].start), *new) if new else old
@@ -21,6 +21,6 @@ class Improvised(NamedTuple):
         )
         return Improvised(tuple(voices), tuple(dict.fromkeys((*self.marks, *latest.marks))))
 
-    def since(self, start: Fraction) -> "Improvised":
+    def since(self, start: Fraction) -> Improvised:
         voices = tuple(tuple(note for note in line if note.end > start) for line in self.voices)
         return Improvised(voices, tuple(mark for mark in self.marks if mark.start >= start))

@@ -39,7 +39,7 @@ class Intent:
     accompany: str = NOBODY
 
     @classmethod
-    def opening(cls, choices: Choices, accompany: str = NOBODY) -> "Intent":
+    def opening(cls, choices: Choices, accompany: str = NOBODY) -> Intent:
         """Pins the defaults, so that a change of rulebook does not change mode and voices too."""
         setup = choices.setup(LIVE_RULES)
         density = DEFAULT_DENSITY if choices.density is None else choices.density
@@ -87,32 +87,32 @@ class Intent:
         """Says whether the music must have all that is wanted by this bar."""
         return self.due is not None and self.due <= bar
 
-    def joins(self, other: "Intent") -> bool:
+    def joins(self, other: Intent) -> bool:
         """Whether music written under the other intent can be this one's context."""
         forgets = other.subject_text and not self.subject_text
         same = (self.setup, self.final, self.seating) == (other.setup, other.final, other.seating)
         return same and not forgets
 
-    def needs_ending(self, other: "Intent") -> bool:
+    def needs_ending(self, other: Intent) -> bool:
         """Whether a piece under the other intent has to end first."""
         return self.stopping or not self.joins(other)
 
-    def differs_from(self, other: "Intent") -> bool:
+    def differs_from(self, other: Intent) -> bool:
         """Whether music under the other intent lacks anything that could be heard."""
         return self.needs_ending(other) or bool(self.subject) or self.density != other.density
 
-    def same_but_density(self, other: "Intent") -> bool:
+    def same_but_density(self, other: Intent) -> bool:
         return not (self.needs_ending(other) or self.subject)
 
-    def fulfilled(self) -> "Intent":
+    def fulfilled(self) -> Intent:
         """What is still wanted once music under this intent has begun."""
         return replace(self, subject=(), stopping=False, due=None)
 
-    def settings_only(self) -> "Intent":
+    def settings_only(self) -> Intent:
         """Returns what an opening depends on, without the orders about when it is to sound."""
         return replace(self, hold=False, stopping=False, regenerations=0, due=None)
 
-    def without_regenerations(self) -> "Intent":
+    def without_regenerations(self) -> Intent:
         return replace(self, regenerations=0)
 
     def settings(self) -> dict[str, Value]:
@@ -133,17 +133,17 @@ class Intent:
             },
         }
 
-    def commands_toward(self, other: "Intent") -> list[Command]:
+    def commands_toward(self, other: Intent) -> list[Command]:
         own = self.settings()
         return [Command(name, v) for name, v in other.settings().items() if own[name] != v]
 
-    def after(self, commands: Iterable[Command]) -> "Intent":
+    def after(self, commands: Iterable[Command]) -> Intent:
         intent = self
         for command in commands:
             intent = intent._after(*command)
         return intent
 
-    def _after(self, name: str, value: Any) -> "Intent":
+    def _after(self, name: str, value: Any) -> Intent:
         if name == "regenerate":
             return replace(self, regenerations=self.regenerations + 1)
         if name == "stop":

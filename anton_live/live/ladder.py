@@ -38,7 +38,7 @@ class _Descent:
 
     setup: Setup
     request: PhraseRequest
-    task: "asyncio.Task[Solved | None]"
+    task: asyncio.Task[Solved | None]
     waiting: int = 0
     """How many callers want the answer."""
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 from anton_live.live.cues import CueList
 from anton_live.live.timeline import PlacedPhrase, Timeline
@@ -11,8 +11,6 @@ from anton_live.live.transport import Transport
 from anton_live.live.voicing import Voicing
 from anton_live.music.score import Mark, PhraseHead
 from anton_live.outputs.events import Change, Passage
-
-_Item = TypeVar("_Item")
 
 
 class RecordingBuffer:
@@ -84,7 +82,7 @@ class RecordingBuffer:
         self._voicing.forget_before(settled)
 
 
-def _take(items: dict[tuple[Fraction, str], _Item], until: Fraction) -> list[_Item]:
+def _take[Item](items: dict[tuple[Fraction, str], Item], until: Fraction) -> list[Item]:
     return [items.pop(key) for key in list(items) if key[0] <= until]
 
 

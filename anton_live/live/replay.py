@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from math import ceil
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from anton_live import values
 from anton_live.choices import Choices
@@ -22,7 +22,6 @@ from anton_live.version import __version__
 
 VERSION = 1
 _WAITING = ("play", "pause")
-_Item = TypeVar("_Item")
 _position_text = values.matching(r"[0-9]{1,12}(/[1-9][0-9]{0,5})?", "a position such as 33/4")
 _bar = values.integer(1, 10**9)
 
@@ -90,7 +89,7 @@ def read_replay(path: Path, commands: CommandTable) -> Replay:
 def _replay(score: Score, stored: Any, commands: CommandTable) -> Replay:
     left_out: list[str] = []
 
-    def understood(label: str, parse: Callable[..., _Item], *given: Any) -> list[_Item]:
+    def understood[Item](label: str, parse: Callable[..., Item], *given: Any) -> list[Item]:
         """Such as a patch that only the recording machine had, or another version's option."""
         try:
             return [parse(*given)]

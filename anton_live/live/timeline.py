@@ -124,17 +124,17 @@ class Timeline:
     steps: tuple[Step, ...] = ()
     improvised: Improvised = Improvised()  # noqa: RUF009
 
-    def with_improvised(self, latest: Improvised) -> "Timeline":
+    def with_improvised(self, latest: Improvised) -> Timeline:
         return Timeline(self.steps, self.improvised.updated(latest))
 
-    def plus(self, step: Step) -> "Timeline":
+    def plus(self, step: Step) -> Timeline:
         return Timeline((*self.steps, step), self.improvised)
 
-    def before(self, bar: int) -> "Timeline":
+    def before(self, bar: int) -> Timeline:
         """As it stood before anything was decided for this bar."""
         return Timeline(tuple(step for step in self.steps if step.bar < bar), self.improvised)
 
-    def since(self, bar: int) -> "Timeline":
+    def since(self, bar: int) -> Timeline:
         """Forgets the phrases that were over before this bar."""
         kept = self.segment_in(bar).phrase_start
         if kept <= self.steps[0].segment.phrase_start:

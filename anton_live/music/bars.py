@@ -36,7 +36,7 @@ class Bar(NamedTuple):
     def name(self) -> str:
         return f"{self.number}{self.suffix}"
 
-    def following(self, count: int = 1) -> "Bar":
+    def following(self, count: int = 1) -> Bar:
         """A later bar, if nothing changes."""
         start = self.end + (count - 1) * self.meter.bar
         return Bar(start, self.meter.bar, self.meter, self.number + count)

@@ -19,10 +19,10 @@ class VoiceRange(NamedTuple):
     def middle(self) -> float:
         return (self.lowest + self.highest) / 2
 
-    def moved(self, semitones: int) -> "VoiceRange":
+    def moved(self, semitones: int) -> VoiceRange:
         return VoiceRange(self.lowest + semitones, self.highest + semitones)
 
-    def widened(self, semitones: int) -> "VoiceRange":
+    def widened(self, semitones: int) -> VoiceRange:
         return VoiceRange(max(1, self.lowest - semitones), min(126, self.highest + semitones))
 
 

@@ -102,7 +102,7 @@ class Gamut:
         natural = self.midi(pitch) - spelling.count("#") + spelling.count("b")
         return f"{spelling}{natural // 12 - 1}"
 
-    def spelt_as(self, notes: Iterable[Note]) -> "Gamut":
+    def spelt_as(self, notes: Iterable[Note]) -> Gamut:
         """With the key named as most of these notes have it: F sharp, or else G flat."""
         places = (place_of(note.spelling, note.pitch) for note in notes)
         tones = sorted(place - self._signature for place in places if place is not None)

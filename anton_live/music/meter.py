@@ -12,7 +12,7 @@ class Meter(NamedTuple):
     lower: int
 
     @classmethod
-    def parse(cls, text: str) -> "Meter":
+    def parse(cls, text: str) -> Meter:
         match = re.fullmatch(r"\s*([1-9][0-9]?)\s*/\s*(1|2|4|8|16|32)\s*", text)
         if not match:
             raise InputError(f"{text[:40]!r} is not a time signature such as 4/4 or 3/2")

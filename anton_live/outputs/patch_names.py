@@ -48,7 +48,7 @@ def find_patch(name_or_path: str) -> str:
             return str(soundfonts.checked_soundfont(path))
         if path.suffix == ".py" and path.is_file():
             return str(path.resolve())
-    except (OSError, RuntimeError):
+    except OSError, RuntimeError:
         pass
     raise InputError(
         f"there is no patch {name_or_path[:200]!r}; "

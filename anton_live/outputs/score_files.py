@@ -28,7 +28,7 @@ def render(
     *,
     highlight: Iterable[tuple[int, int]] = (),
     instrument: str | None = None,
-    manner: "Interpretation | None" = None,
+    manner: Interpretation | None = None,
 ) -> bytes:
     if notation.format_named(format) not in notation.AUDIO:
         return notation.render(score, format, highlight=highlight, instrument=instrument)
@@ -44,7 +44,7 @@ def write(
     *,
     highlight: Iterable[tuple[int, int]] = (),
     instrument: str | None = None,
-    manner: "Interpretation | None" = None,
+    manner: Interpretation | None = None,
 ) -> None:
     """The suffix picks the format unless one is named. A failure leaves an old file as it was."""
     name = notation.format_of(path) if format is None else notation.format_named(format)

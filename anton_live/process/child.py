@@ -22,7 +22,7 @@ _STARTING_SECONDS = 20.0
 class Child:
     """`receive` is called from another thread, last of all with an `ended` message."""
 
-    def __init__(self, process: "Popen[bytes]", receive: Callable[["Child", Message], None]):
+    def __init__(self, process: Popen[bytes], receive: Callable[[Child, Message], None]):
         self.pid = process.pid
         self.ended = Event()
         self.fault: str | None = "its process ended"

@@ -13,7 +13,7 @@ _PROGRAM = (
 _QUIET = {"JACK_NO_START_SERVER": "1", "PYO_GUI_WX": "0", "OPENBLAS_NUM_THREADS": "1"}
 
 
-def launch(module: str) -> "subprocess.Popen[bytes]":
+def launch(module: str) -> subprocess.Popen[bytes]:
     """It imports the module and waits for a greeting, or exits if its standard input closes."""
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _PROGRAM, module, _PACKAGE_ROOT],

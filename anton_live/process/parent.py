@@ -158,7 +158,7 @@ class Parent:
             self._inbox.put(None)
 
 
-def take(inbox: "SimpleQueue[Message | None]", seconds: float) -> Message | None:
+def take(inbox: SimpleQueue[Message | None], seconds: float) -> Message | None:
     """Raises Empty on time, however coarse the system's locks are."""
     deadline = now() + seconds
     with suppress(Empty):

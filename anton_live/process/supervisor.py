@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from subprocess import Popen
 from threading import Event, RLock, Thread
-from typing import Any, TypeVar
+from typing import Any
 
 from anton_live.errors import SetupError
 from anton_live.process.channel import Message
@@ -21,7 +21,6 @@ _REAPING_SECONDS = 2.5
 Notify = Callable[[str], None]
 """Tells the user one line, such as that a port has gone or come back."""
 Receive = Callable[[Message], None]
-T = TypeVar("T")
 
 
 class ChildLostError(SetupError):
@@ -56,7 +55,7 @@ class Supervisor:
         module: str,
         settings: object = None,
         receive: Receive = lambda _message: None,
-        launched: "Popen[bytes] | None" = None,
+        launched: Popen[bytes] | None = None,
     ) -> None:
         self.memory: dict[str, Any] = {}
         """What the children so far have left for their successors."""
@@ -210,7 +209,7 @@ def on_event_loop(receive: Receive) -> Receive:
     return forward
 
 
-async def _in_thread(work: Callable[[], T]) -> T:
+async def _in_thread[T](work: Callable[[], T]) -> T:
     """The loop's own few threads could all be waiting for slow children."""
     future: Future[T] = Future()
     future.set_running_or_notify_cancel()

@@ -49,7 +49,7 @@ class Excerpt:
     def place(self, tick: int) -> Place:
         return self.places[tick % len(self.places)]
 
-    def of_voices(self, voices: Sequence[int], start: int = 0, end: int | None = None) -> "Excerpt":
+    def of_voices(self, voices: Sequence[int], start: int = 0, end: int | None = None) -> Excerpt:
         """Returns the notes of these voices that begin between two ticks."""
         within = range(start, self.end if end is None else end)
         lines = [[note for note in self.voices[v] if note.start in within] for v in voices]

@@ -101,7 +101,7 @@ def counted(rows: Array, outputs: Array) -> Habits:
     )
     places = rows[:, -1:] * viewpoints.OUTPUTS + outputs
     of_harmony = np.bincount(places.ravel(), None, harmony_rows * viewpoints.OUTPUTS)
-    return Habits(*map(np.reshape, (of_lines, of_harmony), SHAPES))
+    return Habits(*map(np.reshape, (of_lines, of_harmony), SHAPES, strict=True))
 
 
 def corrected(habits: Habits, wanted: Habits, written: Habits) -> Habits:

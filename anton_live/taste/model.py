@@ -69,7 +69,9 @@ def parse_model(table: Any) -> Model:
         raise InputError("the weights of its [model] are damaged")
     if len(familiar) % patterns.PARTS:
         raise InputError("the familiar patterns of its [model] are damaged")
-    *arrays, of_lines, of_harmony = map(np.reshape, np.split(weights, ends[:-1]), expected)
+    *arrays, of_lines, of_harmony = map(
+        np.reshape, np.split(weights, ends[:-1]), expected, strict=True
+    )
     known: Any = frozenset(batched(familiar, patterns.PARTS, strict=True))
     return Model(Network(*arrays), known, Habits(of_lines, of_harmony))
 
@@ -77,5 +79,5 @@ def parse_model(table: Any) -> Model:
 def _numbers(table: Mapping[str, Any], key: str, kind: np.dtype[Any]) -> Array:
     try:
         return np.frombuffer(b64decode(table[key]), kind)
-    except (KeyError, TypeError, ValueError):
+    except KeyError, TypeError, ValueError:
         raise InputError(f"the {key} of its [model] is not a list of numbers in base 64") from None

@@ -43,7 +43,7 @@ class Singer(NamedTuple):
 def singers_around(centres: Sequence[float]) -> tuple[Singer, ...]:
     """The lower voice of a duet is no bass."""
     parts = ["top", *["inner"] * (len(centres) - 2), "bass" if len(centres) > 2 else "inner"]
-    return tuple(map(Singer, parts, centres))
+    return tuple(map(Singer, parts, centres, strict=False))
 
 
 class History(NamedTuple):
@@ -121,7 +121,7 @@ class Scene:
         singers: Sequence[Singer],
         final_tone: int,
         place: Callable[[int], Place],
-    ) -> "Scene":
+    ) -> Scene:
         """Once these notes have been sung. One that lasts until now is followed by another."""
         scene = cls(singers, final_tone)
         onsets = [{note.start: note for note in line} for line in lines]
@@ -138,7 +138,7 @@ class Scene:
                 )
         return scene.moved_to(now - 1, place(now - 1))
 
-    def moved_to(self, tick: int, place: Place) -> "Scene":
+    def moved_to(self, tick: int, place: Place) -> Scene:
         """A copy in which the lines that have ended are rests."""
         voices = [
             History(own.end) if own.ending and own.end <= tick else own for own in self.voices

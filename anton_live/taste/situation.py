@@ -64,7 +64,7 @@ class Situation:
         singers: Sequence[Singer],
         spans: Sequence[Span],
         opening: int | None,
-    ) -> "Situation":
+    ) -> Situation:
         """`opening` is the first tick of the piece."""
         places = [place(tick) for tick in ticks]
         cues, goals = _cadence_cues(np.array(ticks), spans, final_tone)

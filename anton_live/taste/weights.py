@@ -55,7 +55,7 @@ class Taste:
     about: str = ""
     sharpness: float = 1
     """Multiplies the scores of pitches. Above 1, the likeliest are taken more often still."""
-    model: "Model | None" = None
+    model: Model | None = None
 
     @cached_property
     def weighs_notes(self) -> bool:
@@ -63,7 +63,7 @@ class Taste:
         return any(feature.rows and feature.choice in NOTE_CHOICES for feature in self.features)
 
     @cached_property
-    def for_subjects(self) -> "Taste":
+    def for_subjects(self) -> Taste:
         """The taste by which a subject or a tune is invented.
 
         Without a network, its tables for those take the place of the others.
@@ -92,7 +92,7 @@ class Taste:
         """Returns the logarithm of each option's probability, by the tables alone."""
         zeros, paired = repeat(0.0), self._lookups[choice, True]
         met = [
-            map(row.get, entries, zeros)
+            map(row.get, entries, zeros, strict=False)
             for traits, lookups in (
                 (question, self._lookups[choice, False]),
                 *zip(question.pairs, repeat(paired)),

@@ -40,7 +40,7 @@ class Binding:
             and self.channel in (None, event.channel)
         )
 
-    def overlaps(self, other: "Binding") -> bool:
+    def overlaps(self, other: Binding) -> bool:
         """Whether both are on the same pad or knob."""
         same_channel = None in (self.channel, other.channel) or self.channel == other.channel
         return same_channel and (self.kind, self.number) == (other.kind, other.number)

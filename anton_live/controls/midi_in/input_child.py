@@ -30,7 +30,7 @@ def _open_client(source: Source, backend: str) -> JackInput | MidiPort:
     return JackInput(client) if backend == "jack" else MidiPort("in", backend, client)
 
 
-def _forward(events: "SimpleQueue[Event]", parent: Parent) -> None:
+def _forward(events: SimpleQueue[Event], parent: Parent) -> None:
     """What hands play goes at once, even a key just after a release. A flood goes in batches."""
     sent: deque[float] = deque([-inf], maxlen=_HANDFUL)
     while True:

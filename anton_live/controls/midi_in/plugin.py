@@ -40,7 +40,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {"midi_in": given} if given else {}
 
 
-def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+def attach(performance: Controllable) -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.midi_in.router import listening
 
     return listening(performance)

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 class Router:
     """What the performer's hands do, from however many ports."""
 
-    def __init__(self, performance: "Controllable") -> None:
+    def __init__(self, performance: Controllable) -> None:
         self._performance = performance
         self._throttle, self._subject = Throttle(performance), PlayedSubject()
         self._answering: asyncio.TimerHandle | None = None
@@ -186,7 +186,7 @@ class Router:
 
 
 def _listener(
-    performance: "Controllable", pattern: str, router: Router, follower: MidiFollower | None
+    performance: Controllable, pattern: str, router: Router, follower: MidiFollower | None
 ) -> Listener:
     def hear(event: Event) -> None:
         if event.kind in CONTROL_KINDS:
@@ -205,7 +205,7 @@ def _listener(
 
 
 @asynccontextmanager
-async def listening(performance: "Controllable") -> AsyncIterator[None]:
+async def listening(performance: Controllable) -> AsyncIterator[None]:
     sections = performance.config.sections
     ports: tuple[str, ...] = sections["midi_in"].ports
     async with AsyncExitStack() as stack:

@@ -20,7 +20,7 @@ _LONGEST_PAYLOAD = 2_000
 
 class Inbox:
     def __init__(
-        self, performance: "Controllable", answer: Callable[[str, dict[str, Any]], None]
+        self, performance: Controllable, answer: Callable[[str, dict[str, Any]], None]
     ) -> None:
         """`answer` is given `ack` or `error`, and a JSON object."""
         self._performance, self._answer = performance, answer

@@ -29,7 +29,7 @@ class Claimant(NamedTuple):
     place: str
 
     @classmethod
-    def here(cls) -> "Claimant":
+    def here(cls) -> Claimant:
         place = f"process {os.getpid()} on {socket.gethostname()}"
         return cls(time.time(), secrets.token_hex(8), place)
 
@@ -40,7 +40,7 @@ def _parse(payload: bytes) -> tuple[Claimant, str, bool] | None:
         place = "".join(filter(str.isprintable, told["place"][:_LONGEST_PLACE]))
         claimant = Claimant(float(told["started"]), str(told["id"]), place)
         return claimant, str(told["says"]), told["holds"] is True
-    except (ArithmeticError, KeyError, RecursionError, TypeError, ValueError):
+    except ArithmeticError, KeyError, RecursionError, TypeError, ValueError:
         return None
 
 

@@ -28,7 +28,7 @@ def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"mqtt": table} if table else {}
 
 
-def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+def attach(performance: Controllable) -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.mqtt.bridge import bridged
 
     return bridged(performance)

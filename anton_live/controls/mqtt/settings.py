@@ -43,7 +43,7 @@ class MqttSettings:
             return self.url_password
         return read_password(self.password_file, PASSWORD_VARIABLE, "MQTT")
 
-    def tls_context(self) -> "SSLContext | None":
+    def tls_context(self) -> SSLContext | None:
         if not self.tls:
             return None
         import ssl

@@ -58,7 +58,7 @@ def _message(packet: bytes) -> tuple[str, list[Any]] | None:
                 break
             else:
                 return None
-    except (osc_types.ParseError, ValueError):
+    except osc_types.ParseError, ValueError:
         return None
     # A 32-bit 0.3 arrives as 0.30000001192.
     return address, [float(f"{a:.6g}") if isinstance(a, float) else a for a in arguments]

@@ -25,7 +25,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {"osc": given} if given else {}
 
 
-def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+def attach(performance: Controllable) -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.osc.server import serving
 
     return serving(performance)

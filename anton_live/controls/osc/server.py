@@ -30,7 +30,7 @@ _Peer = tuple[socket.socket, Any]
 
 
 class OscServer:
-    def __init__(self, performance: "Controllable") -> None:
+    def __init__(self, performance: Controllable) -> None:
         self._performance, self._throttle = performance, Throttle(performance)
         self._targets: list[_Peer] = []
         self._callers: dict[_Peer, None] = {}
@@ -158,7 +158,7 @@ async def _listen(server: OscServer, address: Address, stack: AsyncExitStack) ->
 
 
 @asynccontextmanager
-async def serving(performance: "Controllable") -> AsyncIterator[None]:
+async def serving(performance: Controllable) -> AsyncIterator[None]:
     settings: OscSettings = performance.config.sections["osc"]
 
     def reloaded(config: Config) -> None:

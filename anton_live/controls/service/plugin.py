@@ -45,7 +45,7 @@ def overrides(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"service": {}} if os.environ.get("NOTIFY_SOCKET") else {}
 
 
-def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+def attach(performance: Controllable) -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.service.serving import serving
 
     return serving(performance)

@@ -37,7 +37,7 @@ def read_state(path: Path) -> Saved:
         content = json.loads(read_bytes(path))
     except InputError:
         raise
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         raise InputError("it is not valid JSON") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"its format is not {FORMAT}")
@@ -71,7 +71,7 @@ class StateLock:
             raise SetupError(f"cannot write {self._path}: {error.strerror}") from None
         try:
             _lock(file)
-        except (BlockingIOError, PermissionError):
+        except BlockingIOError, PermissionError:
             file.close()
             raise SetupError(f"another daemon of this name is using {self._path}") from None
         except OSError:

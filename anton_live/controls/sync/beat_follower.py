@@ -35,7 +35,7 @@ class BeatFollower:
     the bar, and goes on from there.
     """
 
-    def __init__(self, performance: "Controllable") -> None:
+    def __init__(self, performance: Controllable) -> None:
         self._performance, self._playback = performance, performance.playback
         self.tempo = self._playback.transport.tempo
         """As it was left by the last steering."""

@@ -27,7 +27,7 @@ class LinkReading(NamedTuple):
 
 
 class LinkPeer:
-    def __init__(self, performance: "Controllable", start_stop: bool) -> None:
+    def __init__(self, performance: Controllable, start_stop: bool) -> None:
         self._performance, self._follower = performance, BeatFollower(performance)
         self._start_stop = start_stop
         self._report: LinkReading | None = None
@@ -99,7 +99,7 @@ class LinkPeer:
 
 
 @asynccontextmanager
-async def linked(performance: "Controllable", start_stop: bool) -> AsyncIterator[None]:
+async def linked(performance: Controllable, start_stop: bool) -> AsyncIterator[None]:
     if find_spec("aalink") is None:
         raise SetupError("Ableton Link needs an extra: pip install 'anton-live[link]'")
     peer = LinkPeer(performance, start_stop)

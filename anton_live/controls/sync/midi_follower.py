@@ -20,7 +20,7 @@ _LOST_SECONDS = 1.0
 class MidiFollower:
     """The music waits for a start, a continue or the `play` command."""
 
-    def __init__(self, performance: "Controllable") -> None:
+    def __init__(self, performance: Controllable) -> None:
         self._performance, self._follower = performance, BeatFollower(performance)
         self._tracker = PulseTracker(self._follower.tempo)
         self._song_pulse = 0
@@ -103,7 +103,7 @@ class MidiFollower:
 
 
 @asynccontextmanager
-async def following(performance: "Controllable") -> AsyncIterator[MidiFollower]:
+async def following(performance: Controllable) -> AsyncIterator[MidiFollower]:
     async def watch() -> None:
         while True:
             await asyncio.sleep(_LOST_SECONDS / 2)

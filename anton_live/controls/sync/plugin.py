@@ -32,7 +32,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {"sync": given} if given else {}
 
 
-def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+def attach(performance: Controllable) -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.sync.session import in_sync
 
     return in_sync(performance)

@@ -59,7 +59,7 @@ def fit(pulses: Sequence[Pulse], noise: float = inf) -> PulseFit:
 
 
 def _dot(first: Sequence[float], second: Sequence[float]) -> float:
-    return float(sum(map(mul, first, second)))
+    return float(sum(map(mul, first, second, strict=False)))
 
 
 class PulseTracker:

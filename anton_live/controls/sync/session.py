@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def _sending(performance: "Controllable") -> Iterator[None]:
+def _sending(performance: Controllable) -> Iterator[None]:
     playback = performance.playback
     output = next((o for o in performance.outputs if isinstance(o, MidiOutput)), None)
     if output is None:
@@ -43,7 +43,7 @@ def _sending(performance: "Controllable") -> Iterator[None]:
 
 
 @asynccontextmanager
-async def _following_port(performance: "Controllable", pattern: str) -> AsyncIterator[None]:
+async def _following_port(performance: Controllable, pattern: str) -> AsyncIterator[None]:
     def hear(event: Event) -> None:
         follower.hear(event, listener.grain)
 
@@ -57,7 +57,7 @@ async def _following_port(performance: "Controllable", pattern: str) -> AsyncIte
 
 
 @asynccontextmanager
-async def in_sync(performance: "Controllable") -> AsyncIterator[None]:
+async def in_sync(performance: Controllable) -> AsyncIterator[None]:
     sections = performance.config.sections
     settings: SyncSettings = sections["sync"]
 

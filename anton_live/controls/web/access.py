@@ -47,7 +47,7 @@ def kept_token(name: str, notify: Callable[[str], None]) -> str:
         with replacing(path) as draft:
             draft.touch(0o600)
             draft.write_text(json.dumps({"format": _TOKEN_FORMAT, "token": token}))
-    except (AntonError, OSError):
+    except AntonError, OSError:
         notify(f"cannot write {path}, so the page's link lasts for this run only")
     return token
 

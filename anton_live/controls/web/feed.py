@@ -55,7 +55,7 @@ class Mailbox:
 class Feed:
     """It passes on the schedules, so the page plays exactly the tones that the synth does."""
 
-    def __init__(self, performance: "Controllable") -> None:
+    def __init__(self, performance: Controllable) -> None:
         self.performance = performance
         self.history = History(performance.playback)
         self.sheets: dict[str, Sheet] = {}

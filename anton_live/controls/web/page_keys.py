@@ -83,7 +83,7 @@ async def serve_keys(performance: Controllable, request: web.Request) -> web.Web
                 await asyncio.sleep(1 / limits.KEY_MOVES.each_second)
             move = json.loads(message.data)
             keys.hold(move["value"], _time(move["time"]))
-    except (KeyError, RecursionError, TypeError, ValueError):
+    except KeyError, RecursionError, TypeError, ValueError:
         reason = b"a message has a time, and the keys that are down as its value"
         await socket.close(code=WSCloseCode.UNSUPPORTED_DATA, message=reason)
     finally:

@@ -28,7 +28,7 @@ def overrides(arguments: argparse.Namespace) -> Mapping[str, Any]:
     return {} if arguments.web is None else {"web": split_address(arguments.web)}
 
 
-def attach(performance: "Controllable") -> AbstractAsyncContextManager[Any]:
+def attach(performance: Controllable) -> AbstractAsyncContextManager[Any]:
     from anton_live.controls.web.serving import serving
 
     return serving(performance)

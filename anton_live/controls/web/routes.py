@@ -150,7 +150,7 @@ async def _body(request: web.Request, limit: int) -> bytes:
 def _value(body: bytes) -> Any:
     try:
         content = json.loads(body) if body.strip() else {}
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         content = None
     # A misspelt key must not pass for no value, which would flip a switch.
     if not isinstance(content, dict) or (content and "value" not in content):

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @asynccontextmanager
-async def serving(performance: "Controllable") -> AsyncIterator[None]:
+async def serving(performance: Controllable) -> AsyncIterator[None]:
     settings: WebSettings = performance.config.sections["web"]
     with listen(settings) as listener:
         token = settings.token

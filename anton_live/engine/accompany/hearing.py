@@ -41,11 +41,11 @@ class Memory(NamedTuple):
     """The notes that voices mean to strike halfway to the next pulse."""
 
     @classmethod
-    def of_silence(cls, voices: int) -> "Memory":
+    def of_silence(cls, voices: int) -> Memory:
         lines = ((),) * voices
         return cls(0, Standing(lines), lines, (1.0,) * voices)
 
-    def brought_to(self, tick: int, player: int, line: Line) -> "Memory":
+    def brought_to(self, tick: int, player: int, line: Line) -> Memory:
         """Returns the memory of a choir that has taken its way on up to this tick."""
         if tick == self.tick:
             return self

@@ -67,7 +67,7 @@ class Answer(NamedTuple):
     The solver has proved that they break no rule within the choir, whatever the player does.
     """
 
-    def continued(self) -> "Answer":
+    def continued(self) -> Answer:
         """Returns the answer for the next stride along the way on."""
         sounds = self.way_on[0] if self.way_on else held(self.sounds)
         return Answer(sounds, (), self.memory, self.way_on[1:])

@@ -6,7 +6,6 @@ decision, so one that answers thirty questions costs little more than one that a
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeVar
 
 from clingo import Model
 
@@ -36,7 +35,6 @@ _CONFLICTS, _CONFLICTS_AN_OPTION = 400, 40
 _STRIDES_RECALLED, _STRIDES_TO_RESOLVE = 3, 2
 """How far a plain answer looks back at the player's line, and ahead for a dissonance to resolve."""
 _LONGEST_REST = 4 * PULSE
-_Found = TypeVar("_Found")
 _Stride = tuple[Sung | None, ...]
 """Each voice's note in one cell. One that is held there may be given any earlier start."""
 
@@ -136,13 +134,13 @@ class PlainSearch:
         switches = (literal for of, table in tables if of.switch for literal in table.values())
         return [*(-literal for literal in switches if literal not in asked), *assumed]
 
-    def _for_each(
+    def _for_each[Found](
         self,
         options: Sequence[Sequence[int]],
         assumed: Sequence[int],
         implied: Sequence[tuple[int, Sequence[int]]],
-        read: Callable[[Model], _Found],
-    ) -> dict[int, _Found]:
+        read: Callable[[Model], Found],
+    ) -> dict[int, Found]:
         """Reads the plainest answer in which each option's literals hold, by the option's number.
 
         In `implied`, each first literal brings the others with it.
@@ -158,7 +156,7 @@ class PlainSearch:
             for literal in literals
             if literal != -NEVER
         ]
-        found: dict[int, _Found] = {}
+        found: dict[int, Found] = {}
 
         def on_model(model: Model) -> None:
             """The first model only serves to add the clauses. Each later one shows an option."""

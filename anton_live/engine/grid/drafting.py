@@ -160,7 +160,7 @@ class Drafter:
         if self._tables and draft.reading:
             tilts = self._tables.tilts(draft.reading, tick, voice, palette)
         own, splits = self._scorers[voice].odds(tick, tilts)
-        odds, allowed = list(map(mul, own, terms.factors)), list(terms.allowed)
+        odds, allowed = list(map(mul, own, terms.factors, strict=True)), list(terms.allowed)
         found, expected = [codes.REST, held, *palette.codes[HOLD + 1 :]], tick.expected[voice]
         if terms.tones is not None and codes.TONE[held] not in terms.tones:
             allowed[HOLD] = False
@@ -179,7 +179,7 @@ class Drafter:
         self, draft: Draft, tick: Tick, voice: int, options: Options
     ) -> tuple[float, int]:
         """Returns the faults and the code of the first faultless draw, or else of the best."""
-        sums = list(accumulate(map(mul, options.odds, options.allowed)))
+        sums = list(accumulate(map(mul, options.odds, options.allowed, strict=True)))
         sums = sums if sums[-1] else list(accumulate(options.odds))
         tried: dict[int, float] = {}
         for _ in range(DRAWS):

@@ -50,7 +50,7 @@ class Occasion:
     taste: Taste | None
     random: Random
     now: int = 0
-    last: "Plan | None" = None
+    last: Plan | None = None
     joined: bool = False
     """Whether anything has just sounded."""
 

@@ -4,14 +4,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from anton_live.engine.grid import atoms
 from anton_live.engine.grid.passage import Passage
 from anton_live.music.gamut import Pitch
 from anton_live.music.score import Blank, Note
-
-Kind = TypeVar("Kind", bound=Passage)
 
 
 class Original(NamedTuple):
@@ -20,7 +18,7 @@ class Original(NamedTuple):
     pitch: Pitch
 
 
-def reopened(
+def reopened[Kind: Passage](
     passage: Kind, start: Fraction, end: Fraction, locked: Collection[int] = ()
 ) -> tuple[Kind, list[Original]]:
     """The judged notes that sound in this stretch keep only their rhythm."""

@@ -56,7 +56,7 @@ def exact_lengths(
             if touch:
                 remark(f"joining the notes, which all sound for {touch.share:.0%} of their time")
         lengths = [line.length(note, touch) for note in line.notes]
-        known = sum(map(line.is_telling, line.notes, lengths))
+        known = sum(map(line.is_telling, line.notes, lengths, strict=False))
         found.append(lengths if known >= _MOSTLY * len(lengths) else [None] * len(lengths))
     return found
 

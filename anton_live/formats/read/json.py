@@ -43,7 +43,7 @@ def _documents(text: str) -> list[object]:
             raise InputError(f"{place}: the JSON is damaged: {error.msg}") from None
         except RecursionError:
             raise InputError("the JSON is nested too deeply") from None
-        except (ValueError, OverflowError):
+        except ValueError, OverflowError:
             raise InputError("the JSON holds a number that is too long, or not finite") from None
         documents += document if isinstance(document, list) else [document]
         position = _skip(text, end)

@@ -33,7 +33,7 @@ class Slot(NamedTuple):
     length: Fraction
     staff: str
     layer: str
-    measure: "Measure"
+    measure: Measure
     signature: int
     """The written one, which in a transposing part is not the piece's."""
     transposition: int

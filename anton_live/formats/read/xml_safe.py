@@ -50,7 +50,7 @@ def xml_text(data: bytes) -> str:
         if declared := _DECLARED.match(data):
             try:
                 return data.decode(declared[1].decode())
-            except (LookupError, ValueError):
+            except LookupError, ValueError:
                 pass
     return decode(data)
 

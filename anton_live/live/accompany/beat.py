@@ -64,7 +64,7 @@ class _Doubt(NamedTuple):
     both: float = 0.0
     length: float = _FIRST_DOUBT**2
 
-    def after(self, gap: float) -> "_Doubt":
+    def after(self, gap: float) -> _Doubt:
         noise = _WANDERING**2
         return _Doubt(
             self.phase + 2 * gap * self.both + gap**2 * self.length + noise * gap**3 / 3,
@@ -87,7 +87,7 @@ class _Reading(NamedTuple):
     span: int = 0
     """The ticks from its latest note on a pulse to the note after that."""
 
-    def with_key_at(self, tick: int, cost: float) -> "_Reading":
+    def with_key_at(self, tick: int, cost: float) -> _Reading:
         """Returns it with one more key, and with the cost of that rhythm added to this one."""
         last = tick - tick % PULSE - 8 * PULSE if self.tick is None else self.tick
         span, phase = tick - last, last % PULSE

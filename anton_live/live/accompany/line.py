@@ -53,7 +53,7 @@ class Line(NamedTuple):
     def sounding(self) -> bool:
         return bool(self.notes) and self.notes[-1].end is None
 
-    def struck(self, pitch: int, velocity: int, tick: int, position: float) -> "Line":
+    def struck(self, pitch: int, velocity: int, tick: int, position: float) -> Line:
         """Two keys for one tick are both kept, and share it."""
         notes, start = list(self.notes[-KEPT:]), Fraction(tick)
         if notes:
@@ -70,11 +70,11 @@ class Line(NamedTuple):
             notes.append(last._replace(end=end))
         return Line((*notes, Written(pitch, velocity, start, position)))
 
-    def revoiced(self, pitch: int, velocity: int) -> "Line":
+    def revoiced(self, pitch: int, velocity: int) -> Line:
         """The latest note has turned out to be part of a chord."""
         return Line((*self.notes[:-1], self.notes[-1]._replace(pitch=pitch, velocity=velocity)))
 
-    def released(self, position: float) -> "Line":
+    def released(self, position: float) -> Line:
         """Keys are let go early, so the note lasts to the end of its stride, unless it is quick."""
         if not self.sounding:
             return self
@@ -85,7 +85,7 @@ class Line(NamedTuple):
         written = Fraction(shortest if is_quick else max(end, shortest + shortest % STRIDE))
         return Line((*self.notes[:-1], last._replace(end=written, released=position)))
 
-    def carried_over(self, ticks: int) -> "Line":
+    def carried_over(self, ticks: int) -> Line:
         """Returns the notes from this tick on, as the line of a piece that begins there."""
         return Line(
             tuple(
@@ -102,7 +102,7 @@ class Line(NamedTuple):
             )
         )
 
-    def with_silence_kept(self, jump: float) -> "Line":
+    def with_silence_kept(self, jump: float) -> Line:
         """Returns the line after the beat has jumped so many ticks, which makes no rest."""
         latest = (note._replace(released=note.released + jump) for note in self.notes[-1:])
         return Line((*self.notes[:-1], *latest))

@@ -84,7 +84,7 @@ class FlacFile:
     def write(self, pcm: bytes) -> None:
         try:
             self._sound.buffer_write(pcm, "int16")
-        except (RuntimeError, AssertionError):
+        except RuntimeError, AssertionError:
             # libsndfile does not pass the cause on, so the system is asked again.
             write_at(self._file, os.fstat(self._file.fileno()).st_size, bytes(FRAME_BYTES))
             raise OSError(errno.EIO, "the FLAC encoder failed") from None

@@ -46,7 +46,7 @@ def _library() -> ctypes.CDLL:
         for name, (result, *arguments) in _SIGNATURES.items():
             function = getattr(library, name)
             function.restype, function.argtypes = result, arguments
-    except (OSError, AttributeError):
+    except OSError, AttributeError:
         raise InputError(f"FluidSynth does not load, or is too old; {FLUIDSYNTH_ADVICE}") from None
     return library
 

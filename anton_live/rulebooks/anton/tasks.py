@@ -38,7 +38,7 @@ class Task:
     """Further facts, such as a rhythm that is given."""
 
     @classmethod
-    def of(cls, passage: Passage) -> "Task":
+    def of(cls, passage: Passage) -> Task:
         """The passage's blanks and rests are left open."""
         extra = rhythm_facts(passage) + ("cut." if passage.head.cut else "")
         length, context = len(passage.columns), len(passage.context)

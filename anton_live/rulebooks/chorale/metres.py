@@ -38,7 +38,7 @@ class Barring(NamedTuple):
     """From one strong pulse to the next."""
 
     @classmethod
-    def of(cls, meter: Meter) -> "Barring":
+    def of(cls, meter: Meter) -> Barring:
         pulse = pulse_of(meter)
         return cls(int(meter.bar / pulse) * PULSE, round(group_of(meter, pulse)) * PULSE)
 

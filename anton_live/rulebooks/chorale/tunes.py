@@ -45,7 +45,7 @@ class Line(NamedTuple):
         note, kind = self.notes[-1], "last" if last else "inner"
         return Span(note.start, Pitch(0, self.goal), kind, {0: Role(TUNE, note.step)}, busy)
 
-    def moved(self, ticks: int) -> "Line":
+    def moved(self, ticks: int) -> Line:
         notes = (n._replace(start=n.start + ticks, end=n.end + ticks) for n in self.notes)
         return self._replace(notes=tuple(notes))
 

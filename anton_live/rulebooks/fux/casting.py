@@ -22,7 +22,7 @@ class Measure(NamedTuple):
     pulses: int
 
     @classmethod
-    def of_bar(cls, length: Fraction) -> "Measure":
+    def of_bar(cls, length: Fraction) -> Measure:
         return cls(length, 3 if length.numerator % 3 == 0 else 2)
 
     @property
@@ -41,7 +41,7 @@ class Casting(NamedTuple):
     """For each voice, its species, or CANTUS."""
 
     @classmethod
-    def of(cls, voices: int, cantus: int, species: int) -> "Casting":
+    def of(cls, voices: int, cantus: int, species: int) -> Casting:
         """The highest counterpoint is in the species, and any others are in whole notes."""
         require_voice(cantus, voices)
         lead = int(cantus == 0)

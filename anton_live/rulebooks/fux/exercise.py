@@ -41,7 +41,7 @@ class Exercise(Passage):
     """Whether the leading voice, which is laid out for fifth species, may take any."""
 
     @classmethod
-    def of(cls, passage: Passage, measure: Measure, casting: Casting, joined: bool) -> "Exercise":
+    def of(cls, passage: Passage, measure: Measure, casting: Casting, joined: bool) -> Exercise:
         length = measure.length
         meter, start = (
             Meter(length.numerator, 4 * length.denominator),

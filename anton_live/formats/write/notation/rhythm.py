@@ -51,7 +51,7 @@ class _Span(NamedTuple):
     def end(self) -> Fraction:
         return self.start + self.length
 
-    def parts(self) -> list["_Span"]:
+    def parts(self) -> list[_Span]:
         count = self.factors[0] if self.factors else 2
         size = self.length / count
         return [_Span(self.start + n * size, size, self.factors[1:]) for n in range(count)]
