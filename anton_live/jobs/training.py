@@ -236,7 +236,9 @@ class _Trainer:
             results.append(fit_tables.near(weights, anchor))
             taste = fit_tables.with_weights(taste, results[-1])
             if taste.model and taste.model.network:
-                model = fit_model.corrected_model(taste.model, corpus.study, written.study)
+                # Its lessons also have voices taken out of their choir, which were not composed so.
+                turns = written.study.examples.turns().of_choirs(written.counts)
+                model = fit_model.corrected_model(taste.model, corpus.study, turns, number)
                 taste = replace(taste, model=model)
         if results:
             # Each round also follows the chance in its own music, which their mean evens out.

@@ -11,7 +11,7 @@ from anton_live.errors import InputError
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes, facts, habits, patterns, state, viewpoints
 from anton_live.taste.codes import HELD, STEP, STRUCK, UNKNOWN, Array
-from anton_live.taste.habits import Habits
+from anton_live.taste.habits import Habits, Turns
 from anton_live.taste.lessons import Lesson
 from anton_live.taste.patterns import Pattern
 from anton_live.taste.situation import Situation
@@ -70,17 +70,17 @@ class Examples(NamedTuple):
         """Returns the outputs that score these turns, by turn, viewpoint and option."""
         return _output_tables()[self.letters[turns, None], self.views[turns]]
 
-    def counted(self) -> Habits:
+    def turns(self) -> Turns:
         taken = _output_tables()[self.letters[:, None], self.views, self.answers[:, None]]
         split = (viewpoints.SPLIT_OUTPUTS.start + self.acts) * (self.splits == SPLIT)
-        return habits.counted(self.habits.astype(np.intp), np.column_stack([split, taken]))
+        return Turns(self.habits.astype(np.intp), np.column_stack([split, taken]))
 
 
 class Study(NamedTuple):
     examples: Examples
     counts: Counter[Pattern]
     works: Counter[Pattern]
-    """How often each pattern was found, and in how many works."""
+    """How often each pattern was found, and in how many works it or an outline was."""
     habits: Habits
     """How often each output was taken in each situation."""
 
@@ -97,11 +97,11 @@ def study(lessons: Iterable[tuple[str, Lesson]]) -> Study:
     counts, works = Counter[Pattern](), Counter[Pattern]()
     for own in by_work.values():
         counts.update(own)
-        works.update(own.keys())
+        works.update({*own, *map(patterns.outline, own)})
     if not examples:
         raise InputError("every note of this music is near a broken rule; try other --rules")
     every = Examples(*map(np.concatenate, zip(*examples, strict=True)))
-    return Study(every, counts, works, every.counted())
+    return Study(every, counts, works, every.turns().counted())
 
 
 class _Singing:

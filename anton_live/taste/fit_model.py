@@ -9,9 +9,10 @@ import numpy as np
 from anton_live.taste import habits, patterns
 from anton_live.taste.examples import Study
 from anton_live.taste.fit_network import Schedule, blank_network, descend
+from anton_live.taste.habits import Turns
 from anton_live.taste.model import Model
 from anton_live.taste.network import Network
-from anton_live.taste.patterns import FIGURE, HARMONY, MELODY, RHYTHM, TWO_VOICES
+from anton_live.taste.patterns import FIGURE, HARMONY, MELODY, RHYTHM, TWO_VOICES, Pattern
 
 _FROM_NOTHING = Schedule(passes=8, rate=0.003, hidden_share=0.1, decay=0.1)
 _FROM_LITTLE = Schedule(passes=8, rate=0.003, hidden_share=0.25, decay=0.5)
@@ -20,6 +21,8 @@ _LITTLE = 500_000
 _FROM_ANOTHER = Schedule(passes=4, rate=0.0004, hidden_share=0.1)
 _FEWEST_TURNS = 30_000
 """A small corpus is gone through more often, until so many turns have been seen."""
+_MOST_ODD = 0.05
+_LONGEST_STEP, _LONG_STEPS = 0.7, 5
 ASPECTS = {
     "melody.tones": (MELODY, (1, 4)),
     "melody.moves": (MELODY, (4,)),
@@ -48,14 +51,13 @@ def fitted_model(
 
     A pattern becomes familiar if so many works have it.
     """
-    familiar = frozenset(pattern for pattern, count in corpus.works.items() if count >= works)
-    familiar, turns = patterns.with_few_voices(familiar), len(corpus.examples.answers)
+    familiar, turns = _familiar(corpus, works), len(corpus.examples.answers)
     if start and start.network:
         network, schedule = Network(*(each.copy() for each in start.network)), _FROM_ANOTHER
         model = Model(network, familiar | start.familiar, start.habits)
     else:
         network = blank_network(corpus.examples, random)
-        model = Model(network, familiar)
+        model = Model(network, familiar | _outlines(corpus, works))
         schedule = _FROM_LITTLE if turns < _LITTLE else _FROM_NOTHING
     passes = max(schedule.passes, _FEWEST_TURNS // turns)
     losses = descend(network, corpus.examples, schedule._replace(passes=passes), random)
@@ -65,9 +67,27 @@ def fitted_model(
     return model
 
 
-def corrected_model(model: Model, corpus: Study, written: Study) -> Model:
-    """Returns the model with its habits moved so that the search writes more as the corpus is."""
-    return replace(model, habits=habits.corrected(model.habits, corpus.habits, written.habits))
+def _familiar(corpus: Study, works: int) -> frozenset[Pattern]:
+    found = frozenset(pattern for pattern in corpus.counts if corpus.works[pattern] >= works)
+    return patterns.with_few_voices(found)
+
+
+def _outlines(corpus: Study, works: int) -> set[Pattern]:
+    """Returns the familiar outlines if the corpus is so small that it is often odd itself."""
+    odd = sum(count for each, count in corpus.counts.items() if corpus.works[each] < works)
+    outlines = map(
+        patterns.outline, corpus.counts if odd > _MOST_ODD * corpus.counts.total() else ()
+    )
+    return {each for each in outlines if corpus.works[each] >= works}
+
+
+def corrected_model(model: Model, corpus: Study, written: Turns, round_number: int) -> Model:
+    """Returns the model with its habits moved so that the search writes more as the corpus is.
+
+    Each round also follows the chance in its own music, so the later ones take smaller steps.
+    """
+    step = _LONGEST_STEP * min(1, _LONG_STEPS / round_number)
+    return replace(model, habits=habits.corrected(model.habits, corpus.habits, written, step))
 
 
 def distances(wanted: Study, written: Study) -> dict[str, float]:

@@ -81,12 +81,13 @@ def _with_known_notes(lesson: Lesson, random: Random) -> Lesson:
         fixed.append(known)
         for span in lesson.spans:
             ticks = [span.arrival - before for before in CANTUS_TICKS]
-            if _is_cantus(notes, span) and random.random() < _CAST:
+            if is_cantus(notes, span) and random.random() < _CAST:
                 foreseen.append(Foreseen(voice, ticks, span.arrival - CAST_BEFORE - 1))
     return replace(lesson, fixed=fixed, foreseen=foreseen, plans_entries=is_imitative)
 
 
-def _is_cantus(notes: Line, span: Span) -> bool:
+def is_cantus(notes: Line, span: Span) -> bool:
+    """Says whether a line has a cadence's suspension, leading note and goal."""
     tied, leading, goal = (sounding_at(notes, span.arrival - n * PULSE) for n in (2, 1, 0))
     if not (span.suspended and tied and leading and goal):
         return False

@@ -13,8 +13,8 @@ LEVELS = range(4)
 NOTICE, AFTERMATH = 10 * PULSE, 4 * PULSE
 """A cadence is known for so many ticks before it arrives, and after."""
 CAST_BEFORE = 6 * PULSE
-"""So long before it arrives, each draft chooses the voice that is to have the suspension."""
-ENTRY_LEADS = (PULSE, 2 * PULSE)
+"""So long before it arrives, a draft chooses the voice that is to have the suspension."""
+ENTRY_LEADS = (0, PULSE, 2 * PULSE)
 """So long before a voice enters with a subject, a draft settles that, and the others prepare."""
 CANTUS_TICKS = (*range(3 * PULSE, 2 * PULSE - 1, -1), PULSE, PULSE - 1, PULSE - 2, 0)
 """The ticks before the arrival at which that voice is then settled. In between it may ornament."""

@@ -11,7 +11,7 @@ from anton_live.taste.codes import Array, Codes
 from anton_live.taste.outlook import AFTERMATH, NOTICE, Span
 from anton_live.taste.scene import Singer
 
-PLACES = 5 * PULSE
+DUPLE_PLACES, PLACES = 2 * PULSE, 5 * PULSE
 """Those in a group of two pulses, and then those in a group of three."""
 _NEAR_EDGE = 16
 """For so many pulses, the start and the end of a piece are known."""
@@ -87,7 +87,7 @@ class Situation:
 
 def _place_number(place: Place) -> int:
     if place.group == 3 * PULSE:
-        return 2 * PULSE + place.ticks
+        return DUPLE_PLACES + place.ticks
     return place.ticks % PULSE + PULSE * (place.ticks >= PULSE and place.weight != STRONG)
 
 

@@ -37,8 +37,8 @@ _ALL = [*_OWN, *(each for seat in _OF_SEATS for each in seat)]
 _STARTS = list(accumulate(map(len, _ALL), initial=ACT_OUTPUTS.start + FIRST_PITCH))
 OUTPUTS = _STARTS[-1]
 _BLOCKS = list(map(slice, _STARTS, _STARTS[1:], strict=False))
-HARMONY_OUTPUTS = [*_BLOCKS[len(_OWN) :: 3], *_BLOCKS[len(_OWN) + 2 :: 3]]
-"""Those for the interval and for the distance to what another voice sings now."""
+INTERVAL_OUTPUTS, DISTANCE_OUTPUTS = _BLOCKS[len(_OWN) :: 3], _BLOCKS[len(_OWN) + 2 :: 3]
+"""By seat: those for the interval and for the distance to what another voice sings now."""
 
 
 def viewpoints(tick: Tick, voice: int) -> list[int]:

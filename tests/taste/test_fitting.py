@@ -8,14 +8,15 @@ import pytest
 
 from anton_live.errors import InputError
 from anton_live.music.pulse import places
-from anton_live.taste import habits, viewpoints
+from anton_live.taste import habits, patterns, viewpoints
 from anton_live.taste.analysis import Excerpt
 from anton_live.taste.examples import study
 from anton_live.taste.files import open_taste, parse_taste, taste_text
+from anton_live.taste.fit_model import fitted_model
 from anton_live.taste.fit_network import Schedule, blank_network, descend, mean_loss
 from anton_live.taste.habits import Habits
 from anton_live.taste.lessons import Lesson, polyphony_lessons
-from tests.support.drafting import DORIAN, line, numbers
+from tests.support.drafting import DORIAN, last_tick, line, numbers
 
 SCALES = "0:4 1:2 2:2 3:4 4:4 3:4 2:4 1:8 " * 12, "-7:8 -6:8 -5:8 -4:8 " * 12
 LONG_NOTES = "0:8 1:8 2:8 1:8 " * 12, SCALES[1]
@@ -45,6 +46,17 @@ def test_a_pattern_counts_once_for_each_work_and_not_near_a_broken_rule():
     assert len(flawed.examples.answers) < len(whole.examples.answers)
 
 
+def test_a_small_corpus_is_known_by_the_outlines_of_its_patterns():
+    def fitted(*tunes):
+        corpus = study((str(n), lesson([tune])) for n, tune in enumerate(tunes))
+        return fitted_model(corpus, None, 2, numbers(), lambda _line: None).familiar
+
+    turn = patterns.of_line(last_tick("4:4 2:4 1:4 0:4"), 0)
+    melody = [each for each in turn if each[0] == patterns.MELODY]
+    assert patterns.count_odd(melody, fitted("0:4 2:4 1:4 0:4", "0:4 2:4 1:4 0:4")) == 1
+    assert patterns.count_odd(melody, fitted("0:4 2:4 1:4 0:4", "3:4 2:4 1:4 0:4")) == 0
+
+
 def test_a_duet_within_a_larger_piece_is_a_lesson_of_its_own():
     excerpt = lesson((*SCALES, "r:320 -10:64")).excerpt
     duets = [each for each in polyphony_lessons(excerpt, Random(0)) if len(each.singers) == 2]
@@ -52,11 +64,13 @@ def test_a_duet_within_a_larger_piece_is_a_lesson_of_its_own():
 
 
 def test_habits_lean_against_what_is_written_too_often():
-    wanted, written = (study([("a", lesson(voices))]).habits for voices in (SCALES, LONG_NOTES))
-    weights = habits.corrected(Habits.none(), wanted, written).of_lines
+    wanted, written = (study([("a", lesson(voices))]) for voices in (SCALES, LONG_NOTES))
+    weights = habits.corrected(Habits.none(), wanted.habits, written.examples.turns()).of_lines
     splits = weights[:, viewpoints.SPLIT_OUTPUTS][:, viewpoints.FIRST_PITCH]
     assert splits.sum() > 0 > weights[:, viewpoints.ACT_OUTPUTS][:, viewpoints.HOLD].sum()
-    assert not any(map(np.any, habits.corrected(Habits.none(), wanted, wanted)))
+    assert not any(
+        map(np.any, habits.corrected(Habits.none(), wanted.habits, wanted.examples.turns()))
+    )
 
 
 def test_a_model_is_written_as_it_is_read():

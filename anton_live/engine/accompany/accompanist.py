@@ -64,7 +64,7 @@ _SURPRISING, _MOST_GOOD = 0.04, 5
 
 @runtime_checkable
 class Accompanies(Protocol):
-    """`GridRules` may add this, for their own manners and cadences."""
+    """`GridRules` may add this, for their own advice and cadences."""
 
     def accompanying(
         self, view: View, choir: Sequence[int], cadence: Span | None

@@ -16,6 +16,7 @@ from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
 from anton_live.taste.codes import CLASH, INTERVAL, PERFECT, STEP, STRUCK, UNKNOWN, Codes
 from anton_live.taste.outlook import CAST_BEFORE, ENTRY_LEADS
+from anton_live.taste.state import Tick
 from anton_live.taste.weights import drawn
 
 # A plan's strain is minus the logarithm of its odds.
@@ -27,8 +28,13 @@ _CLASH_STRAIN = 4
 """For each pulse on which a subject would be dissonant with what another voice is to sing."""
 _WAITING_STRAIN = 1.2
 """For a voice that could plan its entry, and does not."""
+_WARNINGS = tuple(filter(None, ENTRY_LEADS))
 _MOST_ENTRIES = 6
 _COMPARED = 6 * PULSE
+
+
+type Weighed = tuple[float, Statement]
+"""With the logarithm of its odds."""
 
 
 class Entry(NamedTuple):
@@ -41,13 +47,18 @@ class Entry(NamedTuple):
     """What it would sing on each pulse, from the one at which it is planned."""
 
 
+def takes_breath(draft: Draft, voice: int, time: int) -> bool:
+    """Says whether a resting voice has only just stopped. It may then go on without a subject."""
+    return time - draft.state.voices[voice].start <= PULSE
+
+
 class Caster:
     def __init__(self, task: Task, random: Random) -> None:
         self._task, self._random = task, random
-        self._entries: dict[tuple[int, int], list[Entry]] = {}
+        self._entries: dict[tuple[int, int, tuple[int, ...]], list[Entry]] = {}
 
-    def with_plans(self, draft: Draft) -> Draft:
-        """Returns the draft with the plans that it makes before it writes on."""
+    def plans(self, draft: Draft) -> Expectations:
+        """Returns what a draft expects, with the plans that it makes before it writes on."""
         task, tick, expected = self._task, draft.end, draft.expectations
         time = tick - task.first
         for span in task.guide.spans:
@@ -57,11 +68,34 @@ class Caster:
                 expected = with_statement(task, expected, parts[self._drawn(odds)], time)
         resting = [voice for voice, code in enumerate(draft.state.chord) if not code]
         self._random.shuffle(resting)
-        for voice in () if tick % PULSE else resting:
-            is_idle = expected.bound_until[voice] <= time
-            if is_idle and (entry := self._entry(expected, voice, tick)):
-                expected = with_statement(task, expected, entry, time)
-        return draft if expected is draft.expectations else draft._replace(expectations=expected)
+        for voice in resting:
+            is_idle = expected.bound_until[voice] <= time and not takes_breath(draft, voice, time)
+            if is_idle and (entries := self._weighed(expected, voice, tick, _WARNINGS)):
+                number = self._drawn([*(odds for odds, _ in entries), -_WAITING_STRAIN])
+                for _, statement in entries[number : number + 1]:
+                    expected = with_statement(task, expected, statement, time)
+        return expected
+
+    def sudden_entries(self, expected: Expectations, voice: int, tick: int) -> dict[int, Weighed]:
+        """Returns the statements that a voice could begin without warning, by their first code."""
+        entries = sorted(self._weighed(expected, voice, tick, (0,)), key=lambda each: each[0])
+        return {
+            codes.code_of(*statement.notes[0][2:], self._task.final_tone) | STRUCK: (
+                odds,
+                statement,
+            )
+            for odds, statement in entries
+        }
+
+    def with_sudden_entries(self, expected: Expectations, tick: Tick) -> Expectations:
+        """Binds each voice that has just entered unplanned to the statement that begins so."""
+        task, time = self._task, tick.time
+        for voice, (held, code) in enumerate(zip(tick.held, tick.now, strict=True)):
+            if code and not held and expected.lines[voice][time] == UNKNOWN:
+                entries = self.sudden_entries(expected, voice, task.first + time)
+                if entry := entries.get(code) or entries.get(codes.ANY_FORM_OF[code]):
+                    expected = with_statement(task, expected, entry[1], time)
+        return expected
 
     def _drawn(self, odds: Sequence[float]) -> int:
         return drawn(odds, self._random.random)[0]
@@ -107,32 +141,25 @@ class Caster:
         ahead = [line[time : time + _COMPARED + 1 : PULSE] for line in lines]
         return [line for line in ahead if max(line) > UNKNOWN]
 
-    def _entry(self, expected: Expectations, voice: int, tick: int) -> Statement | None:
-        """Draws the statement that a resting voice plans to enter with, or None if it waits."""
-        if (entries := self._entries.get((voice, tick))) is None:
-            entries = self._entries[voice, tick] = self._open_entries(voice, tick)
-        if not entries:
-            return None
-        ahead = self._ahead(expected.lines, tick)
-        odds = [entry.odds - _clash_strain(entry.on_pulses, ahead) for entry in entries]
-        must = self._task.guide.presence(voice, entries[0].statement.notes[0].start) == SINGS
-        number = self._drawn([*odds, -(_BOUND_STRAIN if must else _WAITING_STRAIN)])
-        return entries[number].statement if number < len(entries) else None
+    def _weighed(
+        self, expected: Expectations, voice: int, tick: int, leads: tuple[int, ...]
+    ) -> list[Weighed]:
+        """Returns the statements that a resting voice could begin after one of these waits."""
+        if (entries := self._entries.get((voice, tick, leads))) is None:
+            entries = self._entries[voice, tick, leads] = self._open_entries(voice, tick, leads)
+        ahead = self._ahead(expected.lines, tick) if entries else []
+        return [(odds - _clash_strain(own, ahead), statement) for odds, statement, own in entries]
 
-    def _open_entries(self, voice: int, tick: int) -> list[Entry]:
-        """Returns the likeliest ways of entering that a resting voice could plan now.
-
-        It enters without warning only if it has to, or if the task leaves no time for one.
-        """
-        task, offers = self._task, list[tuple[float, Statement]]()
-        for start in (tick, *(tick + lead for lead in ENTRY_LEADS)):
+    def _open_entries(self, voice: int, tick: int, leads: Sequence[int]) -> list[Entry]:
+        """Returns the likeliest of those, whatever the other voices are expected to sing."""
+        task, offers = self._task, list[Weighed]()
+        for start in (tick + lead for lead in leads):
             if start >= task.end or not task.is_free(voice, start):
                 break
-            presence = task.guide.presence(voice, start)
-            if presence > RESTS and (start > tick or presence == SINGS or tick == task.now):
+            if start > tick and task.guide.presence(voice, start - PULSE) == SINGS:
+                break  # It has to enter sooner.
+            if task.guide.presence(voice, start) > RESTS:
                 offers += task.statements(voice, start) or ()
-            if presence == SINGS:
-                break
         best = sorted(offers, key=lambda each: -each[0])[:_MOST_ENTRIES]
         return [Entry(odds, part, self._on_pulses(part, tick)) for odds, part in best]
 

@@ -12,7 +12,7 @@ from random import Random
 from typing import NamedTuple
 
 from anton_live.engine.grid import expecting
-from anton_live.engine.grid.casting import Caster
+from anton_live.engine.grid.casting import Caster, takes_breath
 from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.judging import Judge
 from anton_live.engine.grid.task import EXPECTED, Task
@@ -22,13 +22,13 @@ from anton_live.taste.codes import HELD, STRUCK, UNKNOWN, Array
 from anton_live.taste.odds import Scorer
 from anton_live.taste.state import SPLIT, UNDECIDED, WHOLE, Tick
 from anton_live.taste.tables import Tables
-from anton_live.taste.viewpoints import HOLD, REST, act_of
+from anton_live.taste.viewpoints import FIRST_PITCH, HOLD, REST, act_of
 
 DRAWS = 3
 """A voice that draws a fault so many times is taken to be cornered."""
 RARE = 0.002
 """It is a fault to take an option with a lower probability, as it is to make an odd pattern."""
-BOUND = 100.0
+BOUND = 300.0
 """The odds of a note that a voice is bound to are so many times greater."""
 _FORBIDDEN_FAULTS = 6
 """What it counts to do what the plan forbids, or what the solver does not offer."""
@@ -70,7 +70,9 @@ class Drafter:
     def next_pulse(self, draft: Draft, most_faults: float = inf) -> Draft | None:
         """Returns the draft written on to the next pulse, or None once it has too many faults."""
         start, splits = draft.end - self.task.first, [UNDECIDED] * len(self._scorers)
-        draft = self._caster.with_plans(draft)
+        # The plans are a stage of their own, so that going back to this pulse undoes them.
+        if (plans := self._caster.plans(draft)) is not draft.expectations:
+            draft = draft._replace(expectations=plans, end=draft.end + 1, before=draft)
         for time in range(start, start + PULSE - start % PULSE):
             if time > start and not self._may_anything_happen(draft, time, splits):
                 continue
@@ -91,9 +93,10 @@ class Drafter:
     def completed(self, draft: Draft, tick: Tick, faults: float = 0) -> Draft:
         """Returns the draft with a tick in which every voice is settled."""
         task, time = self.task, tick.time
+        expected = expecting.after(task, draft.expectations, time, tick.now)
         return Draft(
             tick.sung(),
-            expecting.after(task, draft.expectations, time, tick.now),
+            self._caster.with_sudden_entries(expected, tick),
             self._tables.after(draft.reading, tick) if self._tables and draft.reading else None,
             task.first + time - time % PULSE + PULSE,
             faults,
@@ -110,9 +113,9 @@ class Drafter:
             return (
                 state.may_change(draft.state, voice, time) if split == UNDECIDED else split == SPLIT
             )
-        if is_resting and task.statements(voice, task.first + time) is not None:
-            return draft.expectations.lines[voice][time] != UNKNOWN  # It enters only as planned.
-        return True
+        # A voice that has planned its entry waits for it.
+        lines, bound_until = draft.expectations
+        return not (is_resting and bound_until[voice] > time and lines[voice][time] == UNKNOWN)
 
     def ranked(self, draft: Draft, tick: Tick, voice: int) -> list[int]:
         """Returns the codes of all the voice's options in a drawn order, the faultless first."""
@@ -161,19 +164,43 @@ class Drafter:
             tilts = self._tables.tilts(draft.reading, tick, voice, palette)
         own, splits = self._scorers[voice].odds(tick, tilts)
         odds, allowed = list(map(mul, own, terms.factors, strict=True)), list(terms.allowed)
-        found, expected = [codes.REST, held, *palette.codes[HOLD + 1 :]], tick.expected[voice]
+        found, expected = [codes.REST, held, *palette.codes[FIRST_PITCH:]], tick.expected[voice]
         if terms.tones is not None and codes.TONE[held] not in terms.tones:
             allowed[HOLD] = False
         if time % PULSE and tick.splits[voice] == SPLIT:
             odds[REST] = odds[HOLD] = 0
         is_bound = draft.expectations.bound_until[voice] > time
         if expected[time] != UNKNOWN:
+            is_waiting = is_bound and not held
             for option, code in enumerate(found):
                 if expected[time] in (code, codes.ANY_FORM_OF[code]):
                     odds[option] *= BOUND if is_bound else EXPECTED
+                elif code and is_waiting and allowed[REST]:
+                    odds[option] = 0  # An entry that does not fit is put off, and not changed.
+        elif not held and task.statements(voice, task.first + time) is not None:
+            odds[FIRST_PITCH:] = self._for_entering(
+                draft, tick, voice, odds[FIRST_PITCH:], allowed[REST]
+            )
         elif is_bound and held and facts.aim(expected, time)[0]:
             odds[REST] = 0  # It does not break off its line on the way to its planned notes.
         return Options(found, odds, allowed, splits)
+
+    def _for_entering(
+        self, draft: Draft, tick: Tick, voice: int, pitches: list[float], may_wait: bool
+    ) -> list[float]:
+        """Shifts the odds of a resting voice's pitches to those that begin a statement.
+
+        It enters with another only after a mere breath, or if it has to.
+        """
+        task = self.task
+        entries = self._caster.sudden_entries(draft.expectations, voice, task.first + tick.time)
+        others = 1 if takes_breath(draft, voice, tick.time) else 0 if may_wait else 1 / BOUND
+        found = []
+        for code, odds in zip(task.palettes[voice].codes[FIRST_PITCH:], pitches, strict=True):
+            entry = entries.get(code) or entries.get(codes.ANY_FORM_OF[code])
+            found.append(odds * (max(BOUND * exp(entry[0]), others) if entry else others))
+        scale = sum(pitches) / max(sum(found), sum(pitches))
+        return [scale * each for each in found]
 
     def _best_of_some_draws(
         self, draft: Draft, tick: Tick, voice: int, options: Options

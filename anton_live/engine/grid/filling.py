@@ -26,7 +26,7 @@ from anton_live.music.pulse import PULSE, Place, places
 from anton_live.music.score import Score
 from anton_live.taste.scene import Sung
 
-_CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 3
+_CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 2
 _BACKTRACKS = 2
 _MOST_BARS = 2_000
 _REPEATS, _BAD_SEAMS = 10, 20
@@ -133,7 +133,10 @@ class Filler:
         for wide in (False, True):
             known, stretch = self._grounded.get(wide, (None, None))
             if not (stretch and known and known.score is part.score and known.end == part.end):
-                stretch = self._rules.stretch(self._request.setup, part, wide=wide)
+                # The shortest notes are seldom wanted, and would cost a third of the grounding.
+                onsets = tuple(each for each in part.onsets if wide or not each % 2)
+                offered = part if onsets == part.onsets else replace(part, onsets=onsets)
+                stretch = self._rules.stretch(self._request.setup, offered, wide=wide)
                 self._grounded[wide] = part, stretch
             if solution := self._solved(stretch):
                 stretch.rule_out(solution)

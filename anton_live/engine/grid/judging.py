@@ -55,7 +55,7 @@ class Judge:
         found = patterns.of_line(tick, voice) + patterns.of_pairs(tick, voice, settled)
         is_bound = draft.expectations.bound_until[voice] > time
         if is_bound and departs(tick.now[voice], tick.expected[voice][time]):
-            return self._count_odd(found) + self._for_breaking_off(voice, self._task.first + time)
+            return self._count_odd(found) + self._for_breaking_off(tick, voice)
         return self._count_odd(found)
 
     def hinders(self, draft: Draft, tick: Tick, voice: int) -> bool:
@@ -85,11 +85,11 @@ class Judge:
         return faults
 
     def _count_odd(self, found: list[Pattern]) -> int:
-        if self._familiar is None or self._familiar.issuperset(found):
-            return 0
-        return sum(pattern not in self._familiar for pattern in found)
+        return 0 if self._familiar is None else patterns.count_odd(found, self._familiar)
 
-    def _for_breaking_off(self, voice: int, tick: int) -> float:
-        canons = self._task.guide.canons
-        in_canon = any(each.follower == voice and each.start <= tick < each.end for each in canons)
-        return _BROKEN_CANON if in_canon else BLEMISH
+    def _for_breaking_off(self, tick: Tick, voice: int) -> float:
+        """Counts a voice's leaving of its bound notes. It costs nothing to put an entry off."""
+        canons, now = self._task.guide.canons, self._task.first + tick.time
+        if any(each.follower == voice and each.start <= now < each.end for each in canons):
+            return _BROKEN_CANON
+        return BLEMISH if tick.held[voice] else 0

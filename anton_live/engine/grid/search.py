@@ -22,19 +22,22 @@ from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
 from anton_live.taste.scene import Sung
 
-PULSES_BACK = (0, 1, 1, 2, 2, 3, 3, 4, 5, 6, 4, 7, 3, 8, 5, 6, 2, 7, 4, 8)
+PULSES_BACK = (0, 0, 1, 2, 3, 4, 5, 2, 6, 3, 7, 4, 8, 2, 5, 3, 6, 4, 8)
 """How far the search goes back at its first setback in one place, at its second, and so on."""
-FOR_A_BLEMISH = 2
-"""For less than a whole fault, it goes back only so often."""
+FOR_A_BLEMISH = 7
+"""For less than a whole fault, it goes back only so often, and while it has tries to spare."""
 TRIES = 3
 """In writing some pulses again, it tries each so many times."""
-SPARE_AT_FIRST, SPARE_A_PULSE = 400, 16
+SPARE_AT_FIRST, SPARE_A_PULSE = 300, 12
 """How many tries it can spend on that at full effort: at first, and for each pulse it gains."""
 REFUSALS = 3
 """At full effort, the solver may refuse one pulse so often before it finds the notes itself."""
 _LEAD = 4 * PULSE
 """The draft runs so far beyond what is proved, so that no notes are kept that lead nowhere."""
-_CHECKED_EVERY = 10 * PULSE
+_BLAMED = 2 * PULSE
+"""A core may name all earlier notes too, but the cause is seldom further back than this."""
+_CHECKED_EVERY = 16 * PULSE
+"""A long draft is shown to the solver as it grows, so that a refusal wastes little of it."""
 STATS = Counter()
 
 
@@ -120,9 +123,11 @@ class Search:
         best = self._drafter.next_pulse(draft)
         assert best
         STATS["pulses"] += 1
-        self._spare = min(self._spare + SPARE_A_PULSE * self._effort, SPARE_AT_FIRST * self._effort)
+        most_spare = SPARE_AT_FIRST * self._effort
+        self._spare = min(self._spare + SPARE_A_PULSE * self._effort, most_spare)
         for setbacks, pulses in enumerate(PULSES_BACK):
-            borne = 0 if setbacks < FOR_A_BLEMISH else 1 - BLEMISH
+            is_fussy = setbacks < FOR_A_BLEMISH and 2 * self._spare > most_spare
+            borne = 0 if is_fussy else 1 - BLEMISH
             if best.faults <= draft.faults + borne or self._spare <= 0:
                 break
             start = draft.back_to(max(draft.end - pulses * PULSE, self._settled))
@@ -146,12 +151,15 @@ class Search:
     ) -> Solution | None:
         """Returns an answer set with a draft's notes, or None if the solver refuses every draft."""
         wanted = [_possible(each) for each in preferences if each.rank > WHIM]
+        wanted.sort(key=lambda each: -each.rank)
         end, reach = view.ticks[-1], view.now + _CHECKED_EVERY
         while True:
             self.draft(min(reach, end) + _LEAD)
+            preferred = [literal for each in wanted for literal in each.literals]
             notes = self._spelt_out(view, reach)
-            assumed = [*required, *(lit for each in wanted for lit in each.literals), *notes]
-            seed = self._random.getrandbits(30)
+            for literal in (*required, *preferred):
+                notes.pop(literal, None)  # The draft is not to blame for what was asked of it.
+            assumed, seed = [*required, *preferred, *notes], self._random.getrandbits(30)
             STATS["proofs"] += 1
             if reach >= end:
                 outcome = view.stretch.solve(assumed, preferences, [Attempt(WHIM, 500)], seed)
@@ -166,15 +174,23 @@ class Search:
             if blamed and self._take_back(blamed):
                 STATS["refused"] += 1
                 STATS.get("log", lambda *a: 0)(self, view, self._draft, blamed, core)
-            elif not _give_up_one(wanted, core, ESSENTIAL if blamed else NEVER):
-                return None
+                continue
+            if blamed:
+                # A core may hold all that was assumed up to the first literal that cannot be had.
+                # With the notes in front, that is the preference which they stand in the way of.
+                core = view.stretch.conflict([*required, *notes, *preferred], preferences) or core
+            if not _give_up_one(wanted, core, ESSENTIAL if blamed else NEVER):
+                blamed = [notes[literal] for literal in core if literal in notes]
+                if not (blamed and self._take_back(blamed)):
+                    return None
 
     def _take_back(self, refused: Sequence[Cell]) -> bool:
         """Drops the pulse in which refused notes end. Says False if that has been tried enough."""
-        tick = (self.task.first + max(cell.time for cell in refused)) // PULSE * PULSE
+        last = max(cell.time for cell in refused)
+        tick = (self.task.first + last) // PULSE * PULSE
         if self._refusals[tick] >= round(REFUSALS * self._effort**0.5):
             return False
-        self._drafter.judge.refuse(refused)
+        self._drafter.judge.refuse([cell for cell in refused if cell.time >= last - _BLAMED])
         self._refusals[tick] += 1
         # Other notes for that pulse alone are apt to break the same rule in another way.
         self._draft = self._draft.back_to(max(tick - self._refusals[tick] * PULSE, self._settled))

@@ -138,7 +138,8 @@ class Stretch:
         """Returns some of the literals if they plainly cannot hold together. It does not search."""
         halt = self.control.literal(atoms.HALT)
         assumed = [*self._with_switches(required, preferences), halt, -halt]
-        return set(self.control.solve(assumed, bool, seed=None).core or ()) - {halt, -halt}
+        core = set(self.control.solve(assumed, bool, seed=None).core or ())
+        return set() if -halt in core else core
 
     def _with_switches(
         self, required: Sequence[int], preferences: Sequence[Preference]

@@ -3,7 +3,7 @@
 A draft chooses its own voice for the suspension, and the taste writes the other parts around it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from anton_live.engine.control import NEVER
 from anton_live.engine.grid.draft import Draft
@@ -32,7 +32,7 @@ def cantus_parts(span: Span, voice: int, steps: range) -> Iterator[Statement]:
     The half pulse before the leading note is left open, for an ornament.
     """
     arrival, (goal, tone) = span.arrival, span.goal
-    for step in steps[1:] if span.suspended else ():
+    for step in steps[1:]:
         if (step - goal) % 7 == 0:
             notes = (
                 Sung(arrival - 3 * PULSE, arrival - 2 * PULSE + 1, step, tone),
@@ -42,11 +42,27 @@ def cantus_parts(span: Span, voice: int, steps: range) -> Iterator[Statement]:
             yield Statement(voice, notes, len(notes))
 
 
-def fits(span: Span, entry: Statement) -> bool:
-    """Says whether the head of an entry could be sung in the chords of a cadence."""
-    head = entry.notes[: entry.head]
+def plagal_parts(span: Span, voice: int, steps: range) -> Iterator[Statement]:
+    """Yields the bass's fourth and then its goal, in each way that the voice can sing them."""
+    arrival, (goal, tone) = span.arrival, span.goal
+    for step, fourth in ((step, step + move) for step in steps for move in (3, -4)):
+        if (step - goal) % 7 == 0 and fourth in steps:
+            notes = (
+                Sung(arrival - 2 * PULSE, arrival - PULSE + 1, fourth, tone - 1),
+                Sung(arrival, arrival, step, tone),
+            )
+            yield Statement(voice, notes, len(notes))
+
+
+def home_tones(final: int, voice: int, voices: int) -> list[int]:
+    """Returns the tones that a voice may have in the last chord of a piece."""
+    return [final] if voice == voices - 1 or voices < 3 else [final, final + 1, final + 4]
+
+
+def fits(span: Span, notes: Sequence[Sung]) -> bool:
+    """Says whether these notes could be sung beside the suspension of a cadence."""
     for pulses, steps in _STEPS_AROUND_A_CANTUS.items() if span.suspended else ():
-        note = sounding_at(head, span.arrival - pulses * PULSE)
+        note = sounding_at(notes, span.arrival - pulses * PULSE)
         if note and (note.step - span.goal.step) % 7 not in steps:
             return False
     return True

@@ -7,16 +7,24 @@ from anton_live.engine.control import NEVER
 from anton_live.engine.grid.filling import given_lines
 from anton_live.engine.grid.guide import RESTS, SINGS
 from anton_live.engine.grid.plan import Demands, following_advice
-from anton_live.engine.grid.view import Lines, View
+from anton_live.engine.grid.view import NOWHERE, Lines, View
 from anton_live.engine.steering import MANNERS, WHIM, Preference
 from anton_live.music.gamut import Pitch
 from anton_live.music.pulse import PULSE, STRONG
-from anton_live.rulebooks.palestrina.cadences import GOAL, ON_FINAL, SHAPE, final_chord, full_chord
+from anton_live.rulebooks.palestrina.cadences import (
+    GOAL,
+    ON_FINAL,
+    SHAPE,
+    final_chord,
+    fits,
+    full_chord,
+    home_tones,
+)
 from anton_live.rulebooks.palestrina.guide import Point, PolyphonyGuide, Presence
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
-from anton_live.taste.lessons import SUBJECT_NOTES
+from anton_live.taste.lessons import SUBJECT_NOTES, is_cantus
 from anton_live.taste.outlook import Span
-from anton_live.taste.scene import ANY_FORM, Sung, singers_around
+from anton_live.taste.scene import ANY_FORM, Sung, singers_around, sounding_at
 from anton_live.taste.weights import Taste
 
 _ROOM_FOR_RESTS, _TUTTI, _LATEST = 20 * PULSE, 6 * PULSE, 4 * PULSE
@@ -30,12 +38,12 @@ def demands(view: View, taste: Taste, density: float) -> Demands:
     passage, gamut, lines = view.stretch.passage, view.gamut, given_lines(view.stretch)
     end, spans, preferences = view.ticks[-1], list[Span](), following_advice(view)
     if not passage.cut:
-        spans.append(Span(_last_arrival(view, lines), gamut.natural(0), "last", suspended=True))
-        arrival = spans[0].arrival
+        spans.append(_last_cadence(view, lines))
+        arrival, rank = spans[0].arrival, WHIM if spans[0].passing else CLOSE
         preferences[:0] = final_chord(view, arrival, end)
         preferences += [
-            _cadence(view, arrival, gamut.final_tone, CLOSE, "suspended"),
-            _cadence(view, arrival, gamut.final_tone, FULL_CLOSE, "authentic"),
+            _cadence(view, arrival, gamut.final_tone, rank, "suspended"),
+            _cadence(view, arrival, gamut.final_tone, WHIM, "authentic"),
             *full_chord(view, arrival, end, FULL_CLOSE),
         ]
     inner: list[Span] = []
@@ -64,11 +72,31 @@ def demands(view: View, taste: Taste, density: float) -> Demands:
         [gamut.steps(*own) for own in passage.ranges],
         sorted(_points(view, lines), key=lambda point: point.start),
         presences,
-        closes=False,
+        closes=all(_ends_at_home(lines, span) for span in spans),
         opening=view.now if opens else None,
         silences=[(end, NEVER)] * (not passage.cut),
     )
     return Demands((), preferences, guide)
+
+
+def _last_cadence(view: View, lines: Lines) -> Span:
+    """It has a suspension if the given notes leave room for one, and else is left to the taste."""
+    span = Span(_last_arrival(view, lines), view.gamut.natural(0), "last", suspended=True)
+    cell = view.cell(span.arrival)
+    is_strong = cell != NOWHERE and view.places[cell].weight == STRONG
+    if is_strong and all(fits(span, line) or is_cantus(line, span) for line in lines):
+        return span
+    return span._replace(suspended=False, passing=True)
+
+
+def _ends_at_home(lines: Lines, span: Span) -> bool:
+    """Says whether the given notes of the last chord are those of the final's major triad."""
+    notes = [sounding_at(line, span.arrival) for line in lines]
+    return all(
+        note.tone in home_tones(span.goal.tone, voice, len(lines))
+        for voice, note in enumerate(notes)
+        if note
+    )
 
 
 def _last_arrival(view: View, lines: Lines) -> int:

@@ -69,7 +69,7 @@ class PolyphonyGuide(Guide):
             limit = span.arrival - _CLOSE
             if span.kind == "last" and any(s.notes[s.head - 1].start >= limit for _, s in found):
                 return None
-            found = [each for each in found if cadences.fits(span, each[1])]
+            found = [(odds, s) for odds, s in found if cadences.fits(span, s.notes[: s.head])]
         return found
 
     def leaning(self, voice: int, tick: int) -> Leaning:
@@ -93,12 +93,14 @@ class PolyphonyGuide(Guide):
             return [self.opening_tone]
         for span in self.spans:
             if span.kind == "last" and tick == span.arrival and self.closes:
-                final = span.goal.tone
-                return [final] if voice == count - 1 or count < 3 else [final, final + 1, final + 4]
+                return cadences.home_tones(span.goal.tone, voice, count)
         return None
 
     def parts(self, span: Span) -> list[Statement]:
-        """The lowest voice has the suspension only if it has to."""
+        """The lowest voice leads a plagal cadence, but has a suspension only if it has to."""
+        if not span.suspended:
+            plagal = cadences.plagal_parts(span, len(self.singers) - 1, self.ranges[-1])
+            return [] if span.passing else list(plagal)
         voices = range(len(self.singers) - (len(self.singers) > 2))
         return [part for v in voices for part in cadences.cantus_parts(span, v, self.ranges[v])]
 
