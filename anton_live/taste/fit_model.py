@@ -22,7 +22,7 @@ _FROM_ANOTHER = Schedule(passes=4, rate=0.0004, hidden_share=0.1)
 _FEWEST_TURNS = 30_000
 """A small corpus is gone through more often, until so many turns have been seen."""
 _MOST_ODD = 0.05
-_LONGEST_STEP, _LONG_STEPS = 0.7, 5
+_LONGEST_STEP, _LONG_STEPS = 0.7, 4
 ASPECTS = {
     "melody.tones": (MELODY, (1, 4)),
     "melody.moves": (MELODY, (4,)),
@@ -57,7 +57,7 @@ def fitted_model(
         model = Model(network, familiar | start.familiar, start.habits)
     else:
         network = blank_network(corpus.examples, random)
-        model = Model(network, familiar | _outlines(corpus, works))
+        model = Model(network, familiar | familiar_outlines(corpus, works))
         schedule = _FROM_LITTLE if turns < _LITTLE else _FROM_NOTHING
     passes = max(schedule.passes, _FEWEST_TURNS // turns)
     losses = descend(network, corpus.examples, schedule._replace(passes=passes), random)
@@ -69,10 +69,10 @@ def fitted_model(
 
 def _familiar(corpus: Study, works: int) -> frozenset[Pattern]:
     found = frozenset(pattern for pattern in corpus.counts if corpus.works[pattern] >= works)
-    return patterns.with_few_voices(found)
+    return patterns.for_all_music(found)
 
 
-def _outlines(corpus: Study, works: int) -> set[Pattern]:
+def familiar_outlines(corpus: Study, works: int) -> set[Pattern]:
     """Returns the familiar outlines if the corpus is so small that it is often odd itself."""
     odd = sum(count for each, count in corpus.counts.items() if corpus.works[each] < works)
     outlines = map(

@@ -27,9 +27,11 @@ _STEPS_MOVED = [0] * (codes.ENTERS + 2) + [
     min(max(steps, -3), 3) + 4 for steps in range(-7, 8) for _ in range(3)
 ]
 """By move: from 1 for a leap down to 7 for a leap up."""
-_CAUTION = 25
+_CAUTION = 60
 """So many cases are added to each count, so that chance moves no weight far."""
-_FURTHEST = 2.5
+_FURTHEST, _FADING = 0.8, 0.25
+"""A weight has a bound, and fades by this share of each step. Without that, those for what the
+judge forbids would grow and grow, and the search would spend its time in taking that back."""
 _SIZES = (
     *(_CHOIRS * _MOMENTS, _LAST_LENGTHS * _MOMENTS, _CHOIRS * _PARTS * MOTIONS, 8 * 8 * _PACES),
     *(_CHOIRS * _BEATS * _CHOIRS * _STRIKING, _CHOIRS * _BEATS * _PACES * _CLASHES),
@@ -38,7 +40,7 @@ _SIZES = (
 """How many there are of each kind of situation, in the order of `situations`."""
 _STARTS = list(accumulate(_SIZES, initial=0))
 SHAPES = (_STARTS[-1], TONE_OUTPUTS.stop), (_CHOIRS * _BEATS * 2, viewpoints.OUTPUTS)
-_ENDING, _MOVING, _SPLITTING, _TONE = (0, 1, 3, 4, 5, 6), (0, 2, 3, 5), (0, 1, 2, 3, 4), (7,)
+_ENDING, _MOVING, _SPLITTING, _TONE = (0, 1, 3, 4, 5, 6), (2, 5), (0, 2, 4), (7,)
 """The kinds that have a say in whether a note ends, in its move, its split and its tone."""
 _MOVE_OUTPUTS = slice(ACT_OUTPUTS.start + FIRST_PITCH, ACT_OUTPUTS.stop)
 
@@ -77,7 +79,7 @@ def situations(tick: Tick, voice: int) -> tuple[int, ...]:
     striking = 2 * min(sum([code & codes.STRUCK for code in below]), 3) + is_top
     clash = max([codes.CLASH[code][held] for code in below], default=0)
     # A note that began on the last pulse could be tied over this one, as a suspension.
-    may_suspend = any([other.start == time - PULSE for other in tick.state.voices[:voice]])
+    may_suspend = any(other.start == time - PULSE for other in tick.state.voices[:voice])
     return (
         choir * _MOMENTS + moment,
         _STARTS[1] + min(own.lengths[0], _LAST_LENGTHS - 1) * _MOMENTS + moment,
@@ -138,7 +140,8 @@ def corrected(habits: Habits, wanted: Habits, written: Turns, step: float = 1) -
         for own in views:
             change.of_harmony[:, own] = _log_ratios(wanted.of_harmony[:, own], counts[:, own])
     pairs = zip(habits, change, strict=True)
-    return Habits(*(np.clip(old + step * new, -_FURTHEST, _FURTHEST) for old, new in pairs))
+    moved = (old + step * (new - _FADING * old) for old, new in pairs)
+    return Habits(*(np.clip(each, -_FURTHEST, _FURTHEST) for each in moved))
 
 
 def _line_changes(kind: int, wanted: Array, written: Array) -> Array:

@@ -112,6 +112,17 @@ def count_odd(found: Collection[Pattern], familiar: frozenset[Pattern]) -> int:
     return sum([each not in familiar and outline(each) not in familiar for each in found])
 
 
-def with_few_voices(familiar: frozenset[Pattern]) -> frozenset[Pattern]:
-    """Lets a few voices sing whatever a full choir does, for there is too little music for them."""
-    return familiar.union((HARMONY, 0, *each[2:]) for each in familiar if each[0] == HARMONY)
+def for_all_music(familiar: frozenset[Pattern]) -> frozenset[Pattern]:
+    """Lets a few voices sing what a full choir does, and triple time have what duple time has.
+
+    There is too little music of those kinds to go by its own patterns alone.
+    """
+    found = set(familiar)
+    for kind, first, b, c, d, e, f in familiar:
+        if kind == HARMONY:
+            found.add((kind, 0, b, c, d, e, f))
+        elif kind in (RHYTHM, FIGURE) and first < DUPLE_PLACES:
+            b, c = (0, 0) if kind == RHYTHM else (b, c)
+            pulses = (0, PULSE) if first >= PULSE else (0,)
+            found.update((kind, DUPLE_PLACES + first + each, b, c, d, e, f) for each in pulses)
+    return frozenset(found)

@@ -12,7 +12,7 @@ from anton_live.taste import habits, patterns, viewpoints
 from anton_live.taste.analysis import Excerpt
 from anton_live.taste.examples import study
 from anton_live.taste.files import open_taste, parse_taste, taste_text
-from anton_live.taste.fit_model import fitted_model
+from anton_live.taste.fit_model import familiar_outlines
 from anton_live.taste.fit_network import Schedule, blank_network, descend, mean_loss
 from anton_live.taste.habits import Habits
 from anton_live.taste.lessons import Lesson, polyphony_lessons
@@ -49,7 +49,7 @@ def test_a_pattern_counts_once_for_each_work_and_not_near_a_broken_rule():
 def test_a_small_corpus_is_known_by_the_outlines_of_its_patterns():
     def fitted(*tunes):
         corpus = study((str(n), lesson([tune])) for n, tune in enumerate(tunes))
-        return fitted_model(corpus, None, 2, numbers(), lambda _line: None).familiar
+        return frozenset(familiar_outlines(corpus, works=2))
 
     turn = patterns.of_line(last_tick("4:4 2:4 1:4 0:4"), 0)
     melody = [each for each in turn if each[0] == patterns.MELODY]
@@ -68,9 +68,8 @@ def test_habits_lean_against_what_is_written_too_often():
     weights = habits.corrected(Habits.none(), wanted.habits, written.examples.turns()).of_lines
     splits = weights[:, viewpoints.SPLIT_OUTPUTS][:, viewpoints.FIRST_PITCH]
     assert splits.sum() > 0 > weights[:, viewpoints.ACT_OUTPUTS][:, viewpoints.HOLD].sum()
-    assert not any(
-        map(np.any, habits.corrected(Habits.none(), wanted.habits, wanted.examples.turns()))
-    )
+    unchanged = habits.corrected(Habits.none(), wanted.habits, wanted.examples.turns())
+    assert not any(map(np.any, unchanged))
 
 
 def test_a_model_is_written_as_it_is_read():

@@ -59,6 +59,8 @@ _OWN_FAULT = 3
 """What it weighs if the player spoils a suspension between two voices of the choir."""
 _EFFORT = 0.5
 """The player waits for the answer."""
+_LOOKAHEAD = 2 * PULSE
+"""The choir drafts so much more than it sings, for it can never go back out of a corner."""
 _SURPRISING, _MOST_GOOD = 0.04, 5
 
 
@@ -213,7 +215,7 @@ class GridAccompanist:
         return (None, PLAIN, CALM) if tick % PULSE else (None, CALM)
 
     def _search(self, heard: Hearing, span: Span | None, foreseen: Line, random: Random) -> Search:
-        """Returns a search that has drafted the choir up to the next pulse, around the player."""
+        """Returns a search that has drafted the choir's next notes around the player."""
         moment, memory, player, tick = heard.moment, heard.memory, self._player, heard.moment.tick
         theme = () if span else heard.theme(self._subject(heard))
         lines = list(memory.standing.lines)
@@ -227,6 +229,7 @@ class GridAccompanist:
             {} if span else presences(tuple(lines), memory.shares, player, tick, bool(theme)),
             theme,
             player,
+            tick,
             opening=0,
             silences=[] if moment.end is None else [(moment.end, NEVER)],
         )
@@ -236,7 +239,7 @@ class GridAccompanist:
             self._place,
             self._window.pitches(heard.ranges),
             tick,
-            tick + PULSE - tick % PULSE,
+            _next_pulse(tick) + _LOOKAHEAD,
             self._window.onsets,
             lines,
             [Statement(player, tuple(note for note in foreseen if note.end > tick), 0)],
@@ -267,7 +270,7 @@ class GridAccompanist:
         ]
         required = self._window.settled(view, heard.ranges, free=player)
         required += absent(view, player) if alone else ()
-        solution = search.mend(view, required, preferences, rules.attempts, search.task.end)
+        solution = search.mend(view, required, preferences, rules.attempts, _next_pulse(tick))
         return solution and drawn_from(solution, view, heard, search.task, self._window.judged)
 
     def _subject(self, heard: Hearing) -> Line:
@@ -298,3 +301,7 @@ class GridAccompanist:
 
 def _leaps(line: Line) -> bool:
     return len(line) < 2 or abs(line[-1].step - line[-2].step) > 1
+
+
+def _next_pulse(tick: int) -> int:
+    return tick + PULSE - tick % PULSE

@@ -84,12 +84,14 @@ class ChoirGuide(Guide):
     theme: tuple[Sung, ...] = ()
     player: int = 0
     """That voice has only the notes that are played or foreseen."""
+    now: int = 0
+    """Only an entry at this tick has the theme, for a later one would be forgotten."""
 
     def presence(self, voice: int, tick: int) -> int:
         return SILENT if voice == self.player else self.present.get(voice, SINGS)
 
     def statements(self, voice: int, tick: int) -> list[tuple[float, Statement]] | None:
-        if not self.theme or voice not in self.present:
+        if not self.theme or tick != self.now or voice not in self.present:
             return None
         steps, offers = [note.step for note in self.theme], []
         middle = (min(steps) + max(steps)) / 2

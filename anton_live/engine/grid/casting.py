@@ -5,6 +5,7 @@ before it was made, and so draws another.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
@@ -24,12 +25,12 @@ _EASY_REACH = 2.5
 """A part that lies so many steps from where a voice is, or from its middle, has a strain of 1."""
 _RESTING_STRAIN, _BOUND_STRAIN = 7, 7
 """For a cadence in a voice that would have to enter first, or that is in the head of a subject."""
-_CLASH_STRAIN = 4
+_CLASH_STRAIN = 2.5
 """For each pulse on which a subject would be dissonant with what another voice is to sing."""
 _WAITING_STRAIN = 1.2
 """For a voice that could plan its entry, and does not."""
 _WARNINGS = tuple(filter(None, ENTRY_LEADS))
-_MOST_ENTRIES = 6
+_MOST_ENTRIES = 8
 _COMPARED = 6 * PULSE
 
 
@@ -133,20 +134,21 @@ class Caster:
         """Returns what a part has on each pulse from this one on."""
         line = [codes.REST] * (_COMPARED + 1)
         codes.write_line(line, part.notes, tick, self._task.final_tone)
-        return line[::PULSE]
+        return tuple(line[::PULSE])
 
     def _ahead(self, lines: Sequence[Codes], tick: int) -> list[Codes]:
         """Returns the same for those of the expected lines that have any notes there."""
         time = tick - self._task.first
         ahead = [line[time : time + _COMPARED + 1 : PULSE] for line in lines]
-        return [line for line in ahead if max(line) > UNKNOWN]
+        return [tuple(line) for line in ahead if max(line) > UNKNOWN]
 
     def _weighed(
         self, expected: Expectations, voice: int, tick: int, leads: tuple[int, ...]
     ) -> list[Weighed]:
         """Returns the statements that a resting voice could begin after one of these waits."""
-        if (entries := self._entries.get((voice, tick, leads))) is None:
-            entries = self._entries[voice, tick, leads] = self._open_entries(voice, tick, leads)
+        key = voice, tick, leads
+        if (entries := self._entries.get(key)) is None:
+            entries = self._entries[key] = self._open_entries(voice, tick, leads)
         ahead = self._ahead(expected.lines, tick) if entries else []
         return [(odds - _clash_strain(own, ahead), statement) for odds, statement, own in entries]
 
@@ -168,6 +170,7 @@ def _clash_strain(own: Codes, others: Sequence[Codes]) -> float:
     return _CLASH_STRAIN * sum([_clashes(own, other) for other in others])
 
 
+@lru_cache(4096)
 def _clashes(one: Codes, other: Codes) -> float:
     """Counts the pulses on which two lines would jar, or move in parallel. A fourth counts half."""
     count, was_perfect = 0.0, False

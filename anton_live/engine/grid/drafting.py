@@ -15,7 +15,7 @@ from anton_live.engine.grid import expecting
 from anton_live.engine.grid.casting import Caster, takes_breath
 from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.judging import Judge
-from anton_live.engine.grid.task import EXPECTED, Task
+from anton_live.engine.grid.task import BOUND, EXPECTED, Task
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes, facts, state
 from anton_live.taste.codes import HELD, STRUCK, UNKNOWN, Array
@@ -24,12 +24,11 @@ from anton_live.taste.state import SPLIT, UNDECIDED, WHOLE, Tick
 from anton_live.taste.tables import Tables
 from anton_live.taste.viewpoints import FIRST_PITCH, HOLD, REST, act_of
 
-DRAWS = 3
+DRAWS = 4
 """A voice that draws a fault so many times is taken to be cornered."""
 RARE = 0.002
 """It is a fault to take an option with a lower probability, as it is to make an odd pattern."""
-BOUND = 300.0
-"""The odds of a note that a voice is bound to are so many times greater."""
+_HIGHEST_SCORE = 50
 _FORBIDDEN_FAULTS = 6
 """What it counts to do what the plan forbids, or what the solver does not offer."""
 
@@ -80,8 +79,6 @@ class Drafter:
             for voice in self._upwards:
                 if (faults := faults + self._take_turn(draft, tick, voice)) > most_faults:
                     return None
-            if (faults := faults + self.judge.of_harmony(tick)) > most_faults:
-                return None
             draft = self.completed(draft, tick, faults)
             if against := self.judge.against_the_plan(draft):
                 draft = draft._replace(faults=faults + against)
@@ -167,6 +164,10 @@ class Drafter:
         found, expected = [codes.REST, held, *palette.codes[FIRST_PITCH:]], tick.expected[voice]
         if terms.tones is not None and codes.TONE[held] not in terms.tones:
             allowed[HOLD] = False
+        if terms.apart != 1 and (bass := _lowest_below(tick, voice)) is not None:
+            others = [HOLD] if tick.now[bass] & STRUCK else range(FIRST_PITCH, len(odds))
+            for option in others:
+                odds[option] *= terms.apart
         if time % PULSE and tick.splits[voice] == SPLIT:
             odds[REST] = odds[HOLD] = 0
         is_bound = draft.expectations.bound_until[voice] > time
@@ -194,12 +195,13 @@ class Drafter:
         """
         task = self.task
         entries = self._caster.sudden_entries(draft.expectations, voice, task.first + tick.time)
-        others = 1 if takes_breath(draft, voice, tick.time) else 0 if may_wait else 1 / BOUND
-        found = []
+        is_breath = takes_breath(draft, voice, tick.time)
+        others, found = 1 if is_breath else 0 if may_wait else 1 / BOUND, []
         for code, odds in zip(task.palettes[voice].codes[FIRST_PITCH:], pitches, strict=True):
             entry = entries.get(code) or entries.get(codes.ANY_FORM_OF[code])
-            found.append(odds * (max(BOUND * exp(entry[0]), others) if entry else others))
-        scale = sum(pitches) / max(sum(found), sum(pitches))
+            found.append(odds * (max(EXPECTED * exp(entry[0]), others) if entry else others))
+        # Whether a rest is a mere breath is for the taste alone to say.
+        scale = sum(pitches) / sum(found) if is_breath else 1
         return [scale * each for each in found]
 
     def _best_of_some_draws(
@@ -229,7 +231,15 @@ class Drafter:
         if options.splits is None or has_lengths or not state.may_split(tick.time, code):
             return UNDECIDED
         score = options.splits.item(act_of(tick.state.voices[voice].latest, code))
-        odds = exp(min(score + self.task.terms(voice, self.task.first + time, False).splitting, 50))
+        terms = self.task.terms(voice, self.task.first + time, is_resting=False)
+        odds = exp(min(score + terms.splitting, _HIGHEST_SCORE))
+        if terms.apart != 1 and (bass := _lowest_below(tick, voice)) is not None:
+            odds *= 1 / terms.apart if tick.splits[bass] == SPLIT else terms.apart
         if (expected := tick.expected[voice][time]) > UNKNOWN:
             odds *= BOUND if expected & STRUCK else 1 / BOUND
         return SPLIT if self._random.random() * (1 + odds) > 1 else WHOLE
+
+
+def _lowest_below(tick: Tick, voice: int) -> int | None:
+    """Returns the lowest voice under this one that sings."""
+    return next((other for other in range(len(tick.now) - 1, voice, -1) if tick.now[other]), None)

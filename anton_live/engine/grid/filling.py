@@ -28,6 +28,8 @@ from anton_live.taste.scene import Sung
 
 _CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 2
 _BACKTRACKS = 2
+_EFFORT = 1.5
+"""Given notes leave less room than a plan does, and no performance is waiting."""
 _MOST_BARS = 2_000
 _REPEATS, _BAD_SEAMS = 10, 20
 _EVERY, _NOTES_DIFFER = ("--project=project",), "#project pitch/4. #project struck/2."
@@ -153,7 +155,9 @@ class Filler:
         if not guide:
             return stretch.solve(required, preferences, attempts, random.getrandbits(30)).answer
         stretch.look_up()
-        return Search(_task(view, guide), 1, random).solve(view, required, preferences, attempts)
+        return Search(_task(view, guide), _EFFORT, random).solve(
+            view, required, preferences, attempts
+        )
 
     def _fail(self, part: Passage) -> Score:
         raise self._explained(part)

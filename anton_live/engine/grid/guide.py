@@ -50,6 +50,8 @@ class Leaning(NamedTuple):
 
     hold: float = 0
     strike: float = 0
+    apart: float = 0
+    """For striking where the lowest voice that sings does not, and for holding where it does."""
 
 
 @dataclass(frozen=True)

@@ -45,7 +45,10 @@ class Judge:
         return time in self._refused
 
     def of_voice(self, draft: Draft, tick: Tick, voice: int) -> float:
-        """Counts the faults of what a voice does, by itself and with the settled voices."""
+        """Counts the faults of what a voice does, by itself and with the settled voices.
+
+        The last voice that is free also answers for the whole chord.
+        """
         time, fixed = tick.time, self._task.fixed
         if fixed[voice][time] != UNKNOWN:
             # The way into the first of some fixed notes is the draft's own doing.
@@ -53,6 +56,8 @@ class Judge:
             return self._count_odd(patterns.of_line(tick, voice)) if is_first else 0
         settled = [v for v, line in enumerate(fixed) if v > voice or line[time] != UNKNOWN]
         found = patterns.of_line(tick, voice) + patterns.of_pairs(tick, voice, settled)
+        if len(settled) == len(fixed) - 1:
+            found += patterns.of_harmony(tick)
         is_bound = draft.expectations.bound_until[voice] > time
         if is_bound and departs(tick.now[voice], tick.expected[voice][time]):
             return self._count_odd(found) + self._for_breaking_off(tick, voice)
@@ -67,11 +72,6 @@ class Judge:
             if bounds[other] > time and tick.known[other] != fixed[other][time]
         ]
         return bool(bound and self._count_odd(patterns.of_pairs(tick, voice, bound)))
-
-    def of_harmony(self, tick: Tick) -> int:
-        """Counts 1 for an odd change of chord, once every voice is settled."""
-        is_own = any(line[tick.time] == UNKNOWN for line in self._task.fixed)
-        return self._count_odd(patterns.of_harmony(tick)) if is_own else 0
 
     def against_the_plan(self, draft: Draft) -> int:
         """Counts how a draft's last chord fails the plan, or repeats what has been refused."""

@@ -22,13 +22,13 @@ from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
 from anton_live.taste.scene import Sung
 
-PULSES_BACK = (0, 0, 1, 2, 3, 4, 5, 2, 6, 3, 7, 4, 8, 2, 5, 3, 6, 4, 8)
+PULSES_BACK = (0, 0, 1, 2, 3, 4, 5, 2, 6, 3, 7, 4, 8, 5)
 """How far the search goes back at its first setback in one place, at its second, and so on."""
-FOR_A_BLEMISH = 7
-"""For less than a whole fault, it goes back only so often, and while it has tries to spare."""
+FEW_SETBACKS = 5
+"""It goes back only so often for a mere blemish, or when it has few tries to spare."""
 TRIES = 3
 """In writing some pulses again, it tries each so many times."""
-SPARE_AT_FIRST, SPARE_A_PULSE = 300, 12
+SPARE_AT_FIRST, SPARE_A_PULSE = 300, 16
 """How many tries it can spend on that at full effort: at first, and for each pulse it gains."""
 REFUSALS = 3
 """At full effort, the solver may refuse one pulse so often before it finds the notes itself."""
@@ -126,9 +126,13 @@ class Search:
         most_spare = SPARE_AT_FIRST * self._effort
         self._spare = min(self._spare + SPARE_A_PULSE * self._effort, most_spare)
         for setbacks, pulses in enumerate(PULSES_BACK):
-            is_fussy = setbacks < FOR_A_BLEMISH and 2 * self._spare > most_spare
-            borne = 0 if is_fussy else 1 - BLEMISH
-            if best.faults <= draft.faults + borne or self._spare <= 0:
+            is_early, has_plenty = setbacks < FEW_SETBACKS, 3 * self._spare > most_spare
+            borne = 0 if is_early and has_plenty else 1 - BLEMISH
+            if (
+                best.faults <= draft.faults + borne
+                or self._spare <= 0
+                or not (is_early or has_plenty)
+            ):
                 break
             start = draft.back_to(max(draft.end - pulses * PULSE, self._settled))
             best = self._written_again(start, best.end, best.faults - BLEMISH) or best

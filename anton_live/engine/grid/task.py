@@ -17,8 +17,9 @@ from anton_live.taste.scene import Sung
 from anton_live.taste.situation import Situation
 from anton_live.taste.viewpoints import REACH
 
-EXPECTED = 20.0
-"""The odds of what the plan expects are so many times greater: a subject's next note, or a rest."""
+EXPECTED, BOUND = 20.0, 300.0
+"""The plan multiplies the odds of a subject's later notes by the first. By the second, it multiplies
+those of a note that a voice is bound to, or of a rest that is due."""
 _REMEMBERED = 18 * PULSE
 type Offered = list[tuple[float, Statement]] | None
 
@@ -39,6 +40,8 @@ class Terms(NamedTuple):
     allowed: Sequence[bool]
     splitting: float
     """What is added to the logarithm of the odds that a note is struck, and not held."""
+    apart: float
+    """The factor for not striking together with the lowest voice that sings."""
     tones: Collection[int] | None
     """If there are any, a note that is held must have one of them too."""
     may_change: bool
@@ -170,7 +173,7 @@ class Task:
         else:
             may_hold = offer.may_hold and leaning.hold != FORBIDDEN and presence != SILENT
             may_strike = leaning.strike != FORBIDDEN
-            rest = EXPECTED if presence == RESTS else 1
+            rest = BOUND if presence == RESTS else 1
             hold, strike = exp(leaning.hold) or 1, exp(leaning.strike) or 1
         strikes = [
             may_strike and is_offered and (tones is None or pitch.tone in tones)
@@ -180,6 +183,7 @@ class Task:
             factors=[rest, hold, *[strike] * len(strikes)],
             allowed=[may_rest, may_hold, *strikes],
             splitting=leaning.strike - leaning.hold if any(strikes) else FORBIDDEN,
+            apart=exp(leaning.apart),
             tones=tones,
             may_change=any(strikes) or (may_rest and not (is_resting or between_pulses)),
             must_change=not (may_rest if is_resting else may_hold),

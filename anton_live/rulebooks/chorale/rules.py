@@ -37,7 +37,7 @@ class ChoraleRules(GridRules):
     rule_files = (*NOTATION, "chorale/ornaments", "chorale/chords", "chorale/voices")
     licence_files = ("chorale/licences",)
     choice_files = ("chorale/search/offers",)
-    taste_files = ("chorale/search/cadence",)
+    taste_files = ("chorale/search/cadence", "chorale/search/rests")
     predicates = (guide.PAUSE, guide.IN_BASS, guide.PRESENT)
     taste = "bach"
     tones = range(-2, 10)

@@ -1,6 +1,6 @@
 """What is asked of the voices that are written into a given piece."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from anton_live.engine.control import NEVER
@@ -161,17 +161,19 @@ def _points(view: View, lines: Lines) -> Iterator[Point]:
             head = line[index : index + SUBJECT_NOTES - 1]
             head = head[: 1 + [*(a.end == b.start for a, b in pairwise(head)), False].index(False)]
             if opens and len(head) >= HEAD:
-                place, lengths = (
-                    view.places[view.cell(first.start)],
-                    [n.end - n.start for n in head],
-                )
+                place = view.places[view.cell(first.start)]
+                lengths, pulse = [n.end - n.start for n in head], place.ticks // PULSE * PULSE
                 scale = 2 if lengths[0] < PULSE else 0.5 if min(lengths) >= 2 * PULSE else 1
-                pulse = place.ticks // PULSE * PULSE
-                onsets = [pulse + round(scale * (note.start - first.start)) for note in head]
-                notes = (
-                    Sung(a, b, note.step, ANY_FORM)
-                    for a, b, note in zip(onsets, [*onsets[1:], onsets[-1]], head, strict=True)
-                )
-                if not any(onset % 2 for onset in onsets):
-                    theme, origin = Theme(tuple(notes), remote=-1.0), first.start - place.ticks
-                    yield Point(first.start, theme, origin, place.group)
+                if theme := _theme_of(head, pulse, scale):
+                    variant = _theme_of(head, pulse, 1) if scale < 1 else None
+                    yield Point(first.start, theme, first.start - place.ticks, place.group, variant)
+
+
+def _theme_of(head: Sequence[Sung], start: int, scale: float) -> Theme | None:
+    """Returns the notes in longer or shorter values, unless they would need too short ones."""
+    onsets = [start + round(scale * (note.start - head[0].start)) for note in head]
+    notes = (
+        Sung(onset, end, note.step, ANY_FORM)
+        for onset, end, note in zip(onsets, [*onsets[1:], onsets[-1]], head, strict=True)
+    )
+    return None if any(onset % 2 for onset in onsets) else Theme(tuple(notes), remote=-1.0)

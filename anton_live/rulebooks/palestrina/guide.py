@@ -15,8 +15,8 @@ _CLOSE = 3 * PULSE
 """Before the last cadence, so many ticks are left for it alone."""
 _OVER_A_BREVE, _OVER_A_SEMIBREVE, _WITHIN_A_SEMIBREVE = -6.0, -3.0, -1.5
 """What `--mensurations` does to holding over a voice's own beats, and to striking within one."""
-_IN_CHORDS = -1.5
-"""What `--texture chordal` does to striking between two pulses."""
+_APART = -3.0
+"""What `--texture chordal` does to moving at another time than the bass."""
 
 
 class Presence(NamedTuple):
@@ -34,6 +34,8 @@ class Point(NamedTuple):
     origin: int
     """A strong pulse."""
     group: int
+    variant: Theme | None = None
+    """The theme in other note values, which may be taken up in its place."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,10 @@ class PolyphonyGuide(Guide):
             theme, group, origin = in_prolation(theme, minims), minims * PULSE, self.opening or 0
         centre = self.singers[voice].centre
         found = list(offers(theme, voice, tick, (tick - origin) % group, group, steps, centre))
+        if point.variant:
+            found += offers(
+                point.variant, voice, tick, (tick - origin) % group, group, steps, centre
+            )
         if tick == self.opening and theme.pillars:
             found = [each for each in found if each[1].notes[0].step % 7 in theme.pillars]
         for span in self.spans:
@@ -70,20 +76,23 @@ class PolyphonyGuide(Guide):
             if span.kind == "last" and any(s.notes[s.head - 1].start >= limit for _, s in found):
                 return None
             found = [(odds, s) for odds, s in found if cadences.fits(span, s.notes[: s.head])]
+        if any(voice == each.leader and each.start <= tick < each.end for each in self.canons):
+            # Few subjects go with themselves, so a canon's leader is free to change its own.
+            return [(odds, statement._replace(head=0)) for odds, statement in found]
         return found
 
     def leaning(self, voice: int, tick: int) -> Leaning:
         if any(span.kind == "last" and tick > span.arrival for span in self.spans):
             return Leaning(strike=FORBIDDEN)
-        hold, strike = super().leaning(voice, tick)
-        strike += _IN_CHORDS * (self.in_chords and tick % PULSE > 0)
+        hold, strike, _ = super().leaning(voice, tick)
+        is_closing = any(0 < span.arrival - tick <= _CLOSE for span in self.spans)
         if not self.mensurations:
-            return Leaning(hold, strike)
+            return Leaning(hold, strike, _APART * (self.in_chords and not is_closing))
         semibreves, minims = self.mensurations[voice]
         beat, within = divmod(tick - (self.opening or 0), minims * PULSE)
         if within:
             return Leaning(hold, strike + _WITHIN_A_SEMIBREVE * (minims > 2))
-        if any(0 < span.arrival - tick <= _CLOSE for span in self.spans):
+        if is_closing:
             return Leaning(hold, strike)  # A cadence needs its suspension.
         return Leaning(hold + (_OVER_A_SEMIBREVE if beat % semibreves else _OVER_A_BREVE), strike)
 
