@@ -30,11 +30,13 @@ bench: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python -m tools.reference
 
+# Threads would add up the network's sums in another order on each machine.
+tastes: export OPENBLAS_NUM_THREADS = 1
 tastes: .venv/installed-dev
-	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --style quartet --rounds 7 --bars 1800 --seed 1 \
+	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --rounds 8 --bars 3000 --seed 1 \
 		--about "Fitted to Palestrina's masses, as encoded by John Miller." -o tastes/palestrina.toml
 	mv tastes/palestrina.svg docs/images/taste.svg
-	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 6 --bars 900 --seed 1 \
+	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 5 --bars 900 --seed 1 \
 		--about "Fitted to three quarters of Bach's chorales, as edited by Margaret Greentree." -o tastes/bach.toml
 	rm tastes/bach.svg
 

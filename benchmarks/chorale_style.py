@@ -63,7 +63,7 @@ def accuracies(bach: list[Score], ours: list[Score]) -> Iterator[list[object]]:
     )
     table_of = DictVectorizer(sparse=False).fit_transform(counts) ** 0.5
     models = {
-        "logistic regression": LogisticRegression(C=0.05, max_iter=500),
+        "logistic regression": LogisticRegression(alpha=20, max_iter=500),
         "random forest": RandomForestClassifier(200, random_state=0),
     }
     for name, model in models.items():

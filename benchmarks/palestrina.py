@@ -21,7 +21,7 @@ from benchmarks.common import spread, table
 from benchmarks.running import ANTON
 
 TUNES = {
-    "16 bars of a hymn tune": TUNE,
+    "a hymn tune as 28 bars of minims": TUNE,
     "16 bars in minims": "D5:4 A4:2 D5 C5 D5 F5:4 E5:2 D5 C5 B4 A4:4 r:2 A4 C5 D5 E5 F5 E5 C5 "
     "D5 E5 F5:4 E5 D5:8",
 }

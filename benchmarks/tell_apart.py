@@ -43,7 +43,7 @@ def told_apart(real: Sample, other: Sample) -> tuple[float, int]:
     works, habits = zip(*real[:size], *other[:size], strict=True)
     named = [{str(habit): count for habit, count in each.items()} for each in habits]
     counts = DictVectorizer(sparse=False).fit_transform(named) ** 0.5
-    model, sides = LogisticRegression(C=0.05, max_iter=500), [0] * size + [1] * size
+    model, sides = LogisticRegression(alpha=20, max_iter=500), [0] * size + [1] * size
     right = cross_val_score(model, counts, sides, groups=works, cv=StratifiedGroupKFold(5))
     return 100 * float(right.mean()), 2 * size
 

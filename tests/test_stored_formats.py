@@ -2,11 +2,12 @@
 
 import json
 import tomllib
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 
-from anton_live import Performance, read
+from anton_live import Performance, check, compose, read, train, write
 from anton_live.config.load import load_config
 from anton_live.controls.midi_in.maps import read_map
 from anton_live.controls.service.state_file import read_state
@@ -74,3 +75,15 @@ def test_a_controller_map_of_version_1():
 def test_saved_state_of_version_1():
     saved = read_state(STORED / "state-1.json")
     assert saved.settings == {"mode": "lydian", "volume": 0.4, "playing": True}
+
+
+def test_a_taste_of_version_1_composes_and_can_be_trained_on(tmp_path):
+    """It has tables alone, and no network."""
+    options = {"rules": "palestrina", "style": "duet", "bars": 24, "seed": 1}
+    score = compose(taste=STORED / "taste-1.toml", **options)
+    moves = [abs(a.pitch - b.pitch) for voice in score.voices for a, b in pairwise(voice)]
+    assert check(score).legal and sum(move in (1, 2) for move in moves) > len(moves) / 2
+    write(compose(**options | {"bars": 48}), piece := tmp_path / "piece.json")
+    train(piece, taste := tmp_path / "new.toml", taste=STORED / "taste-1.toml", rounds=1, bars=8)
+    assert tomllib.loads(taste.read_text())["format"] == "anton-live-taste/1"
+    assert compose(taste=taste, **options).voices != score.voices

@@ -22,7 +22,9 @@ _FROM_ANOTHER = Schedule(passes=4, rate=0.0004, hidden_share=0.1)
 _FEWEST_TURNS = 30_000
 """A small corpus is gone through more often, until so many turns have been seen."""
 _MOST_ODD = 0.05
+"""A corpus counts as small if more of its own patterns are odd."""
 _LONGEST_STEP, _LONG_STEPS = 0.7, 4
+"""The share of each correction that is made, and for how many rounds before that shrinks."""
 ASPECTS = {
     "melody.tones": (MELODY, (1, 4)),
     "melody.moves": (MELODY, (4,)),

@@ -1,5 +1,7 @@
 from itertools import pairwise
 from math import exp
+from pathlib import Path
+from statistics import fmean
 
 import pytest
 
@@ -85,6 +87,16 @@ def test_a_row_that_rises_as_a_whole_keeps_its_corrections():
     anchor = {("moves", (), move): 0.0 for move in (-1, 0, 1)}
     risen = dict(zip(anchor, (6.0, 5.0, 15.0), strict=True))
     assert list(fit.near(risen, anchor).values()) == [2, 1, 4]
+
+
+def test_the_manuals_example_takes_the_leaps_out_of_the_top_voice(tmp_path):
+    def leaps(**options):
+        top = compose(rules="palestrina", style="duet", bars=100, seed=1, **options).voices[0]
+        return fmean(abs(a.pitch - b.pitch) > 2 for a, b in pairwise(top) if a.end == b.start)
+
+    page = (Path(__file__).parents[2] / "docs" / "taste.md").read_text()
+    (taste := tmp_path / "stepwise.toml").write_text(page.split("<<'END'")[1].split("\nEND")[0])
+    assert leaps(taste=taste) < leaps() / 2
 
 
 def test_a_trained_taste_moves_the_music_towards_its_corpus(tmp_path):

@@ -30,6 +30,7 @@ _CLASH_STRAIN = 2.5
 _WAITING_STRAIN = 1.2
 """For a voice that could plan its entry, and does not."""
 _WARNINGS = tuple(filter(None, ENTRY_LEADS))
+"""An entry without any warning is not planned, but drawn at the voice's own turn."""
 _MOST_ENTRIES = 8
 _COMPARED = 6 * PULSE
 
@@ -73,20 +74,17 @@ class Caster:
             is_idle = expected.bound_until[voice] <= time and not takes_breath(draft, voice, time)
             if is_idle and (entries := self._weighed(expected, voice, tick, _WARNINGS)):
                 number = self._drawn([*(odds for odds, _ in entries), -_WAITING_STRAIN])
-                for _, statement in entries[number : number + 1]:
-                    expected = with_statement(task, expected, statement, time)
+                if number < len(entries):
+                    expected = with_statement(task, expected, entries[number][1], time)
         return expected
 
     def sudden_entries(self, expected: Expectations, voice: int, tick: int) -> dict[int, Weighed]:
         """Returns the statements that a voice could begin without warning, by their first code."""
-        entries = sorted(self._weighed(expected, voice, tick, (0,)), key=lambda each: each[0])
-        return {
-            codes.code_of(*statement.notes[0][2:], self._task.final_tone) | STRUCK: (
-                odds,
-                statement,
-            )
-            for odds, statement in entries
-        }
+        found = {}
+        for entry in sorted(self._weighed(expected, voice, tick, (0,)), key=lambda each: each[0]):
+            _, _, step, tone = entry[1].notes[0]
+            found[codes.code_of(step, tone, self._task.final_tone) | STRUCK] = entry
+        return found
 
     def with_sudden_entries(self, expected: Expectations, tick: Tick) -> Expectations:
         """Binds each voice that has just entered unplanned to the statement that begins so."""

@@ -1,6 +1,7 @@
 """Answers the conductor's requests for phrases, for any rulebook on the grid."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
@@ -33,7 +34,11 @@ class Memory(NamedTuple):
 class GridImproviser:
     def __init__(self, rules: GridRules, setup: Setup) -> None:
         self._rules, self._setup = rules, setup
-        self.taste, self.window = rules.taste_for(setup), Window(rules, setup)
+        # Python can read the taste while clingo loads the ground program.
+        with ThreadPoolExecutor(1) as reader:
+            taste = reader.submit(rules.taste_for, setup)
+            self.window = Window(rules, setup)
+        self.taste = taste.result()
 
     def solve(self, request: PhraseRequest) -> Phrase | None:
         """A past that this set-up could not have sung can only be followed by a fresh opening."""

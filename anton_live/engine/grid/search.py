@@ -13,11 +13,12 @@ from anton_live.engine.control import NEVER
 from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.drafting import Drafter
 from anton_live.engine.grid.judging import BLEMISH, Cell
-from anton_live.engine.grid.mending import Mender, cells_to_write, literals_for
+from anton_live.engine.grid.mending import Mender
+from anton_live.engine.grid.proving import Proof, Refusal
 from anton_live.engine.grid.stretch import Attempt, Solution
 from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.view import Lines, View
-from anton_live.engine.steering import ESSENTIAL, WHIM, Preference
+from anton_live.engine.steering import ESSENTIAL, Preference
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
 from anton_live.taste.scene import Sung
@@ -38,17 +39,18 @@ _BLAMED = 2 * PULSE
 """A core may name all earlier notes too, but the cause is seldom further back than this."""
 _CHECKED_EVERY = 16 * PULSE
 """A long draft is shown to the solver as it grows, so that a refusal wastes little of it."""
-STATS = Counter()
 
 
 class Search:
+    """Writes the notes of one task. With less `effort` than 1, it puts up with more faults."""
+
     def __init__(self, task: Task, effort: float, random: Random) -> None:
         self.task, self._effort, self._random = task, effort, random
         self._drafter = Drafter(task, random)
         self._draft = self._drafter.opening()
         self._settled = task.now
         """The search never goes back behind this tick."""
-        self._spare = SPARE_AT_FIRST * effort
+        self._spare = self._most_spare = SPARE_AT_FIRST * effort
         self._refusals = Counter[int]()
         """By the tick of the pulse."""
         self._is_proved = False
@@ -87,10 +89,9 @@ class Search:
 
         Its notes are drafted ones if at all possible. Only those before the tick `kept` matter.
         """
-        STATS["windows"] += 1
-        if solution := self._proof(view, required, preferences):
+        if solution := self._proved(view, Proof(self.task, view, required, preferences)):
+            self._is_proved = True
             return solution
-        STATS["mended"] += 1
         self.draft(min(view.ticks[-1], kept + PULSE))
         return self.mend(view, required, preferences, attempts, kept + PULSE)
 
@@ -122,71 +123,57 @@ class Search:
         """
         best = self._drafter.next_pulse(draft)
         assert best
-        STATS["pulses"] += 1
-        most_spare = SPARE_AT_FIRST * self._effort
-        self._spare = min(self._spare + SPARE_A_PULSE * self._effort, most_spare)
+        self._spare = min(self._spare + SPARE_A_PULSE * self._effort, self._most_spare)
         for setbacks, pulses in enumerate(PULSES_BACK):
-            is_early, has_plenty = setbacks < FEW_SETBACKS, 3 * self._spare > most_spare
-            borne = 0 if is_early and has_plenty else 1 - BLEMISH
-            if (
-                best.faults <= draft.faults + borne
-                or self._spare <= 0
-                or not (is_early or has_plenty)
-            ):
+            if not self._is_worth_a_try(best.faults - draft.faults, setbacks):
                 break
             start = draft.back_to(max(draft.end - pulses * PULSE, self._settled))
             best = self._written_again(start, best.end, best.faults - BLEMISH) or best
-        STATS["borne"] += best.faults >= draft.faults + 1
-        STATS["broke"] += self._spare <= 0
         return best
+
+    def _is_worth_a_try(self, faults: float, setbacks: int) -> bool:
+        """Says whether to go back once more for so many new faults."""
+        is_early, has_plenty = setbacks < FEW_SETBACKS, 3 * self._spare > self._most_spare
+        if faults < 1:
+            return faults > 0 and is_early and has_plenty
+        return self._spare > 0 and (is_early or has_plenty)
 
     def _written_again(self, start: Draft, end: int, most_faults: float) -> Draft | None:
         """Returns the draft written on to a tick, or None if it cannot keep within the faults."""
         draft, failures = start, 0
         while draft.end < end and failures < TRIES:
             self._spare -= 1
-            STATS["again"] += 1
             longer = self._drafter.next_pulse(draft, most_faults)
             draft, failures = (longer, 0) if longer else (draft, failures + 1)
         return draft if draft.end >= end else None
 
-    def _proof(
-        self, view: View, required: Sequence[int], preferences: Sequence[Preference]
-    ) -> Solution | None:
+    def _proved(self, view: View, proof: Proof) -> Solution | None:
         """Returns an answer set with a draft's notes, or None if the solver refuses every draft."""
-        wanted = [_possible(each) for each in preferences if each.rank > WHIM]
-        wanted.sort(key=lambda each: -each.rank)
         end, reach = view.ticks[-1], view.now + _CHECKED_EVERY
         while True:
-            self.draft(min(reach, end) + _LEAD)
-            preferred = [literal for each in wanted for literal in each.literals]
-            notes = self._spelt_out(view, reach)
-            for literal in (*required, *preferred):
-                notes.pop(literal, None)  # The draft is not to blame for what was asked of it.
-            assumed, seed = [*required, *preferred, *notes], self._random.getrandbits(30)
-            STATS["proofs"] += 1
-            if reach >= end:
-                outcome = view.stretch.solve(assumed, preferences, [Attempt(WHIM, 500)], seed)
-                if outcome.answer or outcome.core is None:
-                    self._is_proved = True
-                    return outcome.answer
-                core = set(outcome.core)
-            elif not (core := view.stretch.conflict(assumed, preferences)):
-                reach += _CHECKED_EVERY
-                continue
-            blamed = [notes[literal] for literal in core if literal in notes]
-            if blamed and self._take_back(blamed):
-                STATS["refused"] += 1
-                STATS.get("log", lambda *a: 0)(self, view, self._draft, blamed, core)
-                continue
-            if blamed:
-                # A core may hold all that was assumed up to the first literal that cannot be had.
-                # With the notes in front, that is the preference which they stand in the way of.
-                core = view.stretch.conflict([*required, *notes, *preferred], preferences) or core
-            if not _give_up_one(wanted, core, ESSENTIAL if blamed else NEVER):
-                blamed = [notes[literal] for literal in core if literal in notes]
-                if not (blamed and self._take_back(blamed)):
+            draft, seed = self.draft(min(reach, end) + _LEAD), self._random.getrandbits(30)
+            verdict = proof.of_all(draft, seed) if reach >= end else proof.of_part(draft, reach)
+            if isinstance(verdict, Refusal):
+                if not self._get_round(verdict, proof, reach):
                     return None
+            elif reach >= end:
+                return verdict
+            else:
+                reach += _CHECKED_EVERY
+
+    def _get_round(self, refusal: Refusal, proof: Proof, reach: int) -> bool:
+        """Takes back the notes of a refusal, or else gives up a preference. Says whether it could.
+
+        What is essential is given up only if it cannot be had with any notes.
+        """
+        if not refusal.blamed:
+            return proof.give_up_one(refusal, below_rank=NEVER)
+        if self._take_back(refusal.blamed):
+            return True
+        refusal = proof.of_part(self._draft, reach, notes_first=True) or refusal
+        if proof.give_up_one(refusal, below_rank=ESSENTIAL):
+            return True
+        return bool(refusal.blamed) and self._take_back(refusal.blamed)
 
     def _take_back(self, refused: Sequence[Cell]) -> bool:
         """Drops the pulse in which refused notes end. Says False if that has been tried enough."""
@@ -199,31 +186,3 @@ class Search:
         # Other notes for that pulse alone are apt to break the same rule in another way.
         self._draft = self._draft.back_to(max(tick - self._refusals[tick] * PULSE, self._settled))
         return True
-
-    def _spelt_out(self, view: View, end: int) -> dict[int, Cell]:
-        """Returns the literals for the draft's notes up to a tick, the earliest first."""
-        task, found = self.task, dict[int, Cell]()
-        end = min(end, self._draft.end)
-        chords = self._draft.chords(view.now - task.first, end - task.first)
-        for (tick, voice), cell in cells_to_write(view).items():
-            if tick < end:
-                own = Cell(tick - task.first, voice, chords[tick - view.now][voice])
-                for literal in literals_for(view, voice, cell, own.code, task.final_tone):
-                    found.setdefault(literal, own)
-        return found
-
-
-def _possible(preference: Preference) -> Preference:
-    """Returns it without the literals from the first that was never grounded."""
-    literals = [*preference.literals, NEVER]
-    return preference._replace(literals=literals[: literals.index(NEVER)])
-
-
-def _give_up_one(wanted: list[Preference], core: set[int], below_rank: int) -> bool:
-    """Cuts the least weighty preference in a core short. Says whether there was one to cut."""
-    for number, (rank, literals) in reversed(list(enumerate(wanted))):
-        if rank < below_rank and (places := [n for n, lit in enumerate(literals) if lit in core]):
-            wanted[number] = Preference(rank, literals[: places[-1]])
-            STATS["dropped"] += 1
-            return True
-    return False

@@ -18,8 +18,7 @@ from anton_live.taste.situation import Situation
 from anton_live.taste.viewpoints import REACH
 
 EXPECTED, BOUND = 20.0, 300.0
-"""The plan multiplies the odds of a subject's later notes by the first. By the second, it multiplies
-those of a note that a voice is bound to, or of a rest that is due."""
+"""Factors for the odds: of a subject's later notes, and of a bound note or a rest that is due."""
 _REMEMBERED = 18 * PULSE
 type Offered = list[tuple[float, Statement]] | None
 

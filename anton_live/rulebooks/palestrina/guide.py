@@ -63,12 +63,10 @@ class PolyphonyGuide(Guide):
         if self.mensurations and not theme.exact:
             minims = self.mensurations[voice][1]
             theme, group, origin = in_prolation(theme, minims), minims * PULSE, self.opening or 0
-        centre = self.singers[voice].centre
-        found = list(offers(theme, voice, tick, (tick - origin) % group, group, steps, centre))
+        place, centre = (tick - origin) % group, self.singers[voice].centre
+        found = list(offers(theme, voice, tick, place, group, steps, centre))
         if point.variant:
-            found += offers(
-                point.variant, voice, tick, (tick - origin) % group, group, steps, centre
-            )
+            found += offers(point.variant, voice, tick, place, group, steps, centre)
         if tick == self.opening and theme.pillars:
             found = [each for each in found if each[1].notes[0].step % 7 in theme.pillars]
         for span in self.spans:
