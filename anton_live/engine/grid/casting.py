@@ -31,6 +31,8 @@ _WAITING_STRAIN = 1.2
 """For a voice that could plan its entry, and does not."""
 _WARNINGS = tuple(filter(None, ENTRY_LEADS))
 """An entry without any warning is not planned, but drawn at the voice's own turn."""
+_LONGEST_WAIT, _OPENING = 8 * PULSE, 24 * PULSE
+"""For so long a voice waits for a place for its subject: after a line, and as a piece begins."""
 _MOST_ENTRIES = 8
 _COMPARED = 6 * PULSE
 
@@ -49,9 +51,17 @@ class Entry(NamedTuple):
     """What it would sing on each pulse, from the one at which it is planned."""
 
 
-def takes_breath(draft: Draft, voice: int, time: int) -> bool:
-    """Says whether a resting voice has only just stopped. It may then go on without a subject."""
-    return time - draft.state.voices[voice].start <= PULSE
+def enters_freely(task: Task, draft: Draft, voice: int, tick: int) -> bool:
+    """Says whether a resting voice may enter without a subject.
+
+    It may after a mere breath, and when it has waited too long for a place where a subject fits.
+    """
+    rested = tick - task.first - draft.state.voices[voice].start
+    if rested <= PULSE:
+        return True
+    is_first = task.guide.opening is not None and rested > tick - task.guide.opening < _OPENING
+    was_wanted = task.guide.presence(voice, tick - _LONGEST_WAIT // 2) > RESTS
+    return rested >= _LONGEST_WAIT and was_wanted and not is_first
 
 
 class Caster:
@@ -71,8 +81,9 @@ class Caster:
         resting = [voice for voice, code in enumerate(draft.state.chord) if not code]
         self._random.shuffle(resting)
         for voice in resting:
-            is_idle = expected.bound_until[voice] <= time and not takes_breath(draft, voice, time)
-            if is_idle and (entries := self._weighed(expected, voice, tick, _WARNINGS)):
+            if expected.bound_until[voice] > time or enters_freely(task, draft, voice, tick):
+                continue
+            if entries := self._weighed(expected, voice, tick, _WARNINGS):
                 number = self._drawn([*(odds for odds, _ in entries), -_WAITING_STRAIN])
                 if number < len(entries):
                     expected = with_statement(task, expected, entries[number][1], time)

@@ -18,7 +18,7 @@ from anton_live.engine.grid.task import Task
 from anton_live.engine.grid.weighing import Options, Weigher
 from anton_live.music.pulse import PULSE
 from anton_live.taste import state
-from anton_live.taste.codes import HELD, UNKNOWN
+from anton_live.taste.codes import HELD, STRUCK, UNKNOWN
 from anton_live.taste.state import SPLIT, UNDECIDED, WHOLE, Tick
 from anton_live.taste.tables import Tables
 from anton_live.taste.viewpoints import HOLD
@@ -96,16 +96,21 @@ class Drafter:
         return not (is_resting and bound_until[voice] > time and lines[voice][time] == UNKNOWN)
 
     def ranked(self, draft: Draft, tick: Tick, voice: int) -> list[int]:
-        """Returns the codes of all the voice's options in a drawn order, the faultless first."""
-        options, keys = self._weigher.options(draft, tick, voice), {}
+        """Returns the codes of all the voice's options in a drawn order, the faultless first.
+
+        If the first one drawn is a strike, the other pitches come before holding. Otherwise a rule
+        against the likeliest pitches would leave only long notes.
+        """
+        options, faults, draws = self._weigher.options(draft, tick, voice), {}, {}
         before = tick.known[voice], tick.now[voice]
         for option, code in enumerate(options.codes):
             if option != HOLD or code:
                 tick.put(voice, code)
-                faults = options.faults(option) + self.judge.of_voice(draft, tick, voice)
-                keys[code] = faults, -options.odds[option] / (self._random.expovariate() or 1)
+                faults[code] = options.faults(option) + self.judge.of_voice(draft, tick, voice)
+                draws[code] = options.odds[option] / (self._random.expovariate() or 1)
         tick.known[voice], tick.now[voice] = before
-        return sorted(keys, key=keys.__getitem__)
+        first = max(draws, key=draws.__getitem__)
+        return sorted(draws, key=lambda c: (faults[c], c & STRUCK != first & STRUCK, -draws[c]))
 
     def _may_anything_happen(self, draft: Draft, time: int, splits: list[int]) -> bool:
         """Says whether a tick between two pulses needs to be written, and judged."""

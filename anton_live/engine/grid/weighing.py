@@ -4,7 +4,7 @@ from math import exp
 from operator import mul
 from typing import NamedTuple
 
-from anton_live.engine.grid.casting import Caster, takes_breath
+from anton_live.engine.grid.casting import Caster, enters_freely
 from anton_live.engine.grid.draft import Draft
 from anton_live.engine.grid.task import BOUND, EXPECTED, Task
 from anton_live.music.pulse import PULSE
@@ -98,17 +98,17 @@ class Weigher:
     def _for_entering(self, options: Options, draft: Draft, tick: Tick, voice: int) -> list[float]:
         """Shifts the odds of a resting voice's pitches to those that begin a statement.
 
-        It enters with another only after a mere breath, or if it has to.
+        It enters with another only where it is free to, or if it has to.
         """
         now, pitches = self._task.first + tick.time, options.odds[FIRST_PITCH:]
         entries = self._caster.sudden_entries(draft.expectations, voice, now)
-        is_breath, found = takes_breath(draft, voice, tick.time), []
-        others = 1 if is_breath else 0 if options.allowed[REST] else 1 / BOUND
+        is_free, found = enters_freely(self._task, draft, voice, now), []
+        others = 1 if is_free else 0 if options.allowed[REST] else 1 / BOUND
         for code, odds in zip(options.codes[FIRST_PITCH:], pitches, strict=True):
             entry = entries.get(code) or entries.get(ANY_FORM_OF[code])
             found.append(odds * (max(EXPECTED * exp(entry[0]), others) if entry else others))
-        # Whether a rest is a mere breath is for the taste alone to say.
-        scale = sum(pitches) / sum(found) if is_breath else 1
+        # Whether a free voice enters at all is for the taste alone to say.
+        scale = sum(pitches) / sum(found) if is_free else 1
         return [scale * each for each in found]
 
 
