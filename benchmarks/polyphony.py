@@ -19,7 +19,7 @@ from benchmarks.tell_apart import sample, told_apart
 _MODES = ("dorian", "mixolydian", "major", "phrygian", "dorian", "mixolydian", "major", "minor")
 """About as often as he has them."""
 _BARS = 100
-_COUNTS = {"trio": 16, "quartet": 64, "quintet": 64, "sextet": 64}
+_COUNTS = {"trio": 16, "quartet": 64, "quintet": 40, "sextet": 40}
 
 
 def composed(style: str, count: int, seed: int) -> Iterator[Piece]:

@@ -29,9 +29,9 @@ _STEPS_MOVED = [0] * (codes.ENTERS + 2) + [
 """By move: from 1 for a leap down to 7 for a leap up."""
 _CAUTION = 60
 """So many cases are added to each count, so that chance moves no weight far."""
-_FURTHEST, _FADING = 0.8, 0.25
-"""A weight has a bound, and fades by this share of each step. Without that, those for what the
-judge forbids would grow and grow, and the search would spend its time in taking that back."""
+_FURTHEST, _FADING = (0.8, 1.3), (0.25, 0.05)
+"""For the habits of lines and of harmony: a weight's bound, and the share of it that fades at each
+step. Else those for what the judge forbids would grow, and the search be busy undoing them."""
 _SIZES = (
     *(_CHOIRS * _MOMENTS, _LAST_LENGTHS * _MOMENTS, _CHOIRS * _PARTS * MOTIONS, 8 * 8 * _PACES),
     *(_CHOIRS * _BEATS * _CHOIRS * _STRIKING, _CHOIRS * _BEATS * _PACES * _CLASHES),
@@ -139,9 +139,10 @@ def corrected(habits: Habits, wanted: Habits, written: Turns, step: float = 1) -
         counts = written.counted(np.exp(written.scores(change))).of_harmony
         for own in views:
             change.of_harmony[:, own] = _log_ratios(wanted.of_harmony[:, own], counts[:, own])
-    pairs = zip(habits, change, strict=True)
-    moved = (old + step * (new - _FADING * old) for old, new in pairs)
-    return Habits(*(np.clip(each, -_FURTHEST, _FURTHEST) for each in moved))
+    tables = zip(habits, change, _FURTHEST, _FADING, strict=True)
+    return Habits(
+        *(np.clip(old + step * (new - fade * old), -most, most) for old, new, most, fade in tables)
+    )
 
 
 def _line_changes(kind: int, wanted: Array, written: Array) -> Array:

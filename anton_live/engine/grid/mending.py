@@ -91,6 +91,11 @@ class Mender:
             *(Preference(WHIM, [-table[voice][cell]]) for voice, cell in later for table in tables),
         ]
 
+    def plain_wishes(self) -> list[Wish]:
+        """Returns those for a search without the taste, which would write flurries of notes."""
+        struck, cells = self._view.stretch.struck, self._cells.items()
+        return [Preference(WHIM, [-struck[v][cell]]) for (tick, v), cell in cells if tick % PULSE]
+
     def next_literal(self, number: int, truth: Truth) -> int | None:
         """Returns a literal of the turn's best open option, or None once that holds."""
         if len(self._taken) > number:  # The solver has gone back.

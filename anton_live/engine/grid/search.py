@@ -29,8 +29,11 @@ FEW_SETBACKS = 5
 """It goes back only so often for a mere blemish, or when it has few tries to spare."""
 TRIES = 3
 """In writing some pulses again, it tries each so many times."""
-SPARE_AT_FIRST, SPARE_A_PULSE = 300, 16
-"""How many tries it can spend on that at full effort: at first, and for each pulse it gains."""
+SPARE_AT_FIRST, SPARE_A_PULSE = 350, 20
+"""How many tries it can spend on that at full effort: at first, and for each pulse it gains.
+
+That is for up to four voices. More have more pairs, which can all go wrong.
+"""
 REFUSALS = 3
 """At full effort, the solver may refuse one pulse so often before it finds the notes itself."""
 _LEAD = 4 * PULSE
@@ -50,7 +53,9 @@ class Search:
         self._draft = self._drafter.opening()
         self._settled = task.now
         """The search never goes back behind this tick."""
-        self._spare = self._most_spare = SPARE_AT_FIRST * effort
+        plenty = effort * max(1, len(task.pitches) / 4) ** 2
+        self._spare = self._most_spare = SPARE_AT_FIRST * plenty
+        self._gain = SPARE_A_PULSE * plenty
         self._refusals = Counter[int]()
         """By the tick of the pulse."""
         self._is_proved = False
@@ -106,7 +111,8 @@ class Search:
         """Lets the solver find the notes up to a tick. It keeps to any draft as long as it can."""
         mender = Mender(self._drafter, view, self.draft(view.now), until)
         self._is_proved, seed = False, self._random.getrandbits(30)
-        return view.stretch.solve(required, preferences, attempts, seed, mender.wishes()).answer
+        wishes = mender.wishes(), mender.plain_wishes()
+        return view.stretch.solve(required, preferences, attempts, seed, *wishes).answer
 
     def settle(self, tick: int) -> bool:
         """Keeps the last solution up to a tick for good. Says whether the search can go on there.
@@ -123,7 +129,7 @@ class Search:
         """
         best = self._drafter.next_pulse(draft)
         assert best
-        self._spare = min(self._spare + SPARE_A_PULSE * self._effort, self._most_spare)
+        self._spare = min(self._spare + self._gain, self._most_spare)
         for setbacks, pulses in enumerate(PULSES_BACK):
             if not self._is_worth_a_try(best.faults - draft.faults, setbacks):
                 break

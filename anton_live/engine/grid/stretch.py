@@ -118,14 +118,15 @@ class Stretch:
         attempts: Sequence[Attempt],
         seed: int,
         tasteful: Sequence[Wish] = (),
+        plain: Sequence[Wish] = (),
     ) -> Outcome[Solution]:
         """Makes each attempt in turn. An outcome with a core proves that there is no solution.
 
-        The preferences are tried first, and then what the taste wishes.
+        The preferences are tried first, and then the attempt's wishes: tasteful or plain.
         """
         for number, (lowest_rank, conflicts, with_taste) in enumerate(attempts):
             kept = [each for each in preferences if each.rank >= lowest_rank]
-            self.steering.follow([*kept, *(tasteful if with_taste else ())])
+            self.steering.follow([*kept, *(tasteful if with_taste else plain)])
             assumed = self._with_switches(required, kept)
             outcome = self.control.solve(
                 assumed, self.read, seed=seed + number, conflicts=conflicts
