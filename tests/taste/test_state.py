@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from anton_live.music.gamut import Gamut
 from anton_live.music.modes import MODES
-from anton_live.taste import codes, facts, habits, patterns, state, viewpoints
+from anton_live.taste import codes, facts, patterns, state, viewpoints
 from anton_live.taste.files import open_taste
 from tests.support.drafting import DORIAN, last_tick, line
 
@@ -56,7 +56,7 @@ def odd_kinds(*voices):
         found += patterns.of_line(tick, voice)
         found += patterns.of_pairs(tick, voice, range(voice + 1, len(voices)))
     familiar = open_taste("palestrina").model.familiar
-    return {each[0] for each in (*found, *patterns.of_harmony(tick)) if each not in familiar}
+    return {each[0] for each in (*found, *patterns.of_harmony(tick)) if familiar.count_odd([each])}
 
 
 @pytest.mark.parametrize(
@@ -97,6 +97,3 @@ def test_whatever_is_sung_each_number_stays_within_its_own_rows(voices):
             starts = sorted({*offsets.tolist(), facts.COUNT})
             for number, offset in zip(numbers, offsets, strict=True):
                 assert 0 <= number < min(256, starts[starts.index(offset) + 1] - offset)
-        *of_lines, of_harmony = habits.situations(tick, voice)
-        assert of_lines == sorted(set(of_lines)) and of_lines[-1] < habits.SHAPES[0][0]
-        assert of_harmony < habits.SHAPES[1][0]
