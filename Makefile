@@ -6,7 +6,7 @@ NO_SYNTH_WHEEL := $(filter Linux-aarch64 Linux-arm%,$(shell uname -s)-$(shell un
 # Without cached bytecode, every process compiles the package again before its first note.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: play test lint bench docs tastes
+.PHONY: play test lint bench docs tastes palestrina-taste bach-taste
 
 # Options go in ARGS, as in: make play ARGS="--mode phrygian --synth lute"
 play: .venv/installed
@@ -30,13 +30,19 @@ bench: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/python -m tools.reference
 
-# Threads would add up the network's sums in another order on each machine.
-tastes: export OPENBLAS_NUM_THREADS = 1
 tastes: .venv/installed-dev
-	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --rounds 8 --bars 3000 --seed 1 \
+	@$(MAKE) --no-print-directory -j 2 palestrina-taste bach-taste
+
+# Threads would add up the network's sums in another order on each machine.
+palestrina-taste bach-taste: export OPENBLAS_NUM_THREADS = 1
+
+palestrina-taste:
+	$(BIN)/anton train $$($(BIN)/python -m tools.tastes) --fresh --rounds 14 --bars 3000 --seed 1 \
 		--about "Fitted to Palestrina's masses, as encoded by John Miller." -o tastes/palestrina.toml
 	mv tastes/palestrina.svg docs/images/taste.svg
-	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 5 --bars 900 --seed 1 \
+
+bach-taste:
+	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 6 --bars 900 --seed 1 \
 		--about "Fitted to three quarters of Bach's chorales, as edited by Margaret Greentree." -o tastes/bach.toml
 	rm tastes/bach.svg
 

@@ -1,10 +1,12 @@
 """Fits a taste to some music: it predicts that music, and then composes, compares and corrects."""
 
 import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import accumulate
 from pathlib import Path
 from random import Random
 from statistics import fmean
@@ -31,6 +33,7 @@ from anton_live.taste import fit_model, fit_tables
 from anton_live.taste.analysis import Excerpt, excerpts
 from anton_live.taste.examples import Study, study
 from anton_live.taste.files import taste_text
+from anton_live.taste.network import Network
 from anton_live.taste.observe import note_choices
 from anton_live.taste.plot import plot
 from anton_live.taste.weights import NOTE_CHOICES, Taste
@@ -138,6 +141,16 @@ def _train(job: JobOptions, sources: Sequence[str | Path], training: Training) -
     return Trained(taste, distances[0], distances[-1])
 
 
+def _with_means(
+    taste: Taste, tables: Sequence[fit_tables.Weights], networks: Sequence[Network]
+) -> Taste:
+    """Returns the taste with the mean of these weights, and of these networks if it has one."""
+    taste = fit_tables.with_weights(taste, fit_tables.mean(tables))
+    if not taste.model or not networks:
+        return taste
+    return replace(taste, model=replace(taste.model, network=fit_model.mean(networks)))
+
+
 class _Trainer:
     def __init__(self, job: JobOptions) -> None:
         name, _ = job.asked_rules() or (LIVE_RULES, "")
@@ -228,21 +241,25 @@ class _Trainer:
         self, fitted: Taste, anchor: fit_tables.Weights, corpus: Observed, training: Training
     ) -> tuple[Taste, list[dict[str, float]]]:
         """Also returns how far the music lay from the corpus, in each round and in the end."""
-        taste, results, distances, rounds = fitted, [], [], training.rounds
+        taste, distances, rounds = fitted, [], training.rounds
+        tables, networks = (
+            [],
+            [fitted.model.network] if fitted.model and fitted.model.network else [],
+        )
         for number in range(1, rounds + 1):
             written, apart = self.round(taste, corpus, training.bars, f"round {number} of {rounds}")
             distances.append(apart)
             weights = written.choices.corrected(anchor, corpus.counts, self.random)
-            results.append(fit_tables.near(weights, anchor))
-            taste = fit_tables.with_weights(taste, results[-1])
-            if taste.model and taste.model.network:
-                # Its lessons also have voices taken out of their choir, which were not composed so.
-                turns = written.study.examples.turns().of_choirs(written.counts)
-                model = fit_model.corrected_model(taste.model, corpus.study, turns, number)
-                taste = replace(taste, model=model)
-        if results:
+            tables.append(fit_tables.near(weights, anchor))
+            if networks:
+                turns = corpus.study.examples, written.study.examples
+                networks.append(
+                    fit_model.corrected(networks[-1], networks[0], *turns, self._numbers)
+                )
+            taste = _with_means(taste, tables[-1:], networks[-1:])
+        if rounds:
             # Each round also follows the chance in its own music, which their mean evens out.
-            taste = fit_tables.with_weights(taste, fit_tables.mean(results[rounds // 3 :]))
+            taste = _with_means(taste, tables[rounds // 3 :], networks[1 + rounds // 3 :])
         return taste, [*distances, self.round(taste, corpus, training.bars, "in the end")[1]]
 
     def round(
@@ -257,13 +274,17 @@ class _Trainer:
         return written, apart
 
     def _composed(self, taste: Taste, bars: int) -> Iterator[Score]:
-        setups, weights = zip(*self._setups.most_common(_MOST_SETUPS), strict=True)
-        while bars > 0:
-            (setup,) = self.random.choices(setups, weights)
+        starts = range(0, bars, self.rules.training_bars)
+        for start, setup in zip(starts, self._drawn_setups(len(starts)), strict=True):
             if setup not in self._warm:
                 self._warm[setup] = GridImproviser(self.rules, setup)
-            self._warm[setup].taste, length = taste, min(bars, self.rules.training_bars)
+            self._warm[setup].taste, length = taste, min(bars - start, starts.step)
             request = replace(self._request, setup=setup, final=MODES[setup.mode].final)
             request = replace(request, seed=self.random.getrandbits(31))
             yield next(pieces(self._warm[setup], request, length))
-            bars -= length
+
+    def _drawn_setups(self, count: int) -> list[Setup]:
+        """Draws at even steps through the corpus, so that each size of choir has its true share."""
+        common = sorted(self._setups.most_common(_MOST_SETUPS), key=lambda each: each[0].voices)
+        sums, offset = list(accumulate(notes for _, notes in common)), self.random.random()
+        return [common[bisect(sums, sums[-1] * (n + offset) / count)][0] for n in range(count)]

@@ -7,7 +7,6 @@ indexed by one code or by two. In each of them 0 means that there is nothing to 
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -145,20 +144,18 @@ def length_class(ticks: int) -> int:
     return _LENGTH[ticks] if ticks < _LONGEST else LENGTHS - 1
 
 
-_SMALL_CHORDS = [
-    frozenset((0, *above)) for size in range(4) for above in combinations(range(1, 12), size)
-]
-_CHORD_NUMBERS = {
-    chord: number
-    for number, chord in enumerate(sorted(_SMALL_CHORDS, key=lambda c: sum(1 << n for n in c)), 1)
-}
-CHORDS = len(_CHORD_NUMBERS) + 2
+_SMALL_CHORDS = [bits for bits in range(1, 2**12, 2) if bits.bit_count() <= 4]
+CHORDS = len(_SMALL_CHORDS) + 2
+_CHORD_NUMBERS = {bits: number for number, bits in enumerate(_SMALL_CHORDS, 1)} | {0: 0}
+_BITS: Sequence[int] = ((0x1001 << _heights % 12) * _sounds).tolist()
+"""A bit for a code's pitch class, and the same an octave higher, so that a shift transposes."""
 
 
 def chord_number(codes: Codes) -> int:
     """Returns a number for the intervals above the bass. Those with more than three share one."""
-    heights = [HEIGHT[code] for code in codes if code]
-    if not heights:
-        return 0
-    bass = min(heights)
-    return _CHORD_NUMBERS.get(frozenset([(each - bass) % 12 for each in heights]), CHORDS - 1)
+    bits, bass = 0, SILENCE
+    for code in codes:
+        bits |= _BITS[code]
+        if HEIGHT[code] < bass:
+            bass = HEIGHT[code]
+    return _CHORD_NUMBERS.get(bits >> bass % 12 & 0xFFF, CHORDS - 1)

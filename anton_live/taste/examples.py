@@ -9,16 +9,15 @@ import numpy as np
 
 from anton_live.errors import InputError
 from anton_live.music.pulse import PULSE
-from anton_live.taste import codes, facts, habits, patterns, state, viewpoints
+from anton_live.taste import codes, facts, patterns, state, viewpoints
 from anton_live.taste.codes import HELD, STEP, STRUCK, UNKNOWN, Array
-from anton_live.taste.habits import Habits, Turns
 from anton_live.taste.lessons import Lesson
 from anton_live.taste.patterns import Pattern
 from anton_live.taste.situation import Situation
-from anton_live.taste.state import SPLIT, UNDECIDED, WHOLE, Tick, may_change, next_onset
+from anton_live.taste.state import UNDECIDED, WHOLE, Tick, may_change, next_onset
 from anton_live.taste.viewpoints import FIRST_PITCH, REACH
 
-_WIDTHS = (108, 23)
+_WIDTHS = (114, 24)
 """The most facts and viewpoints that are kept of one turn."""
 _AFTER_A_FAULT = 2 * PULSE
 """A broken rule may show only in how its notes are left, so these ticks teach nothing either."""
@@ -57,7 +56,6 @@ class Examples(NamedTuple):
     """Rows of the network."""
     views: Array
     """Rows of the output table."""
-    habits: Array
     letters: Array
     """The letter that the voice lies around."""
     may_hold: Array
@@ -70,19 +68,16 @@ class Examples(NamedTuple):
         """Returns the outputs that score these turns, by turn, viewpoint and option."""
         return _output_tables()[self.letters[turns, None], self.views[turns]]
 
-    def turns(self) -> Turns:
-        taken = _output_tables()[self.letters[:, None], self.views, self.answers[:, None]]
-        split = (viewpoints.SPLIT_OUTPUTS.start + self.acts) * (self.splits == SPLIT)
-        return Turns(self.habits.astype(np.intp), np.column_stack([split, taken]))
+    def some(self, count: int, random: np.random.Generator) -> Examples:
+        """Returns so many of the turns, drawn at random. If there are too few, some come twice."""
+        turns = np.resize(random.permutation(len(self.answers)), count)
+        return Examples(*(each[turns] for each in self))
 
 
 class Study(NamedTuple):
     examples: Examples
-    counts: Counter[Pattern]
-    works: Counter[Pattern]
-    """How often each pattern was found, and in how many works it or an outline was."""
-    habits: Habits
-    """How often each output was taken in each situation."""
+    by_work: dict[str, Counter[Pattern]]
+    """How often each pattern was found."""
 
 
 def study(lessons: Iterable[tuple[str, Lesson]]) -> Study:
@@ -94,14 +89,10 @@ def study(lessons: Iterable[tuple[str, Lesson]]) -> Study:
         singing = _Singing(lesson, tells_splits=(number + 1) % _UNDECIDED_ONE_IN > 0)
         by_work[work].update(singing.sing_through())
         examples += singing.examples()
-    counts, works = Counter[Pattern](), Counter[Pattern]()
-    for own in by_work.values():
-        counts.update(own)
-        works.update({*own, *map(patterns.outline, own)})
     if not examples:
         raise InputError("every note of this music is near a broken rule; try other --rules")
     every = Examples(*map(np.concatenate, zip(*examples, strict=True)))
-    return Study(every, counts, works, every.turns().counted())
+    return Study(every, dict(by_work))
 
 
 class _Singing:
@@ -121,6 +112,10 @@ class _Singing:
             codes.write_line(line, notes, self._first, excerpt.final_tone)
         self._fixed = [self._fixed_codes(voice) for voice in range(len(self._sung))]
         self._flawed = [self._flawed_times(voice) for voice in range(len(self._sung))]
+        self._last_turn = self._end
+        if len(excerpt.voices) > 1 and lesson.spans and lesson.spans[-1].arrival < excerpt.end:
+            # The plan holds a final chord. A network that learnt to would never leave a long one.
+            self._last_turn = max(own[-1].start for own in excerpt.voices if own) - self._first
         self._turns: list[list[tuple[bytes, bytes, tuple[int, ...]]]] = [[] for _ in self._sung]
         """By voice: each turn's facts, its viewpoints, and all else that is kept of it."""
 
@@ -175,7 +170,7 @@ class _Singing:
         split = UNDECIDED
         if state.may_split(time, code):
             split = WHOLE + (sung[next_onset(time)] & STRUCK)
-        is_asked = code != held or may_change(tick.state, voice, time)
+        is_asked = time <= self._last_turn and (code != held or may_change(tick.state, voice, time))
         if is_clean and is_free and is_asked and (held or not self._lesson.plans_entries):
             self._keep_turn(tick, voice, code, split)
         tick.put(voice, code)
@@ -189,7 +184,7 @@ class _Singing:
                 return
             answer = FIRST_PITCH + _pitches_around(centre).index(code)
         act = viewpoints.act_of(tick.state.voices[voice].latest, code)
-        rest = *habits.situations(tick, voice), centre % 7, tick.held[voice] > 0, answer, act, split
+        rest = centre % 7, tick.held[voice] > 0, answer, act, split
         numbers = bytes(facts.facts(tick, voice)), bytes(viewpoints.viewpoints(tick, voice))
         self._turns[voice].append((*numbers, rest))
 
@@ -202,8 +197,7 @@ class _Singing:
                 yield Examples(
                     _rows(known, facts.offsets(voice, count), _WIDTHS[0]),
                     _rows(seen, viewpoints.offsets(voice, count), _WIDTHS[1]),
-                    others[:, :-5],
-                    *others[:, -5:].T,
+                    *others.T,
                 )
 
 

@@ -13,7 +13,17 @@ import numpy as np
 
 from anton_live.music.pulse import PULSE
 from anton_live.taste import codes, state
-from anton_live.taste.codes import GAP, INTERVAL, MOTION, MOTIONS, TONE_CLASS, UNKNOWN, Array, Codes
+from anton_live.taste.codes import (
+    GAP,
+    INTERVAL,
+    MOTION,
+    MOTIONS,
+    STRUCK,
+    TONE_CLASS,
+    UNKNOWN,
+    Array,
+    Codes,
+)
 from anton_live.taste.situation import CUE_SIZES, SINGER_SIZES, STAGES
 from anton_live.taste.state import Tick
 
@@ -35,7 +45,8 @@ _OWN_SIZES = (
     *(2 * codes.LENGTHS, _MANNERS, len(state.TENSIONS), state.MOST_NOTES + 1, LINE_AGES),
     *(LOOKS_AHEAD + 1, *SINGER_SIZES, codes.TONE_CLASSES, _FROM_GOAL, *[codes.GAPS] * 3),
 )
-"""How many values each of `_own_facts` can have. The next two say the same of the others."""
+"""How many values each of `_own_facts` can have. The next three say the same of the others."""
+_CHORD_SIZES = (*[codes.CHORDS] * 3, *[codes.PITCH_CLASSES] * 2, 4 * 8)
 _SHARED_SIZES = (
     *(codes.CHORDS, codes.CHORDS, codes.PITCH_CLASSES, codes.PITCH_CLASSES),
     *(*[11] * len(_CHANGEABLE_LETTERS), *CUE_SIZES),
@@ -44,12 +55,13 @@ _SIZES_OF_ANOTHER = (
     *(2 * codes.LENGTHS, _MANNERS, LINE_AGES, 3, 3 * MOTIONS, codes.TONE_CLASSES, codes.GAPS),
     *(_FROM_GOAL, *[codes.INTERVALS] * 3, *[MOTIONS] * 3),
 )
-COUNT = sum(_OWN_SIZES) + sum(_SHARED_SIZES) + SEATS * sum(_SIZES_OF_ANOTHER)
+_FIRST_SIZES = (*_OWN_SIZES, *_CHORD_SIZES, *_SHARED_SIZES)
+COUNT = sum(_FIRST_SIZES) + SEATS * sum(_SIZES_OF_ANOTHER)
 
 
 def facts(tick: Tick, voice: int) -> list[int]:
     """Returns the facts of the voice itself, then of the choir, then of each other voice."""
-    found = _own_facts(tick, voice) + _shared_facts(tick)
+    found = _own_facts(tick, voice) + _chord_facts(tick, voice) + _shared_facts(tick)
     for other in range(len(tick.now)):
         if other != voice:
             found += _facts_of_another(tick, voice, other)
@@ -59,7 +71,7 @@ def facts(tick: Tick, voice: int) -> list[int]:
 @cache
 def offsets(voice: int, voices: int) -> Array:
     """Returns what is added to each of a turn's facts, to give its row in the network."""
-    return seated((*_OWN_SIZES, *_SHARED_SIZES), _SIZES_OF_ANOTHER, voice, voices)
+    return seated(_FIRST_SIZES, _SIZES_OF_ANOTHER, voice, voices)
 
 
 def seated(own: Sequence[int], of_another: Sequence[int], voice: int, voices: int) -> Array:
@@ -97,6 +109,13 @@ def line_age(tick: Tick, voice: int) -> int:
     return bisect_right(_AGE_BOUNDS, age) + 1 if tick.held[voice] else 0
 
 
+def lowest_other(tick: Tick, voice: int) -> int:
+    """Returns the height of the lowest note that another voice has now."""
+    heights = [codes.HEIGHT[code] for code in tick.now]
+    heights[voice] = codes.SILENCE
+    return min(heights)
+
+
 def class_of_height(height: int) -> int:
     return height % 12 + 1 if height < codes.SILENCE else 0
 
@@ -120,6 +139,22 @@ def _own_facts(tick: Tick, voice: int) -> list[int]:
         gaps[situation.centres[voice]],
         gaps[own.peak],
         gaps[aimed_at],
+    ]
+
+
+def _chord_facts(tick: Tick, voice: int) -> list[int]:
+    """Describes the chord that the voice would join: what is sure of it, and what may sound on."""
+    others, sure = [*tick.now], [*tick.known]
+    others[voice] = sure[voice] = codes.REST
+    bass, before = lowest_other(tick, voice), tick.state.basses[0]
+    singing, striking = len(others) - others.count(codes.REST), sum([c & STRUCK for c in others])
+    return [
+        codes.chord_number(sure),
+        codes.chord_number(others),
+        codes.chord_number([*others, tick.held[voice]]),
+        class_of_height(bass),
+        (bass - before) % 12 + 1 if max(bass, before) < codes.SILENCE else 0,
+        4 * min(singing, 7) + min(striking, 3),
     ]
 
 

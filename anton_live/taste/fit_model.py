@@ -1,18 +1,16 @@
 """Fits a model: first to predict a corpus, and then so that the search writes like it."""
 
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from anton_live.taste import habits, patterns
-from anton_live.taste.examples import Study
+from anton_live.taste.examples import Examples, Study
+from anton_live.taste.familiar import Familiar
 from anton_live.taste.fit_network import Schedule, blank_network, descend
-from anton_live.taste.habits import Turns
 from anton_live.taste.model import Model
 from anton_live.taste.network import Network
-from anton_live.taste.patterns import FIGURE, HARMONY, MELODY, RHYTHM, TWO_VOICES, Pattern
+from anton_live.taste.patterns import FIGURE, HARMONY, MELODY, RHYTHM, TWO_VOICES
 
 _FROM_NOTHING = Schedule(passes=8, rate=0.003, hidden_share=0.1, decay=0.1)
 _FROM_LITTLE = Schedule(passes=8, rate=0.003, hidden_share=0.25, decay=0.5)
@@ -21,23 +19,23 @@ _LITTLE = 500_000
 _FROM_ANOTHER = Schedule(passes=4, rate=0.0004, hidden_share=0.1)
 _FEWEST_TURNS = 30_000
 """A small corpus is gone through more often, until so many turns have been seen."""
-_MOST_ODD = 0.05
-"""A corpus counts as small if more of its own patterns are odd."""
-_LONGEST_STEP, _LONG_STEPS = 0.7, 4
-"""The share of each correction that is made, and for how many rounds before that shrinks."""
+_LEANING = Schedule(passes=2, rate=0.00015)
+"""Short and slow, so that it learns what is common in some music, and little that is chance."""
+_STEP = 2
+"""How many times its difference a correction is. With 1, it takes twice as many rounds."""
 ASPECTS = {
     "melody.tones": (MELODY, (1, 4)),
     "melody.moves": (MELODY, (4,)),
     "melody.two_moves": (MELODY, (3, 4)),
     "melody.three_moves": (MELODY, (2, 3, 4)),
-    "rhythm.lengths": (RHYTHM, (1, 5, 6)),
-    "rhythm.three_lengths": (RHYTHM, (3, 4, 5, 6)),
+    "rhythm.lengths": (RHYTHM, (1, 4, 5)),
+    "rhythm.three_lengths": (RHYTHM, (2, 3, 4, 5)),
     "figure.dissonances": (FIGURE, (1, 2, 3, 5)),
     "figure.lengths_and_moves": (FIGURE, (1, 4, 5)),
     "two_voices.intervals": (TWO_VOICES, (1, 2, 4)),
     "two_voices.motions": (TWO_VOICES, (5, 6)),
-    "harmony.chords": (HARMONY, (5,)),
-    "harmony.changes": (HARMONY, (3, 4, 5)),
+    "harmony.chords": (HARMONY, (4,)),
+    "harmony.changes": (HARMONY, (2, 3, 4)),
 }
 """What composed music is compared with a corpus by: a kind of pattern, and some of its parts."""
 
@@ -53,13 +51,14 @@ def fitted_model(
 
     A pattern becomes familiar if so many works have it.
     """
-    familiar, turns = _familiar(corpus, works), len(corpus.examples.answers)
+    turns = len(corpus.examples.answers)
     if start and start.network:
-        network, schedule = Network(*(each.copy() for each in start.network)), _FROM_ANOTHER
-        model = Model(network, familiar | start.familiar, start.habits)
+        network, schedule = start.network.copy(), _FROM_ANOTHER
+        own = Familiar.in_corpus(corpus.by_work, works, with_outlines=False)
+        model = Model(network, Familiar(own.stored | start.familiar.stored))
     else:
         network = blank_network(corpus.examples, random)
-        model = Model(network, familiar | familiar_outlines(corpus, works))
+        model = Model(network, Familiar.in_corpus(corpus.by_work, works))
         schedule = _FROM_LITTLE if turns < _LITTLE else _FROM_NOTHING
     passes = max(schedule.passes, _FEWEST_TURNS // turns)
     losses = descend(network, corpus.examples, schedule._replace(passes=passes), random)
@@ -69,27 +68,35 @@ def fitted_model(
     return model
 
 
-def _familiar(corpus: Study, works: int) -> frozenset[Pattern]:
-    found = frozenset(pattern for pattern in corpus.counts if corpus.works[pattern] >= works)
-    return patterns.for_all_music(found)
+def corrected(
+    network: Network,
+    fitted: Network,
+    corpus: Examples,
+    written: Examples,
+    random: np.random.Generator,
+) -> Network:
+    """Returns the network moved so that the search will write more as the corpus is.
 
-
-def familiar_outlines(corpus: Study, works: int) -> set[Pattern]:
-    """Returns the familiar outlines if the corpus is so small that it is often odd itself."""
-    odd = sum(count for each, count in corpus.counts.items() if corpus.works[each] < works)
-    outlines = map(
-        patterns.outline, corpus.counts if odd > _MOST_ODD * corpus.counts.total() else ()
-    )
-    return {each for each in outlines if corpus.works[each] >= works}
-
-
-def corrected_model(model: Model, corpus: Study, written: Turns, round_number: int) -> Model:
-    """Returns the model with its habits moved so that the search writes more as the corpus is.
-
-    Each round also follows the chance in its own music, so the later ones take smaller steps.
+    The plan, the judge and the rules all bend what a network would write alone, mostly towards
+    plainer notes. So the network as it was `fitted` is trained a little further on what has been
+    `written`, and apart from that on as much of the corpus. The difference is the correction.
     """
-    step = _LONGEST_STEP * min(1, _LONG_STEPS / round_number)
-    return replace(model, habits=habits.corrected(model.habits, corpus.habits, written, step))
+    wanted = _leaning_towards(corpus.some(len(written.answers), random), fitted, random)
+    found = _leaning_towards(written, fitted, random)
+    arrays = zip(network, wanted, found, strict=True)
+    return Network(*(own + _STEP * (there - here) for own, there, here in arrays))
+
+
+def mean(networks: Sequence[Network]) -> Network:
+    """Averages the weights, which is sound only for networks that were corrected from one."""
+    return Network(*(np.mean(arrays, axis=0) for arrays in zip(*networks, strict=True)))
+
+
+def _leaning_towards(examples: Examples, start: Network, random: np.random.Generator) -> Network:
+    network = start.copy()
+    for _loss in descend(network, examples, _LEANING, random):
+        pass
+    return network
 
 
 def distances(wanted: Study, written: Study) -> dict[str, float]:
@@ -108,7 +115,8 @@ def distances(wanted: Study, written: Study) -> dict[str, float]:
 
 def _counts(study: Study, kind: int, parts: tuple[int, ...]) -> Counter[tuple[int, ...]]:
     found: Counter[tuple[int, ...]] = Counter()
-    for pattern, count in study.counts.items():
-        if pattern[0] == kind:
-            found[tuple(pattern[part] for part in parts)] += count
+    for own in study.by_work.values():
+        for pattern, count in own.items():
+            if pattern[0] == kind:
+                found[tuple(pattern[part] for part in parts)] += count
     return found

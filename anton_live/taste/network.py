@@ -21,6 +21,9 @@ class Network(NamedTuple):
     outputs: Array
     bias: Array
 
+    def copy(self) -> Network:
+        return Network(*(each.copy() for each in self))
+
     def run(self, rows: Array) -> Array:
         """Returns the outputs for the facts in these rows."""
         state = column_sums(self.facts.take(rows, axis=0))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from anton_live.music.gamut import Pitch
-from anton_live.taste import codes, facts, habits, viewpoints
+from anton_live.taste import codes, facts, viewpoints
 from anton_live.taste.codes import Array, Codes
 from anton_live.taste.network import column_sums
 from anton_live.taste.state import Tick
@@ -77,7 +77,6 @@ class Scorer:
         assert self._model and self._model.network
         rows = np.frombuffer(numbers, np.uint8) + self._offsets
         outputs = self._model.network.run(rows[: self._facts])
-        self._model.habits.add_to(outputs, habits.situations(tick, self._voice))
         places = self._palette.outputs.take(rows[self._facts :], axis=0)
         scores: list[float] = column_sums(outputs.take(places)).tolist()
         if not tick.held[self._voice]:

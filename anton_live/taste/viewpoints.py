@@ -23,12 +23,11 @@ ACTS = FIRST_PITCH + 2 * REACH + 1
 """What an option can be: to rest, to hold, or to strike after a move of so many steps."""
 SPLIT_OUTPUTS, ACT_OUTPUTS = slice(1, 1 + ACTS), slice(1 + ACTS, 1 + 2 * ACTS)
 """Output 0 is always zero. Then come, for each act, the odds that it is split, and then its own."""
-TONE_OUTPUTS = slice(ACT_OUTPUTS.stop, ACT_OUTPUTS.stop + 12)
 
 # A viewpoint tells apart either the semitones within the octave, or the steps in some range.
 _IN_OCTAVE = range(12)
 _NEAR, _FROM_ABOVE, _FROM_BELOW = range(-REACH, REACH + 1), range(-16, 7), range(-6, 17)
-_OWN = _NEAR, *[_IN_OCTAVE] * 4, *[_NEAR] * 3
+_OWN = _NEAR, *[_IN_OCTAVE] * 5, *[_NEAR] * 3
 _OF_SEATS = [
     (_IN_OCTAVE, _IN_OCTAVE, _FROM_ABOVE if seat < facts.SEATS_ABOVE else _FROM_BELOW)
     for seat in range(facts.SEATS)
@@ -36,9 +35,6 @@ _OF_SEATS = [
 _ALL = [*_OWN, *(each for seat in _OF_SEATS for each in seat)]
 _STARTS = list(accumulate(map(len, _ALL), initial=ACT_OUTPUTS.start + FIRST_PITCH))
 OUTPUTS = _STARTS[-1]
-_BLOCKS = list(map(slice, _STARTS, _STARTS[1:], strict=False))
-INTERVAL_OUTPUTS, DISTANCE_OUTPUTS = _BLOCKS[len(_OWN) :: 3], _BLOCKS[len(_OWN) + 2 :: 3]
-"""By seat: those for the interval and for the distance to what another voice sings now."""
 
 
 def viewpoints(tick: Tick, voice: int) -> list[int]:
@@ -51,6 +47,7 @@ def viewpoints(tick: Tick, voice: int) -> list[int]:
         PITCH_CLASS[own.latest],
         goal and (goal - 1) % 12 + 1,
         facts.class_of_height(tick.state.basses[0]),
+        facts.class_of_height(facts.lowest_other(tick, voice)),
         gaps[centre],
         gaps[own.peak],
         gaps[facts.aim(tick.expected[voice], time)[1]],

@@ -31,10 +31,11 @@ _WAITING_STRAIN = 1.2
 """For a voice that could plan its entry, and does not."""
 _WARNINGS = tuple(filter(None, ENTRY_LEADS))
 """An entry without any warning is not planned, but drawn at the voice's own turn."""
-_LONGEST_WAIT, _OPENING = 8 * PULSE, 24 * PULSE
-"""For so long a voice waits for a place for its subject: after a line, and as a piece begins."""
+_LONGEST_WAIT = 6 * PULSE
+"""For so long a voice waits for a place for its subject, except as a piece opens."""
 _MOST_ENTRIES = 8
-_COMPARED = 6 * PULSE
+_COMPARED = 8 * PULSE
+"""So far ahead a plan is compared with what the other voices are to sing."""
 
 
 type Weighed = tuple[float, Statement]
@@ -59,7 +60,7 @@ def enters_freely(task: Task, draft: Draft, voice: int, tick: int) -> bool:
     rested = tick - task.first - draft.state.voices[voice].start
     if rested <= PULSE:
         return True
-    is_first = task.guide.opening is not None and rested > tick - task.guide.opening < _OPENING
+    is_first = task.guide.is_opening(tick) and rested > tick - (task.guide.opening or 0)
     was_wanted = task.guide.presence(voice, tick - _LONGEST_WAIT // 2) > RESTS
     return rested >= _LONGEST_WAIT and was_wanted and not is_first
 
@@ -83,16 +84,19 @@ class Caster:
         for voice in resting:
             if expected.bound_until[voice] > time or enters_freely(task, draft, voice, tick):
                 continue
-            if entries := self._weighed(expected, voice, tick, _WARNINGS):
+            if entries := self._weighed(expected, draft.state.chord, voice, tick, _WARNINGS):
                 number = self._drawn([*(odds for odds, _ in entries), -_WAITING_STRAIN])
                 if number < len(entries):
                     expected = with_statement(task, expected, entries[number][1], time)
         return expected
 
-    def sudden_entries(self, expected: Expectations, voice: int, tick: int) -> dict[int, Weighed]:
+    def sudden_entries(self, expected: Expectations, tick: Tick, voice: int) -> dict[int, Weighed]:
         """Returns the statements that a voice could begin without warning, by their first code."""
+        if any(tick.now[v] and not tick.held[v] for v in range(voice + 1, len(tick.now))):
+            return {}  # A lower voice has just entered.
+        entries = self._weighed(expected, tick.held, voice, self._task.first + tick.time, (0,))
         found = {}
-        for entry in sorted(self._weighed(expected, voice, tick, (0,)), key=lambda each: each[0]):
+        for entry in sorted(entries, key=lambda each: each[0]):
             _, _, step, tone = entry[1].notes[0]
             found[codes.code_of(step, tone, self._task.final_tone) | STRUCK] = entry
         return found
@@ -102,7 +106,7 @@ class Caster:
         task, time = self._task, tick.time
         for voice, (held, code) in enumerate(zip(tick.held, tick.now, strict=True)):
             if code and not held and expected.lines[voice][time] == UNKNOWN:
-                entries = self.sudden_entries(expected, voice, task.first + time)
+                entries = self.sudden_entries(expected, tick, voice)
                 if entry := entries.get(code) or entries.get(codes.ANY_FORM_OF[code]):
                     expected = with_statement(task, expected, entry[1], time)
         return expected
@@ -152,14 +156,24 @@ class Caster:
         return [tuple(line) for line in ahead if max(line) > UNKNOWN]
 
     def _weighed(
-        self, expected: Expectations, voice: int, tick: int, leads: tuple[int, ...]
+        self, expected: Expectations, chord: Codes, voice: int, tick: int, leads: tuple[int, ...]
     ) -> list[Weighed]:
-        """Returns the statements that a resting voice could begin after one of these waits."""
+        """Returns the statements that a resting voice could begin after one of these waits.
+
+        None begins with another voice's planned entry, for the two would hide each other.
+        """
         key = voice, tick, leads
         if (entries := self._entries.get(key)) is None:
             entries = self._entries[key] = self._open_entries(voice, tick, leads)
-        ahead = self._ahead(expected.lines, tick) if entries else []
-        return [(odds - _clash_strain(own, ahead), statement) for odds, statement, own in entries]
+        if not entries:
+            return []
+        ahead = self._ahead(expected.lines, tick)
+        waiting = [line for line, code in zip(expected.lines, chord, strict=True) if not code]
+        return [
+            (odds - _clash_strain(own, ahead), statement)
+            for odds, statement, own in entries
+            if not _has_an_entry(waiting, statement.notes[0].start - self._task.first)
+        ]
 
     def _open_entries(self, voice: int, tick: int, leads: Sequence[int]) -> list[Entry]:
         """Returns the likeliest of those, whatever the other voices are expected to sing."""
@@ -175,16 +189,20 @@ class Caster:
         return [Entry(odds, part, self._on_pulses(part, tick)) for odds, part in best]
 
 
+def _has_an_entry(lines: Sequence[Codes], time: int) -> bool:
+    return any(line[time - 1] <= UNKNOWN < line[time] for line in lines)
+
+
 def _clash_strain(own: Codes, others: Sequence[Codes]) -> float:
     return _CLASH_STRAIN * sum([_clashes(own, other) for other in others])
 
 
 @lru_cache(4096)
-def _clashes(one: Codes, other: Codes) -> float:
-    """Counts the pulses on which two lines would jar, or move in parallel. A fourth counts half."""
-    count, was_perfect = 0.0, False
+def _clashes(one: Codes, other: Codes) -> int:
+    """Counts the pulses on which two lines would jar, or move in parallel."""
+    count, was_perfect = 0, False
     for own, theirs in zip(one, other, strict=False):
         is_perfect = bool(PERFECT[INTERVAL[own][theirs]] and own & theirs & STRUCK)
-        count += CLASH[own][theirs] / codes.HARSH + (is_perfect and was_perfect)
+        count += bool(CLASH[own][theirs]) + (is_perfect and was_perfect)
         was_perfect = is_perfect
     return count

@@ -37,6 +37,13 @@ class Draft(NamedTuple):
             draft = draft.before
         return draft
 
+    def bound_at(self, voice: int) -> int:
+        """Returns the pulse on which the voice came to be bound as it is now."""
+        draft, bound = self, self.expectations.bound_until[voice]
+        while draft.before and draft.expectations.bound_until[voice] == bound:
+            draft = draft.before
+        return draft.end
+
     def code_at(self, voice: int, time: int) -> int:
         """Returns what a voice does at a time that the search has written."""
         draft = self

@@ -23,7 +23,7 @@ from anton_live.taste.state import SPLIT, UNDECIDED, WHOLE, Tick
 from anton_live.taste.tables import Tables
 from anton_live.taste.viewpoints import HOLD
 
-DRAWS = 4
+DRAWS = 8
 """A voice that draws a fault so many times is taken to be cornered."""
 
 

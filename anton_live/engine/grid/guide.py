@@ -13,6 +13,7 @@ from anton_live.taste.weights import Taste
 
 SILENT, RESTS, FREE, SINGS = -2, -1, 0, 1
 FORBIDDEN = -inf
+_OPENING = 24 * PULSE
 _DENSITY_RANGE = 3.2
 """How far the density control moves the logarithm of a quick note's odds, from 0 to 1."""
 
@@ -70,6 +71,10 @@ class Guide:
     fixed: Sequence[Statement] = field(default=(), kw_only=True)
     """Notes that are settled beforehand."""
     canons: Sequence[Canon] = field(default=(), kw_only=True)
+
+    def is_opening(self, tick: int) -> bool:
+        """Says whether the tick lies in the piece's first bars, where the voices first enter."""
+        return self.opening is not None and tick < self.opening + _OPENING
 
     def presence(self, voice: int, tick: int) -> int:
         """Says if the voice `SINGS`, is `SILENT` or `FREE`, or `RESTS` once its line can end."""

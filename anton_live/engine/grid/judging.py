@@ -17,7 +17,10 @@ _REFUSED = 3
 """The faults that it counts to write what the solver has refused, or is sure to."""
 _BROKEN_CANON = 2
 BLEMISH = 0.25
-"""What it counts to leave the head of a subject. That is no wrong note, but only a freer entry."""
+"""What it counts to leave the head of a subject. That is no wrong note, but only a freer entry.
+
+As a piece opens it is a whole fault, for there the subject has to be made known.
+"""
 
 
 class Cell(NamedTuple):
@@ -85,11 +88,13 @@ class Judge:
         return faults
 
     def _count_odd(self, found: list[Pattern]) -> int:
-        return 0 if self._familiar is None else patterns.count_odd(found, self._familiar)
+        return 0 if self._familiar is None else self._familiar.count_odd(found)
 
     def _for_breaking_off(self, tick: Tick, voice: int) -> float:
         """Counts a voice's leaving of its bound notes. It costs nothing to put an entry off."""
         canons, now = self._task.guide.canons, self._task.first + tick.time
         if any(each.follower == voice and each.start <= now < each.end for each in canons):
             return _BROKEN_CANON
-        return BLEMISH if tick.held[voice] else 0
+        if not tick.held[voice]:
+            return 0
+        return 1 if self._task.guide.is_opening(now) else BLEMISH

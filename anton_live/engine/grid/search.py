@@ -6,7 +6,7 @@ follows two bars through it.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 
 from anton_live.engine.control import NEVER
@@ -23,10 +23,12 @@ from anton_live.music.pulse import PULSE
 from anton_live.taste import codes
 from anton_live.taste.scene import Sung
 
-PULSES_BACK = (0, 0, 1, 2, 3, 4, 5, 2, 6, 3, 7, 4, 8, 5)
+PULSES_BACK = (0, 1, 2, 3, 4, 2, 5, 3, 6, 4)
 """How far the search goes back at its first setback in one place, at its second, and so on."""
 FEW_SETBACKS = 5
 """It goes back only so often for a mere blemish, or when it has few tries to spare."""
+_BEFORE_PLANNING_ANEW, _OLDEST_PLAN = 3, 10 * PULSE
+"""After so many, it goes back to where a broken entry or cadence was planned, but only so far."""
 TRIES = 3
 """In writing some pulses again, it tries each so many times."""
 SPARE_AT_FIRST, SPARE_A_PULSE = 350, 20
@@ -133,9 +135,18 @@ class Search:
         for setbacks, pulses in enumerate(PULSES_BACK):
             if not self._is_worth_a_try(best.faults - draft.faults, setbacks):
                 break
-            start = draft.back_to(max(draft.end - pulses * PULSE, self._settled))
+            tick = draft.end - pulses * PULSE
+            if setbacks >= _BEFORE_PLANNING_ANEW:
+                tick = min([tick, *self._broken_plans(draft, best)])
+            start = draft.back_to(max(tick, self._settled))
             best = self._written_again(start, best.end, best.faults - BLEMISH) or best
         return best
+
+    def _broken_plans(self, draft: Draft, longer: Draft) -> Iterator[int]:
+        """Yields, for each voice that leaves its bound notes in the new pulse, when it got them."""
+        for voice, until in enumerate(draft.expectations.bound_until):
+            if self.task.first + until > draft.end and not longer.expectations.bound_until[voice]:
+                yield max(draft.bound_at(voice), draft.end - _OLDEST_PLAN)
 
     def _is_worth_a_try(self, faults: float, setbacks: int) -> bool:
         """Says whether to go back once more for so many new faults."""

@@ -170,7 +170,8 @@ class Task:
             may_strike = presence != RESTS and not (between_pulses and may_rest)
             rest, hold, strike = 1.0, 0.0, 1.0
         else:
-            may_hold = offer.may_hold and leaning.hold != FORBIDDEN and presence != SILENT
+            must_strike = leaning.hold == FORBIDDEN and any(offered)
+            may_hold = offer.may_hold and not must_strike and presence != SILENT
             may_strike = leaning.strike != FORBIDDEN
             rest = BOUND if presence == RESTS else 1
             hold, strike = exp(leaning.hold) or 1, exp(leaning.strike) or 1

@@ -98,18 +98,18 @@ class Weigher:
     def _for_entering(self, options: Options, draft: Draft, tick: Tick, voice: int) -> list[float]:
         """Shifts the odds of a resting voice's pitches to those that begin a statement.
 
-        It enters with another only where it is free to, or if it has to.
+        It enters with another only if it has to, or if it is free to and no statement fits.
         """
         now, pitches = self._task.first + tick.time, options.odds[FIRST_PITCH:]
-        entries = self._caster.sudden_entries(draft.expectations, voice, now)
-        is_free, found = enters_freely(self._task, draft, voice, now), []
-        others = 1 if is_free else 0 if options.allowed[REST] else 1 / BOUND
-        for code, odds in zip(options.codes[FIRST_PITCH:], pitches, strict=True):
-            entry = entries.get(code) or entries.get(ANY_FORM_OF[code])
-            found.append(odds * (max(EXPECTED * exp(entry[0]), others) if entry else others))
-        # Whether a free voice enters at all is for the taste alone to say.
-        scale = sum(pitches) / sum(found) if is_free else 1
-        return [scale * each for each in found]
+        entries = self._caster.sudden_entries(draft.expectations, tick, voice)
+        factors = {c: EXPECTED * exp(odds) for c, (odds, _) in entries.items() if exp(odds) > RARE}
+        if not factors and enters_freely(self._task, draft, voice, now):
+            return pitches
+        least = 0 if options.allowed[REST] else 1 / BOUND
+        return [
+            odds * max(least, factors.get(code) or factors.get(ANY_FORM_OF[code], 0))
+            for code, odds in zip(options.codes[FIRST_PITCH:], pitches, strict=True)
+        ]
 
 
 def _lowest_below(tick: Tick, voice: int) -> int | None:

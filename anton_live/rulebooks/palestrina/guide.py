@@ -5,14 +5,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from anton_live.engine.grid.draft import Draft
-from anton_live.engine.grid.guide import FORBIDDEN, FREE, SINGS, Guide, Leaning, Statement
+from anton_live.engine.grid.guide import FORBIDDEN, FREE, RESTS, SINGS, Guide, Leaning, Statement
 from anton_live.music.pulse import PULSE
 from anton_live.rulebooks.palestrina import cadences
 from anton_live.rulebooks.palestrina.subjects import Theme, in_prolation, offers
+from anton_live.taste.codes import REST
 from anton_live.taste.outlook import Span
 
 _CLOSE = 3 * PULSE
 """Before the last cadence, so many ticks are left for it alone."""
+_SOLO = 8 * PULSE
+"""For so long at most, the voice that opens a piece sings alone."""
 _OVER_A_BREVE, _OVER_A_SEMIBREVE, _WITHIN_A_SEMIBREVE = -6.0, -3.0, -1.5
 """What `--mensurations` does to holding over a voice's own beats, and to striking within one."""
 _APART = -3.0
@@ -80,8 +83,11 @@ class PolyphonyGuide(Guide):
         return found
 
     def leaning(self, voice: int, tick: int) -> Leaning:
-        if any(span.kind == "last" and tick > span.arrival for span in self.spans):
-            return Leaning(strike=FORBIDDEN)
+        for span in self.spans:
+            if span.kind == "last" and tick > span.arrival:
+                return Leaning(strike=FORBIDDEN)
+            if span.kind == "last" and tick == span.arrival and self.closes:
+                return Leaning(hold=FORBIDDEN)  # All sing the last syllable together.
         hold, strike, _ = super().leaning(voice, tick)
         is_closing = any(0 < span.arrival - tick <= _CLOSE for span in self.spans)
         if not self.mensurations:
@@ -112,10 +118,19 @@ class PolyphonyGuide(Guide):
         return [part for v in voices for part in cadences.cantus_parts(span, v, self.ranges[v])]
 
     def faults(self, draft: Draft, tick: int) -> int:
-        """A choir is never silent, and makes each cadence."""
-        found = 0
-        if not any(draft.state.chord) and len(self.singers) > 1:
-            found += not any(start <= tick < end for start, end in self.silences)
+        """Counts the steps of cadences that are missed, and a choir's being too thin."""
+        singing = len(self.singers) - draft.state.chord.count(REST)
+        found = int(singing < 2 and singing < self._fewest_voices(tick))
         for span in self.spans if self.closes else ():
             found += cadences.faults(draft, span, span.arrival - tick)
         return found
+
+    def _fewest_voices(self, tick: int) -> int:
+        """Returns how many must sing. In a choir, a voice is alone only as it opens a piece."""
+        if any(start <= tick < end for start, end in self.silences):
+            return 0
+        if len(self.singers) < 3:
+            return len(self.singers) - 1
+        has_opened = self.opening is None or tick >= self.opening + _SOLO
+        wanted = sum(self.presence(voice, tick) > RESTS for voice in range(len(self.singers)))
+        return 2 if has_opened and wanted > 1 else 1
