@@ -133,6 +133,30 @@ def test_a_voice_enters_with_the_subject(seed):
 
 
 @dataclass(frozen=True)
+class AllAnswering(Guide):
+    def presence(self, voice, tick):
+        return SINGS if not voice else RESTS if tick < 8 else FREE
+
+    def statements(self, voice, tick):
+        notes = [n._replace(step=n.step + (0, 0, -5, -7)[voice]) for n in moved_by(SUBJECT, tick)]
+        return [(0, Statement(voice, tuple(notes), 4))] * (not tick % 8) if voice else None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_two_voices_do_not_begin_the_subject_together(seed):
+    own = task(4, guide=AllAnswering, guided={"opening": 0}, end=96)
+    starts = [each.notes[0].start for each in statements_in(own, drafted(own, seed), 0, 96)]
+    assert len(set(starts)) == len(starts) > 1
+
+
+def test_a_draft_knows_when_a_voice_was_bound():
+    draft = Search(task(guide=Answering, end=96), 1, Random(0)).draft(96)
+    stages = [draft.back_to(tick) for tick in range(0, 96, PULSE)]
+    before, first = next(pair for pair in pairwise(stages) if pair[1].expectations.bound_until[1])
+    assert first.bound_at(1) == draft.back_to(first.end + PULSE).bound_at(1) == before.end
+
+
+@dataclass(frozen=True)
 class Following(Guide):
     def presence(self, voice, tick):
         return RESTS if voice and tick < 16 else SINGS

@@ -17,6 +17,7 @@ from anton_live.taste.files import open_taste, parse_taste, taste_text
 from anton_live.taste.fit_model import corrected
 from anton_live.taste.fit_network import Schedule, blank_network, descend, mean_loss
 from anton_live.taste.lessons import Lesson, polyphony_lessons
+from anton_live.taste.outlook import Span
 from tests.support.drafting import DORIAN, last_tick, line, numbers
 
 SCALES = "0:4 1:2 2:2 3:4 4:4 3:4 2:4 1:8 " * 12, "-7:8 -6:8 -5:8 -4:8 " * 12
@@ -72,6 +73,15 @@ def test_a_duet_within_a_larger_piece_is_a_lesson_of_its_own():
     excerpt = lesson((*SCALES, "r:320 -10:64")).excerpt
     duets = [each for each in polyphony_lessons(excerpt, Random(0)) if len(each.singers) == 2]
     assert [each.excerpt.end for each in duets] == [320]
+
+
+def test_a_final_chord_teaches_nothing_however_long_it_is():
+    def turns(ticks):
+        own = lesson((f"2:8 1:8 0:{ticks}", f"-7:8 -3:8 -7:{ticks}"))
+        ending = replace(own, spans=[Span(16, DORIAN.natural(0), "last")])
+        return len(study([("a", ending)]).examples.answers)
+
+    assert turns(4) == turns(16) > 0
 
 
 def test_a_correction_leans_against_what_is_written_too_often():
