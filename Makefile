@@ -42,7 +42,7 @@ palestrina-taste:
 	mv tastes/palestrina.svg docs/images/taste.svg
 
 bach-taste:
-	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 6 --bars 900 --seed 1 \
+	$(BIN)/anton train $$($(BIN)/python -m tools.chorales) --taste bach --fresh --rounds 2 --bars 900 --seed 1 \
 		--about "Fitted to three quarters of Bach's chorales, as edited by Margaret Greentree." -o tastes/bach.toml
 	rm tastes/bach.svg
 
