@@ -27,6 +27,8 @@ from anton_live.music.score import Score
 from anton_live.taste.scene import Sung
 
 _CONTEXT_BARS, _LOOKAHEAD_BARS = 3, 2
+_CLOSING_BARS = 4
+"""No fewer are left for the last part, for notes that know of no cadence can rule it out."""
 _BACKTRACKS = 2
 _EFFORT = 1.5
 """Given notes leave less room than a plan does, and no performance is waiting."""
@@ -116,6 +118,8 @@ class Filler:
         while (current := history[-1]).blanks:
             first = min(blank.start for blank in current.blanks)
             reach = max(reach, passage.bars.at(first).start + bars * passage.bar)
+            if passage.end - reach <= _CLOSING_BARS * passage.bar:
+                reach = passage.end
             part = current.excerpt(first, reach + _LOOKAHEAD_BARS * passage.bar, _CONTEXT_BARS)
             ends = [b.start + b.length for b in part.blanks if b.one_note and b.start < reach]
             if max([part.end, *ends]) > part.end:

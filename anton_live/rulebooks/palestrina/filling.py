@@ -22,12 +22,12 @@ from anton_live.rulebooks.palestrina.cadences import (
 )
 from anton_live.rulebooks.palestrina.guide import Point, PolyphonyGuide, Presence
 from anton_live.rulebooks.palestrina.subjects import HEAD, Theme
-from anton_live.taste.lessons import SUBJECT_NOTES, is_cantus
+from anton_live.taste.lessons import is_cantus
 from anton_live.taste.outlook import Span
 from anton_live.taste.scene import ANY_FORM, Sung, singers_around, sounding_at
 from anton_live.taste.weights import Taste
 
-_ROOM_FOR_RESTS, _TUTTI, _LATEST = 20 * PULSE, 6 * PULSE, 4 * PULSE
+_ROOM_FOR_RESTS, _TUTTI, _LATEST = 20 * PULSE, 6 * PULSE, 6 * PULSE
 _CLOSING_MOVES = (-4, -1, 1, 3)
 FULL_CLOSE, CLOSE = MANNERS - 2, MANNERS - 1
 """The ranks of the last cadence. Given notes may rule it out in ways that only a search finds."""
@@ -149,7 +149,10 @@ def _presences(view: View, lines: Lines, spans: list[Span]) -> Iterator[Presence
 
 
 def _points(view: View, lines: Lines) -> Iterator[Point]:
-    """The opening of each given line. Quick or long notes are brought nearer to the pulse."""
+    """Yields the head of each given line, for more of it would seldom fit against the line itself.
+
+    Quick or long notes are brought nearer to the pulse.
+    """
     ends, context = _line_ends(view), view.stretch.passage.start < view.stretch.passage.judged
     for line in lines:
         for index, first in enumerate(line):
@@ -158,9 +161,9 @@ def _points(view: View, lines: Lines) -> Iterator[Point]:
                 if index
                 else first.start > view.now or not context
             )
-            head = line[index : index + SUBJECT_NOTES - 1]
+            head = line[index : index + HEAD]
             head = head[: 1 + [*(a.end == b.start for a, b in pairwise(head)), False].index(False)]
-            if opens and len(head) >= HEAD:
+            if opens and len(head) == HEAD:
                 place = view.places[view.cell(first.start)]
                 lengths, pulse = [n.end - n.start for n in head], place.ticks // PULSE * PULSE
                 scale = 2 if lengths[0] < PULSE else 0.5 if min(lengths) >= 2 * PULSE else 1

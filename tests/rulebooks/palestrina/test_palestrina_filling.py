@@ -26,6 +26,12 @@ def test_harmonize_keeps_the_line_and_cadences(above, below):
     assert min(voice[0].pitch for voice in score.voices if voice[0].start == 0) % 12 == 2
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_no_seam_between_two_parts_spoils_the_last_cadence(seed):
+    upper, _ = next(BOOK.harmonize(typed(CANTUS), replace(BRIEF, seed=seed), 1, 0)).voices
+    assert upper[-2].spelling == "C#"
+
+
 def test_a_long_line_is_filled_a_few_bars_at_a_time():
     score = next(BOOK.harmonize(typed(f"{CANTUS} r:4 {CANTUS}"), BRIEF, 0, 1))
     assert (errors(score), score.blanks) == ((), ())
