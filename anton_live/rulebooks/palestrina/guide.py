@@ -16,9 +16,9 @@ _CLOSE = 3 * PULSE
 """Before the last cadence, so many ticks are left for it alone."""
 _SOLO = 8 * PULSE
 """For so long at most, the voice that opens a piece sings alone."""
-_OVER_A_BREVE, _OVER_A_SEMIBREVE, _WITHIN_A_SEMIBREVE = -6.0, -3.0, -1.5
+_OVER_A_BREVE, _OVER_A_SEMIBREVE, _WITHIN_A_SEMIBREVE = -6.0, -3.0, -3.5
 """What `--mensurations` does to holding over a voice's own beats, and to striking within one."""
-_APART = -3.0
+_APART = -4.0
 """What `--texture chordal` does to moving at another time than the bass."""
 
 
