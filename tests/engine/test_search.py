@@ -69,12 +69,12 @@ def test_the_judge_blames_a_draft_only_for_what_it_could_avoid():
 def test_going_back_mends_the_faults_that_writing_straight_on_leaves():
     straight_on = going_back = 0
     for seed in range(12):
-        drafter = Drafter(task(4, end=160), Random(seed))
+        drafter = Drafter(task(4, end=240), Random(seed))
         draft = drafter.opening()
-        while draft.end < 160:
+        while draft.end < 240:
             draft = drafter.next_pulse(draft)
         straight_on += draft.faults
-        going_back += Search(task(4, end=160), 1, Random(seed)).draft(160).faults
+        going_back += Search(task(4, end=240), 1, Random(seed)).draft(240).faults
     assert straight_on > 5 * going_back
 
 
