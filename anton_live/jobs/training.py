@@ -242,10 +242,8 @@ class _Trainer:
     ) -> tuple[Taste, list[dict[str, float]]]:
         """Also returns how far the music lay from the corpus, in each round and in the end."""
         taste, distances, rounds = fitted, [], training.rounds
-        tables, networks = (
-            [],
-            [fitted.model.network] if fitted.model and fitted.model.network else [],
-        )
+        tables: list[fit_tables.Weights] = []
+        networks = [fitted.model.network] if fitted.model and fitted.model.network else []
         for number in range(1, rounds + 1):
             written, apart = self.round(taste, corpus, training.bars, f"round {number} of {rounds}")
             distances.append(apart)
